@@ -1,0 +1,58 @@
+"""Open, run, check and exchange mizer size-spectrum models.
+
+    import pymizer_io as mz
+
+    sim = mz.project(mz.read("model.rds"), t_max=50)
+    mz.write(sim, "run.nc")
+
+The public names are those in the `__all__` of each area below, and docs/api.md lists them. They load
+on first use, so that `pymizer-io --help` does not wait for numpy.
+"""
+
+from importlib import import_module as _import_module
+from importlib.util import find_spec as _find_spec
+from typing import Any as _Any
+
+_AREAS = (
+    "errors",
+    "limits",
+    "model",
+    "simulate",
+    "analysis",
+    "files",
+    "build",
+    "edit",
+    "calibrate",
+    "tables",
+    "ensemble",
+    "compare",
+    "plots",
+)
+_NAMESPACES = ("ocean", "r", "rds")
+
+
+def _public_names() -> list[str]:
+    areas = [_import_module(f"{__name__}.{area}") for area in _AREAS]
+    return sorted([*_NAMESPACES, *(name for area in areas for name in area.__all__)])
+
+
+def __getattr__(name: str) -> _Any:
+    if name == "__version__":
+        return _import_module("importlib.metadata").version("pymizer-io")
+    if name == "__all__":
+        return _public_names()
+    if not name.startswith("_"):
+        if _find_spec(f"{__name__}.{name}"):
+            return _import_module(f"{__name__}.{name}")
+        for area in _AREAS:
+            if not _find_spec(f"{__name__}.{area}"):
+                continue
+            module = _import_module(f"{__name__}.{area}")
+            if name in module.__all__:
+                globals()[name] = getattr(module, name)
+                return globals()[name]
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return _public_names()

@@ -1,0 +1,75 @@
+"""What pymizer-io raises when it refuses, and what it issues when it carries on."""
+
+import importlib
+import sys
+import warnings
+from collections.abc import Iterable
+from difflib import get_close_matches
+from types import FrameType, ModuleType
+
+__all__ = ["MissingFunctionError", "MizerError", "MizerNotice", "MizerWarning"]
+
+
+class MizerError(Exception):
+    """A refusal. The message says where, what, and the way out."""
+
+
+class MissingFunctionError(MizerError):
+    """The model names functions or extensions that are not available here; `names` lists them all."""
+
+    def __init__(self, message: str, names: Iterable[str] = ()) -> None:
+        super().__init__(message)
+        self.names = tuple(names)
+
+
+class MizerWarning(UserWarning):
+    """The work went on, but its result may not be what was meant. R: warning()."""
+
+
+class MizerNotice(UserWarning):
+    """Something was assumed, inferred or changed on the user's behalf. R: message()."""
+
+
+def warn(message: str) -> None:
+    """Issue a MizerWarning, attributed to the caller's own line."""
+    warnings.warn(message, MizerWarning, stacklevel=_first_outside_frame())
+
+
+def notice(message: str) -> None:
+    """Issue a MizerNotice, attributed to the caller's own line."""
+    warnings.warn(message, MizerNotice, stacklevel=_first_outside_frame())
+
+
+def _first_outside_frame() -> int:
+    frame: FrameType | None = sys._getframe(1)
+    level = 1
+    while frame is not None and frame.f_globals.get("__name__", "").startswith("pymizer_"):
+        frame, level = frame.f_back, level + 1
+    return level
+
+
+def quoted(names: Iterable[object], most: int = 30) -> str:
+    """Names for a message: "Cod", "Haddock"."""
+    listed = [f'"{name}"' for name in names]
+    rest = f" and {len(listed) - most} more" if len(listed) > most else ""
+    return ", ".join(listed[:most]) + rest
+
+
+def suggestion(name: object, choices: Iterable[object]) -> str:
+    """The way out of a wrong name: the nearest choice, or else all of them."""
+    by_lower = {str(choice).lower(): str(choice) for choice in choices}
+    near = get_close_matches(str(name).lower(), by_lower, n=1)
+    if near:
+        return f'Did you mean "{by_lower[near[0]]}"?'
+    return f"Choose from {quoted(by_lower.values())}." if by_lower else "There are none to choose from."
+
+
+def import_extra(module: str, extra: str, purpose: str) -> ModuleType:
+    """Import an optional dependency, or refuse with the name of the extra that brings it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise MizerError(
+            f'{purpose} needs {module.partition(".")[0]}, which comes with the "{extra}" extra ({error}). '
+            f'In the pymizer-io folder, run: pip install ".[{extra}]"'
+        ) from error
