@@ -1,0 +1,144 @@
+"""Opening whatever holds a table: a frame, or a file that is told apart by its content."""
+
+import bz2
+import gzip
+import io
+import lzma
+import os
+import zlib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TypeVar
+
+import pandas as pd
+
+from pymizer_io.atomic import PathLike
+from pymizer_io.errors import MizerError, notice, quoted, suggestion
+from pymizer_io.tables import excel, rdata, size, text
+from pymizer_io.tables.cells import Row, as_text, is_blank
+from pymizer_io.tables.table import Recogniser, Table, from_frame, from_rows
+
+Source = PathLike | pd.DataFrame
+_Part = TypeVar("_Part")
+
+_COMPRESSIONS: dict[bytes, Callable[..., io.BufferedIOBase]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh": bz2.open,
+    b"\xfd7zXZ": lzma.open,
+}
+_R_STARTS = (
+    b"X\n\0",
+    b"B\n\2\0",
+    b"B\n\3\0",
+    b"A\n2\n",
+    b"A\n3\n",
+    b"RDX2\n",
+    b"RDX3\n",
+    b"RDA2\n",
+    b"RDA3\n",
+)
+
+
+@dataclass(frozen=True)
+class Options:
+    """What a file may leave ambiguous."""
+
+    encoding: str | None = None
+    separator: str | None = None
+    sheet: str | None = None
+    name: str | None = None
+
+
+def open_table(source: Source, kind: str, recognise: Recogniser, options: Options) -> Table:
+    """The table in `source`. `kind` ("species", "gear", ...) names it, and picks among sheets and objects."""
+    if isinstance(source, Mapping):
+        source = _frame_of(source, kind)
+    if isinstance(source, pd.DataFrame):
+        table = from_frame(source, f"The {kind} table")
+    elif isinstance(source, str | os.PathLike):
+        table = _open_file(os.fspath(source), kind, recognise, options)
+    else:
+        raise MizerError(f"The {kind} table must be a path or a pandas frame, not {type(source).__name__}.")
+    return table
+
+
+def _frame_of(columns: Mapping[str, object], kind: str) -> pd.DataFrame:
+    try:
+        one_row = all(map(pd.api.types.is_scalar, columns.values()))
+        return pd.DataFrame(dict(columns), index=[0] if one_row else None)
+    except (TypeError, ValueError) as error:
+        raise MizerError(f"The {kind} table: these columns do not make a table ({error}).") from error
+
+
+def _open_file(source: str, kind: str, recognise: Recogniser, options: Options) -> Table:
+    data = _content(source)
+    if data.startswith(b"\xd0\xcf\x11\xe0"):
+        raise MizerError(
+            f"{source}: this is an Excel 97-2003 (.xls) or password-protected workbook. "
+            "Save it as .xlsx, without a password, or as CSV."
+        )
+    if data.startswith(b"PK\3\4"):
+        sheets = {
+            title: rows
+            for title, rows in excel.read_sheets(data, source).items()
+            if any(not is_blank(cell) for _, cells in rows for cell in cells)
+        }
+        title = _choose(sheets, options.sheet, "sheet", kind, source)
+        source = f'{source}, sheet "{title}"' if len(sheets) > 1 else source
+        _refuse_unsaved_formulas(sheets[title], source)
+        return from_rows(sheets[title], source, recognise)
+    if data.startswith(_R_STARTS):
+        frames = rdata.read_frames(Path(source).expanduser(), source)
+        name = _choose(frames, options.name, "name", kind, source)
+        return from_frame(frames[name], f'{source}, object "{name}"' if len(frames) > 1 else source)
+    rows, separator = text.split(text.decode(data, source, options.encoding), source, options.separator)
+    return from_rows(rows, source, recognise, separator)
+
+
+def _content(source: str) -> bytes:
+    """The file's bytes, decompressed."""
+    try:
+        with Path(source).expanduser().open("rb") as file:
+            data = size.read_limited(file, source)
+        for start, decompressing in _COMPRESSIONS.items():
+            if data.startswith(start):
+                with decompressing(io.BytesIO(data)) as stream:
+                    return size.read_limited(stream, source)
+    except FileNotFoundError as error:
+        raise MizerError(f"{source}: there is no such file. Check the name and the folder.") from error
+    except (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError) as error:
+        raise MizerError(
+            f"{source}: cannot be read ({getattr(error, 'strerror', None) or error})."
+        ) from error
+    return data
+
+
+def _choose(parts: Mapping[str, _Part], wanted: str | None, option: str, kind: str, source: str) -> str:
+    """The sheet or object asked for; else the only one; else the only one named for this kind of table."""
+    what = "sheet" if option == "sheet" else "data frame"
+    if not parts:
+        raise MizerError(f"{source}: there is no table here, as it holds no {what} with values.")
+    if wanted is not None and list(parts) != [""]:
+        if as_text(wanted) not in parts:
+            raise MizerError(f'{source}: there is no {what} "{wanted}". {suggestion(wanted, parts)}')
+        return as_text(wanted)
+    if len(parts) == 1:
+        return next(iter(parts))
+    named = [name for name in parts if kind[:5] in name.lower()]
+    if len(named) != 1:
+        raise MizerError(
+            f"{source}: it holds several {what}s ({quoted(parts)}). "
+            f'Say which is the {kind} table, as in {option}="{next(iter(named or parts))}".'
+        )
+    notice(f'{source}: the {kind} table was read from the {what} "{named[0]}".')
+    return named[0]
+
+
+def _refuse_unsaved_formulas(rows: list[Row], source: str) -> None:
+    for number, cells in rows:
+        if any(isinstance(cell, excel.UnsavedFormula) for cell in cells):
+            raise MizerError(
+                f"{source}, row {number}: a formula was saved without its result. "
+                "Open the workbook in a spreadsheet program and save it again."
+            )
