@@ -1,6 +1,7 @@
 """Walking, copying and pickling values without recursion: they nest deeply, and may hold themselves."""
 
 from collections.abc import Callable, Generator, Iterator
+from types import GeneratorType
 from typing import Any, Self, TypeAlias
 from weakref import WeakValueDictionary
 
@@ -9,23 +10,27 @@ from pymizer_io import limits
 Steps: TypeAlias = Generator[Any, Any, Any]
 
 
-def run_nested(steps: Steps) -> Any:
-    """Run a generator that yields other generators where it would recurse, and is sent their results."""
+def run_nested(start: Any) -> Any:
+    """Run a recursion on a stack of our own.
+
+    A step is either its result or a generator, which yields further steps and is sent their results.
+    """
     deepest = limits.limit("nesting_depth")
     waiting: list[Steps] = []
-    result = None
+    step = start
     while True:
-        try:
-            inner = steps.send(result)
-        except StopIteration as finished:
-            if not waiting:
-                return finished.value
-            steps, result = waiting.pop(), finished.value
-        else:
-            waiting.append(steps)
+        if type(step) is GeneratorType:
+            waiting.append(step)
             if len(waiting) > deepest:
                 raise limits.exceeded("nesting_depth", len(waiting), "values are nested to at least")
-            steps, result = inner, None
+            step = None
+        elif not waiting:
+            return step
+        try:
+            step = waiting[-1].send(step)
+        except StopIteration as finished:
+            waiting.pop()
+            step = finished.value
 
 
 class Node:
