@@ -1,0 +1,103 @@
+"""The labelled axes of a model: putting labels on arrays, and matching labelled input to them."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from numpy.typing import NDArray
+
+from pymizer_io.errors import MizerError, quoted, suggestion
+
+_NAMED = ("species", "predator", "prey", "gear")
+_UNITS = {"w": "g", "w_full": "g", "time": "year"}
+
+
+@dataclass(frozen=True, eq=False)
+class Axes:
+    species: tuple[str, ...]
+    gears: tuple[str, ...]
+    w: NDArray[np.float64]
+    w_full: NDArray[np.float64]
+    time: NDArray[np.float64] = field(default_factory=lambda: np.empty(0))
+
+    def over(self, time: NDArray[np.float64]) -> "Axes":
+        return replace(self, time=time)
+
+    def labels(self, dim: str) -> Any:
+        if dim in _NAMED:
+            return self.gears if dim == "gear" else self.species
+        return np.arange(len(self.w_full)) if dim == "k" else getattr(self, dim)
+
+    def shape(self, dims: Sequence[str]) -> tuple[int, ...]:
+        return tuple(len(self.labels(dim)) for dim in dims)
+
+    def label(self, values: Any, dims: Sequence[str], name: str, long_name: str, units: str) -> xr.DataArray:
+        """`values` as a DataArray over `dims`, sharing its memory."""
+        coords = {
+            dim: (dim, np.array(self.labels(dim), dtype=object))
+            if dim in _NAMED
+            else (dim, self.labels(dim), {"units": _UNITS[dim]} if dim in _UNITS else {})
+            for dim in dims
+        }
+        return xr.DataArray(values, coords, tuple(dims), name, {"long_name": long_name, "units": units})
+
+    def place(self, dims: Sequence[str], index: Sequence[int]) -> str:
+        """Where an entry of an array lies, in words."""
+        return ", ".join(
+            f'{dim} "{self.labels(dim)[i]}"' if dim in _NAMED else f"{dim} = {self.labels(dim)[i]:.6g}"
+            for dim, i in zip(dims, index, strict=True)
+        )
+
+    def plain(self, value: Any, dims: Sequence[str], what: str, dtype: type = float) -> NDArray[Any]:
+        """A user's array over `dims` as numpy. Named axes, species and gears are matched by name."""
+        if isinstance(value, Mapping) and len(dims) == 1:
+            value = pd.Series(dict(value))
+        given: Sequence[Any] = ()
+        if isinstance(value, xr.DataArray):
+            if set(value.dims) == set(dims):
+                value = value.transpose(*dims)
+            given = [value.indexes.get(dim) for dim in value.dims]
+        elif isinstance(value, pd.DataFrame | pd.Series):
+            given = value.axes
+        array = numbers(value, what, dtype)
+        if array.shape != self.shape(dims):
+            raise MizerError(
+                f"{what} has shape {array.shape}, but this model needs {self.shape(dims)}, "
+                f"over {' by '.join(dims)}."
+            )
+        for axis, (dim, index) in enumerate(zip(dims, given, strict=False)):
+            if dim in _NAMED and index is not None and not pd.api.types.is_numeric_dtype(index):
+                names = tuple(map(str, index))
+                if names != self.labels(dim):
+                    array = array.take(_positions(names, self.labels(dim), dim, what), axis=axis)
+        return array
+
+
+def _positions(given: tuple[str, ...], wanted: tuple[str, ...], dim: str, what: str) -> list[int]:
+    for name in given:
+        if name not in wanted:
+            raise MizerError(f'{what}: {dim} "{name}" is not in the model. {suggestion(name, wanted)}')
+    if absent := [name for name in wanted if name not in given]:
+        raise MizerError(f"{what}: there is no value for {dim} {quoted(absent)}. Give each one once.")
+    return [given.index(name) for name in wanted]
+
+
+def numbers(value: Any, what: str, dtype: type = float) -> NDArray[Any]:
+    """`value` as a numpy array of numbers, or a refusal that names `what`."""
+    try:
+        if value is None or isinstance(value, str | bytes):
+            raise TypeError(f"got {value!r}")
+        return np.asarray(value, dtype=dtype)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise MizerError(f"{what} must hold numbers ({error}).") from error
+
+
+def number(value: Any, what: str, *, positive: bool = False) -> float:
+    """`value` as one finite float, or a refusal that names `what`."""
+    array = numbers(value, what)
+    if array.size != 1 or not np.isfinite(array).all() or (positive and array.item() <= 0):
+        raise MizerError(f"{what} must be one {'positive' if positive else 'finite'} number, not {value!r}.")
+    return float(array.item())
