@@ -13,7 +13,7 @@ import pandas as pd
 
 from pymizer_io.errors import MizerError, import_extra
 from pymizer_io.tables.cells import Row, is_missing, trimmed
-from pymizer_io.tables.size import check_size
+from pymizer_io.tables.size import check_cells, check_size
 
 _MOST_ROWS = 1_048_576
 _NOT_IN_XML = re.compile("[\0-\x08\x0b\x0c\x0e-\x1f\ufffe\uffff]")
@@ -53,7 +53,7 @@ def _rows(values: Any, formulas: Any, source: str) -> list[Row]:
         if number > _MOST_ROWS:
             raise ValueError("it has more rows than Excel allows")
         n_cells += len(saved)
-        check_size(8 * n_cells, source)
+        check_cells(n_cells, source)
         if saved:
             rows.append((number, [_value(*pair) for pair in zip(saved, typed, strict=True)]))
     return rows

@@ -1,16 +1,19 @@
-"""The limit on the size of a table."""
+"""Keeping a table within the limits on what is read."""
 
-from pymizer_io.errors import MizerError
+import io
 
-MOST_BYTES = 2**28
+from pymizer_io import limits
 
 
 def check_size(n_bytes: int, source: str) -> None:
-    if n_bytes > MOST_BYTES:
-        raise MizerError(f"{source}: too large for a table.")
+    limits.check("decompressed_size", n_bytes, f"{source}: its content is at least")
 
 
-def read_limited(stream, source: str) -> bytes:
+def check_cells(n_cells: int, source: str) -> None:
+    limits.check("value_count", n_cells, f"{source}: the table has at least")
+
+
+def read_limited(stream: io.BufferedIOBase, source: str) -> bytes:
     data = bytearray()
     while chunk := stream.read(2**20):
         data += chunk

@@ -55,12 +55,10 @@ def open_table(source: Source, kind: str, recognise: Recogniser, options: Option
     if isinstance(source, Mapping):
         source = _frame_of(source, kind)
     if isinstance(source, pd.DataFrame):
-        table = from_frame(source, f"The {kind} table")
-    elif isinstance(source, str | os.PathLike):
-        table = _open_file(os.fspath(source), kind, recognise, options)
-    else:
-        raise MizerError(f"The {kind} table must be a path or a pandas frame, not {type(source).__name__}.")
-    return table
+        return from_frame(source, f"The {kind} table")
+    if isinstance(source, str | os.PathLike):
+        return _open_file(os.fspath(source), kind, recognise, options)
+    raise MizerError(f"The {kind} table must be a path or a pandas frame, not {type(source).__name__}.")
 
 
 def _frame_of(columns: Mapping[str, object], kind: str) -> pd.DataFrame:
@@ -89,9 +87,10 @@ def _open_file(source: str, kind: str, recognise: Recogniser, options: Options) 
         _refuse_unsaved_formulas(sheets[title], source)
         return from_rows(sheets[title], source, recognise)
     if data.startswith(_R_STARTS):
-        frames = rdata.read_frames(Path(source).expanduser(), source)
+        frames = rdata.list_tables(data, source)
         name = _choose(frames, options.name, "name", kind, source)
-        return from_frame(frames[name], f'{source}, object "{name}"' if len(frames) > 1 else source)
+        source = f'{source}, object "{name}"' if len(frames) > 1 else source
+        return from_frame(rdata.to_frame(frames[name], source), source)
     rows, separator = text.split(text.decode(data, source, options.encoding), source, options.separator)
     return from_rows(rows, source, recognise, separator)
 

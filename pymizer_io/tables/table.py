@@ -9,6 +9,7 @@ import pandas as pd
 
 from pymizer_io.errors import MizerError, warn
 from pymizer_io.tables.cells import Row, as_text, is_blank, is_missing, is_number, shown, trimmed
+from pymizer_io.tables.size import check_cells
 
 Recogniser = Callable[[str], bool]
 """Says whether a cell's text is a name that the header is expected to hold."""
@@ -80,6 +81,7 @@ def from_rows(rows: Sequence[Row], source: str, recognise: Recogniser, separator
         _check_lengths(body, header, source, separator)
 
     used = sorted({i for cells in (header, *(row[1] for row in body)) for i in _filled(cells)})
+    check_cells(len(used) * len(body), source)
     names = [as_text(_cell(header, i)) for i in used]
     columns = [pd.Series([_cell(cells, i) for _, cells in body], dtype=object) for i in used]
     return Table(source, names, columns, [number for number, _ in body], header_row, separator)

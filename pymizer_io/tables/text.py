@@ -10,6 +10,7 @@ from typing import Any
 
 from pymizer_io.errors import MizerError, warn
 from pymizer_io.tables.cells import Row, is_number, shown, trimmed
+from pymizer_io.tables.size import check_cells
 
 # UTF-32's little-endian mark begins with UTF-16's, so it is tried first.
 _MARKS = {
@@ -88,6 +89,8 @@ def split(text: str, source: str, separator: str | None) -> tuple[list[Row], str
     separator = _SEPARATOR_WORDS.get(separator, separator)
     if len(separator) != 1 or separator in '"\r\n\0':
         raise MizerError(f'{source}: the separator must be one character, or "tab", not {shown(separator)}.')
+
+    check_cells(text.count(separator) + text.count("\n"), source)
 
     # An unclosed quote takes in the rest of the file, and so the closing line too.
     reader = _reader(f"{text}\n{_END}", separator)

@@ -1,0 +1,54 @@
+"""The list of commands, and the entry point."""
+
+import io
+import signal
+import sys
+from collections.abc import Callable
+from typing import Annotated
+
+import typer
+
+import pymizer_io as mz
+from pymizer_io.cli.faults import guarded, stop_on_signal
+
+app = typer.Typer(
+    name="pymizer-io",
+    no_args_is_help=True,
+    rich_markup_mode="rich",
+    pretty_exceptions_enable=False,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+
+
+def add(command: Callable[..., None], to: typer.Typer = app, name: str | None = None) -> None:
+    """Register a command, with warnings sent to stderr and refusals turned into exit status 2."""
+    to.command(name)(guarded(command))
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        typer.echo(f"pymizer-io {mz.__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _overview(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> None:
+    """Open, run, check and exchange mizer size-spectrum models, with R's results and no R.
+
+    Exit status: 0 on success, 1 when validate or diff finds a difference, 2 on a refusal.
+
+    Example: pymizer-io run model.rds --t-max 50 -o run.nc
+    """
+
+
+def main() -> None:
+    """Run the command that the process's arguments name."""
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")  # a name that the terminal cannot show
+    signal.signal(signal.SIGTERM, stop_on_signal)
+    app(prog_name="pymizer-io")
