@@ -31,12 +31,12 @@ def expand(compact: r.Altrep, charge: Charge = lambda length, objects: None) -> 
     inner, extra = _pair(compact.state)
     if isinstance(inner, r.Altrep):
         return None
-    if name == "deferred_string" and isinstance(inner, r.Integer | r.Double) and len(extra) == 1:
+    if name == "deferred_string" and isinstance(inner, r.Integer | r.Double) and len(extra.values) == 1:
         charge(len(inner.values), True)
-        return r.Character(as_character(inner, extra[0]))
+        return r.Character(as_character(inner, int(extra.values[0]), _decimal_point(extra)))
     if name in _WRAPPERS and isinstance(inner, r.Vector):
         # A wrapper may promise that its vector is sorted or free of NA. Then an edit must show.
-        if isinstance(inner, r.Numbers) and extra == [r.NA_INTEGER, 0]:
+        if isinstance(inner, r.Numbers) and extra.values[:3].tolist() == [r.NA_INTEGER, 0]:
             return type(inner)(inner.values)
         charge(len(inner.values), False)
         return type(inner)(inner.values.copy())
@@ -57,15 +57,22 @@ def is_current(compact: r.Altrep, vector: r.Vector) -> bool:
     return bool(stored.values == list(vector.values))
 
 
-def _pair(state: r.RValue) -> tuple[Any, list[int]]:
+def _pair(state: r.RValue) -> tuple[Any, r.Integer]:
     match state:
         case (
             r.Pairlist(values=[inner], tail=r.Integer() as extra)
             | r.Pairlist(values=[inner, r.Integer() as extra])
             | r.List(values=[inner, r.Integer() as extra])
         ):
-            return inner, extra.values[:3].tolist()
+            return inner, extra
     raise DamageError("a compact vector has lost its contents")
+
+
+def _decimal_point(options: r.Integer) -> str:
+    match options.attributes.get("OutDec"):
+        case r.Character(values=[str() as point]):
+            return point[:9]
+    return "."
 
 
 def _sequence(kind: type[r.Numbers], state: r.RValue, charge: Charge) -> r.Numbers:

@@ -7,10 +7,11 @@ import lzma
 from collections.abc import Callable
 from contextlib import nullcontext
 from dataclasses import replace
+from functools import partial
 from typing import IO, Any
 
 from pymizer_io.atomic import PathLike, replacing
-from pymizer_io.errors import MizerError, suggestion
+from pymizer_io.errors import MizerError
 from pymizer_io.rds import codes
 from pymizer_io.rds.document import Document
 from pymizer_io.rds.graph import run_nested
@@ -21,8 +22,8 @@ from pymizer_io.rds.writer import Writer, as_pairlist
 _COMPRESSORS: dict[str | None, Callable[[IO[bytes]], Any]] = {
     # With no name or time in the header, equal values give equal files.
     "gzip": lambda file: gzip.GzipFile("", "wb", 6, file, mtime=0),
-    "bzip2": lambda file: bz2.BZ2File(file, "wb"),
-    "xz": lambda file: lzma.LZMAFile(file, "wb", check=lzma.CHECK_CRC32),
+    "bzip2": partial(bz2.BZ2File, mode="wb"),
+    "xz": partial(lzma.LZMAFile, mode="wb", check=lzma.CHECK_CRC32),
     None: nullcontext,
 }
 
@@ -64,7 +65,7 @@ def _named_write(
     try:
         if document.compression not in _COMPRESSORS:
             raise MizerError(
-                f'there is no compression "{compression}". {suggestion(compression, _COMPRESSORS)}'
+                f'there is no compression "{document.compression}". Choose "gzip", "bzip2", "xz" or None.'
             )
         if document.version not in codes.OLDEST_READER:
             raise MizerError(f"there is no serialization version {document.version!r}. Choose 2 or 3.")

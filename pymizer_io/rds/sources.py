@@ -4,7 +4,7 @@ import codecs
 import re
 import struct
 from collections.abc import Iterator
-from typing import IO, Any
+from typing import IO, Any, Literal
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +14,8 @@ from pymizer_io.errors import MizerError
 from pymizer_io.rds.values import NA_INTEGER, NA_REAL
 
 CHUNK = 1 << 18
-BYTE_ORDERS = {"xdr": ">", "binary": "<"}
+ByteOrder = Literal["<", ">"]
+BYTE_ORDERS: dict[str, ByteOrder] = {"xdr": ">", "binary": "<"}
 
 
 class DamageError(MizerError):
@@ -71,7 +72,7 @@ class Stream:
 class BinarySource:
     """The XDR format, which is big-endian, or its little-endian twin."""
 
-    def __init__(self, stream: Stream, byte_order: str) -> None:
+    def __init__(self, stream: Stream, byte_order: ByteOrder) -> None:
         self._stream = stream
         self._order = byte_order
         self._unpack = struct.Struct(f"{byte_order}i").unpack

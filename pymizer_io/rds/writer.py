@@ -11,7 +11,7 @@ from pymizer_io.errors import MizerError
 from pymizer_io.rds import altrep, codes, strings
 from pymizer_io.rds import values as r
 from pymizer_io.rds.graph import Steps
-from pymizer_io.rds.sources import CHUNK
+from pymizer_io.rds.sources import CHUNK, ByteOrder
 
 _TYPE_CODES: dict[type, int] = {
     r.Character: codes.CHARACTER,
@@ -30,7 +30,7 @@ class Writer:
     """Writes the values of one stream to `write`. Call `flush` after the last."""
 
     def __init__(
-        self, write: Callable[[Any], object], byte_order: str, version: int, native: str | None
+        self, write: Callable[[Any], object], byte_order: ByteOrder, version: int, native: str | None
     ) -> None:
         self._write = write
         self._order = byte_order
@@ -179,7 +179,7 @@ class Writer:
             elif attributes := self._header(pairlist, bool(tag)):
                 yield self.item(attributes)
             if tag:
-                yield self._symbol(tag) if isinstance(tag, str) else self.item(tag)
+                yield self.item(r.Symbol(tag) if isinstance(tag, str) else tag)
             yield self.item(value)
         yield self.item(pairlist.tail)
 
