@@ -1,6 +1,6 @@
 """The chain of rates: their order, what each needs, and the stock calculation of each."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Container, Iterable, Mapping
 from typing import Any, NamedTuple
 
 from pymizer_engine import encounter, growth, mortality, reproduction
@@ -72,13 +72,13 @@ def constant_egg_rdi(model: Model, known: Known) -> Array:
     )
 
 
-def required(targets: Iterable[str]) -> list[str]:
-    """`targets` and the rates that they rest on, in the order of the chain."""
+def required(targets: Iterable[str], have: Container[str] = ()) -> list[str]:
+    """`targets` and the rates that they rest on, less those we `have`, in the order of the chain."""
     wanted = set(targets)
     for key in reversed(CHAIN):
-        if key in wanted:
+        if key in wanted and key not in have:
             wanted.update(CHAIN[key].needs)
-    return [key for key in CHAIN if key in wanted]
+    return [key for key in CHAIN if key in wanted and key not in have]
 
 
 def evaluate(model: Model, rules: Mapping[str, Rule], known: Known, keys: Iterable[str] = CHAIN) -> Known:

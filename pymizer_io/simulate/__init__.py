@@ -1,0 +1,11 @@
+"""Rates and runs: a model's named functions bound to the engine."""
+
+from pymizer_io.simulate.choices import missing_functions
+from pymizer_io.simulate.registry import register_extension, register_function
+from pymizer_io.simulate.projecting import project
+from pymizer_io.simulate.getters import get_encounter, get_feeding_level, get_e_repro_and_growth, get_e_repro, get_e_growth, get_diffusion, get_pred_rate, get_pred_mort, get_mort, get_resource_mort, get_rdi, get_rdd, get_f_mort, get_f_mort_gear, get_rates
+from pymizer_io.simulate.stock import mizer_encounter, mizer_feeding_level, mizer_e_repro_and_growth, mizer_e_repro, mizer_e_growth, mizer_diffusion, mizer_pred_rate, mizer_pred_mort, mizer_f_mort, mizer_mort, mizer_resource_mort, mizer_rdi, constant_egg_rdi, mizer_f_mort_gear, mizer_rates, beverton_holt_rdd, ricker_rdd, sheperd_rdd, no_rdd, constant_rdd, resource_semichemostat, resource_logistic, resource_constant, constant_other
+from pymizer_io.simulate.runs import get_params, set_initial_values, initial_params, final_params, final_n, final_n_resource, final_n_other, get_times, get_effort
+from pymizer_io.simulate.hooks import set_rate_function, get_rate_function, other_params, set_other_params, set_component, remove_component, get_component, set_initial_n_other
+
+__all__ = ['beverton_holt_rdd', 'constant_egg_rdi', 'constant_other', 'constant_rdd', 'final_n', 'final_n_other', 'final_n_resource', 'final_params', 'get_component', 'get_diffusion', 'get_e_growth', 'get_e_repro', 'get_e_repro_and_growth', 'get_effort', 'get_encounter', 'get_f_mort', 'get_f_mort_gear', 'get_feeding_level', 'get_mort', 'get_params', 'get_pred_mort', 'get_pred_rate', 'get_rate_function', 'get_rates', 'get_rdd', 'get_rdi', 'get_resource_mort', 'get_times', 'initial_params', 'missing_functions', 'mizer_diffusion', 'mizer_e_growth', 'mizer_e_repro', 'mizer_e_repro_and_growth', 'mizer_encounter', 'mizer_f_mort', 'mizer_f_mort_gear', 'mizer_feeding_level', 'mizer_mort', 'mizer_pred_mort', 'mizer_pred_rate', 'mizer_rates', 'mizer_rdi', 'mizer_resource_mort', 'no_rdd', 'other_params', 'project', 'register_extension', 'register_function', 'remove_component', 'resource_constant', 'resource_logistic', 'resource_semichemostat', 'ricker_rdd', 'set_component', 'set_initial_n_other', 'set_initial_values', 'set_other_params', 'set_rate_function', 'sheperd_rdd']

@@ -1,0 +1,144 @@
+"""`project`: running a model forward in time."""
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from pymizer_engine.projection import Schedule
+from pymizer_io.errors import MizerError, warn
+from pymizer_io.model.params import MizerParams
+from pymizer_io.model.sim import MizerSim, params_of
+from pymizer_io.simulate import backends
+from pymizer_io.simulate.dispatch import Dispatch
+from pymizer_io.simulate.effort import varies_in_time
+from pymizer_io.simulate.progress import progress_bar as shown_progress
+from pymizer_io.simulate.runs import get_params
+from pymizer_io.simulate.schedule import method_name, schedule_of, step_times
+from pymizer_io.simulate.state import state_of
+
+Callback = Callable[[MizerSim, int], object]
+
+
+def project(
+    object: MizerParams | MizerSim,
+    effort: Any = None,
+    t_max: float | None = None,
+    dt: float | None = None,
+    t_save: float | None = None,
+    t_start: float | None = None,
+    *,
+    initial_n: Any = None,
+    initial_n_pp: Any = None,
+    append: bool = True,
+    method: str | None = None,
+    backend: str = "auto",
+    progress: bool = True,
+    callback: Callback | None = None,
+    **extra: Any,
+) -> MizerSim:
+    """Run a model forward in time, or continue a run from its last state. R: project.
+
+    effort    One number, a mapping from gear to effort, or a table over time (a frame, a DataArray or a
+              file) whose rows each hold until the next. By default, the model's initial effort.
+    t_max     Length of the run in years: 100, or the span of an effort table.
+    dt        The time step: 0.1, or that of the run being continued.
+    t_save    Years between saved states: 1, or the times of an effort table.
+    t_start   Time of the initial state: 0, the first time of an effort table, or the end of the run.
+    append    Whether a continued run keeps its earlier states.
+    method    "euler" (the default), "predictor_corrector" or "tr_bdf2".
+    backend   "numpy", "numba", or "auto" for whichever is faster. `sim.sim_params` records the path taken.
+    progress  Whether to show a progress bar on a terminal.
+    callback  Called as `callback(sim, index)` at each saved time, with the run so far.
+
+    Further keywords go to the model's own functions.
+    """
+    progress = extra.pop("progress_bar", progress)  # mizer's name for it
+    params, earlier = params_of(object), object if isinstance(object, MizerSim) else None
+    recorded = earlier.raw.sim_params if earlier else {}
+    if earlier:
+        params, end = get_params(earlier), float(earlier.raw.time[-1])
+        if t_start not in (None, 0, end):
+            warn(f"t_start = {t_start} is ignored: a run continues from its last time, {end:g}.")
+        t_start = None if varies_in_time(effort) else end
+    given = {"initial_n": initial_n, "initial_n_pp": initial_n_pp}
+    if changes := {name: value for name, value in given.items() if value is not None}:
+        params = params.replace(**changes)
+    dispatch = Dispatch(params, extra)
+    method = method_name(recorded.get("method", "euler") if method is None else method)
+    dt = recorded.get("dt", 0.1) if dt is None else dt
+    state_bytes = params.raw.initial_n.nbytes + params.raw.initial_n_pp.nbytes
+    schedule = schedule_of(params, effort, t_max, dt, t_save, t_start, bytes_per_save=state_bytes)
+    if earlier and append:
+        _check_continues(earlier, schedule, method)
+    if dispatch.forcing:
+        dispatch.forcing.check_times(step_times(schedule, method), stepping=True)
+    record = _Record(params, schedule, earlier if append else None)
+    path, later = backends.states(dispatch, state_of(params), schedule, method, backend)
+    flux = dispatch.model.flux
+    options = {"method": method, "dt": schedule.dt, "flux_limiter": "none" if flux == "upwind" else flux, "backend": path}
+    with shown_progress(progress, len(schedule.steps), "Projecting") as show:
+        for index in range(len(schedule.times)):
+            if index:
+                record.add(*dispatch.guarded(lambda: next(later)))
+            show(index)
+            if callback:
+                callback(record.so_far(options), record.count - 1)
+    return record.so_far(options)
+
+
+def _check_continues(earlier: MizerSim, schedule: Schedule, method: str) -> None:
+    recorded, end = earlier.raw.sim_params, earlier.raw.time[-1]
+    if schedule.times[1] <= end:
+        raise MizerError(
+            f"The effort table starts at {schedule.times[0]:g}, before the run's end at {end:g}. "
+            f"Start the table at {end:g}, or pass append=False."
+        )
+    if schedule.times[0] != end:
+        warn(f"The run ends at {end:g}, but its last state is taken as that of {schedule.times[0]:g}, where the effort starts.")
+    if not np.isclose(recorded.get("dt", schedule.dt), schedule.dt, rtol=1e-8, atol=0):
+        warn(f"A run with dt = {recorded['dt']:g} is being continued with dt = {schedule.dt:g}.")
+    if method_name(recorded.get("method", method)) != method:
+        warn(f'A run with method "{recorded["method"]}" is being continued with "{method}".')
+
+
+class _Record:
+    """The saved states of a run, allocated once. The first are an earlier run's, or the initial state."""
+
+    def __init__(self, params: MizerParams, schedule: Schedule, earlier: MizerSim | None) -> None:
+        raw, self._params = params.raw, params
+        self._carried = earlier._carried if earlier else None
+        time, effort = (earlier.raw.time, earlier.raw.effort) if earlier else (schedule.times[:1], schedule.effort[:1])
+        self.count = len(time)
+        self._time = np.concatenate([time, schedule.times[1:]])
+        self._effort = np.concatenate([effort, schedule.effort[1:]])
+        self._n = np.empty((len(self._time), *raw.initial_n.shape))
+        self._n_pp = np.empty((len(self._time), len(raw.w_full)))
+        self._n[: self.count] = earlier.raw.n if earlier else raw.initial_n
+        self._n_pp[: self.count] = earlier.raw.n_pp if earlier else raw.initial_n_pp
+        self._n_other = {
+            name: list(earlier.raw.n_other[name]) if earlier else [raw.initial_n_other.get(name)]
+            for name in raw.other_dynamics
+        }
+
+    def add(self, n: Any, n_pp: Any, n_other: Any) -> None:
+        self._n[self.count], self._n_pp[self.count] = n, n_pp
+        for name, states in self._n_other.items():
+            states.append(n_other[name])
+        self.count += 1
+
+    def so_far(self, options: dict[str, Any]) -> MizerSim:
+        # Rows are written once, so a run may share them: locking them for a moment spares it a copy.
+        self._n.flags.writeable = self._n_pp.flags.writeable = False
+        sim = MizerSim(
+            self._params,
+            time=self._time[: self.count],
+            n=self._n[: self.count],
+            n_pp=self._n_pp[: self.count],
+            effort=self._effort[: self.count],
+            n_other=self._n_other,
+            sim_params=options,
+            carried=self._carried,
+        )
+        self._n.flags.writeable = self._n_pp.flags.writeable = self.count < len(self._time)
+        return sim
