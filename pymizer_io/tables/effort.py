@@ -33,7 +33,7 @@ def read_effort(
 
     The table has times (in years) down its first column or one named `time` or `year`, and then either a
     column for each gear or the two columns `gear` and `effort`. Given `gears`, it must have exactly these,
-    and comes back in their order. Missing effort is NaN, which `project` replaces with the default, as R does.
+    and comes back in their order. Missing effort is NaN, for which `project` uses the default, as R does.
     The keywords are those of `read_species_params`.
     """
     known = Names([] if gears is None else gears, "gear")
@@ -43,14 +43,17 @@ def read_effort(
 
     if isinstance(source, xr.DataArray):
         source = _as_frame(source)
+    if isinstance(source, pd.DataFrame) and source.index.dtype.kind in "fiu":
+        source = source.rename_axis(index=None)  # numbers down the side are times, whatever they are called
     table = open_table(source, "effort", recognise, Options(encoding, separator, sheet, name))
     if not table.rows or not any(table.header):
-        raise MizerError(f"{table.source}: it needs a header that names the gears, and a row for each time.")
+        raise MizerError(f"{table.source}: it needs the gears' names along the top, and times down the side.")
     table = _with_time_first(table, known, indexed=isinstance(source, pd.DataFrame))
     gear, effort = _find(table, _GEAR, known), _find(table, _EFFORT, known)
     if gear is not None and effort is not None:
-        frame, places = _from_tidy(table, gear, effort, decimal)
+        frame, places = _from_tidy(table, gear, effort, known, decimal)
     else:
+        table = _without_remarks(table, known)
         frame, places = _from_wide(table, decimal), [table.place()] * (len(table.header) - 1)
     if gears is not None:
         frame = _matched(frame, places, known, table.source)
@@ -108,6 +111,15 @@ def _holds_times(table: Table, known: Names) -> bool:
     return is_years and len(table.header) > 1 and not is_gear
 
 
+def _without_remarks(table: Table, known: Names) -> Table:
+    remarks = [i for i, text in enumerate(table.header) if i and not known.find(text) and table.is_words(i)]
+    if remarks:
+        notice(
+            f"{table.source}: {quoted(table.header[i] for i in remarks)} holds no numbers, and is left out."
+        )
+    return table.without(*remarks)
+
+
 def _times(table: Table, mark: str) -> np.ndarray:
     times = numbers(table, 0, mark)
     for row in np.flatnonzero(~np.isfinite(times))[:1]:
@@ -143,10 +155,13 @@ def _from_wide(table: Table, decimal: str | None) -> pd.DataFrame:
     return frame
 
 
-def _from_tidy(table: Table, gear: int, effort: int, decimal: str | None) -> tuple[pd.DataFrame, list[str]]:
+def _from_tidy(
+    table: Table, gear: int, effort: int, known: Names, decimal: str | None
+) -> tuple[pd.DataFrame, list[str]]:
     """The wide frame, and the place where each of its gears is first named."""
     mark = decimal_mark(table, [0, effort], decimal)
-    times, gears = _times(table, mark), [as_text(cell) for cell in table.columns[gear]]
+    times = _times(table, mark)
+    gears = [known.find(text) or text for text in map(as_text, table.columns[gear])]
     for row, cell in enumerate(table.columns[gear]):
         if is_missing(cell):
             raise MizerError(f"{table.place(row)}: this row names no gear. Name one, or remove the row.")
@@ -173,9 +188,9 @@ def _matched(frame: pd.DataFrame, places: Sequence[str], known: Names, source: s
     strangers = [i for i, gear in enumerate(gears) if gear is None]
     if len(strangers) > 1:
         raise MizerError(
-            f"{places[strangers[0]]}: {quoted(labels[i] for i in strangers)} are not gears of the model, which "
-            f"has {quoted(known.names) or 'none'}. Give effort by gear; for effort by species, build the model "
-            "with a gear for each species, named after it."
+            f"{places[strangers[0]]}: {quoted(labels[i] for i in strangers)} are not gears of the model, "
+            f"which has {quoted(known.names) or 'none'}. Give effort by gear; for effort by species, "
+            "build the model with a gear for each species, named after it."
         )
     for i in strangers:
         way_out = suggestion(labels[i], absent or known.names)

@@ -47,7 +47,7 @@ class Vocabulary:
                 f'"{names[first]}". Remove or rename one.'
             )
         absent = [name for name in self.known if name not in names]
-        unknown = [name for name in names if name not in self.known and name not in vetted]
+        unknown = [name for name in names if not self.recognises(name) and name not in vetted]
         misses = [f'{shown(text)} (for "{near}"?)' for text in unknown if (near := near_miss(text, absent))]
         if misses:
             warn(
@@ -94,7 +94,7 @@ def _check_unit(name: str, unit: str, place: str) -> None:
 def near_miss(text: str, choices: Sequence[str]) -> str | None:
     """The choice that `text` may have been meant as: its words joined or swapped, or a slip in typing."""
     key = loosely(text)
-    if key in _ORDINARY_WORDS or text in columns.OTHER_MEANINGS or len(key) > 60:
+    if key in _ORDINARY_WORDS or len(key) > 60:
         return None
     if columns.LOOKALIKES.get(key) in choices:
         return columns.LOOKALIKES[key]
@@ -109,7 +109,7 @@ def near_miss(text: str, choices: Sequence[str]) -> str | None:
 
 
 def _slips(typed: str, meant: str, most: int = 2) -> int:
-    """How many letters were dropped, added, changed or swapped with the next; more than `most` counts alike."""
+    """How many letters were dropped, added, changed or swapped; the count is exact up to `most`."""
     while typed and meant and typed[0] == meant[0]:
         typed, meant = typed[1:], meant[1:]
     if not typed or not meant or most == 0:

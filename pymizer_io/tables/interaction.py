@@ -11,7 +11,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from pymizer_io.errors import MizerError, notice, quoted
-from pymizer_io.tables.cells import as_text, is_missing, is_number, shown
+from pymizer_io.tables.cells import as_text, shown
 from pymizer_io.tables.names import Names, first_repeat
 from pymizer_io.tables.numbers import decimal_mark, numbers, refuse_negative
 from pymizer_io.tables.sources import Options, Source, open_table
@@ -75,17 +75,20 @@ def _as_source(source: Any) -> Any:
 
 
 def _split_row_labels(table: Table, known: Names) -> tuple[Table, list[str]]:
-    """Take off the leading columns that hold row numbers or names, and return the last of them."""
-    labels: list[str] = []
+    """Take off the columns that hold row numbers, names or remarks, and return the rows' names."""
+    worded = [i for i, text in enumerate(table.header) if not known.find(text) and table.is_words(i)]
+    named = [i for i in worded if any(known.find(as_text(cell)) for cell in table.columns[i])]
+    # A leading column of words that name no species is still meant as names, and is refused as such.
+    named = named or [i for i in worded if i == 0]
+    names = [as_text(cell) for cell in table.columns[named[0]]] if named else []
+    table, labels = table.without(*worded), names
     while len(table.columns) > 1 and not known.find(table.header[0]):
-        cells = table.columns[0]
-        texts = [as_text(cell) for cell in cells]
-        has_words = all(not is_number(cell) and not is_missing(cell) for cell in cells)
+        texts = [as_text(cell) for cell in table.columns[0]]
         is_labelled = table.is_unnamed(0) and any(table.header)
         is_spare = len(table.columns) > len(known.names)
-        if not (has_words or is_labelled or (is_spare and any(map(known.find, texts)))):
+        if not (is_labelled or (is_spare and any(map(known.find, texts)))):
             break
-        table, labels = table.without(0), texts
+        table, labels = table.without(0), names or texts
     return table, labels
 
 
@@ -124,7 +127,7 @@ def _values(table: Table, decimal: str | None) -> np.ndarray:
     values = np.column_stack([numbers(table, column, mark) for column in everything])
     for row, column in np.argwhere(np.isnan(values))[:1]:
         raise MizerError(
-            f"{table.place(row)}: the value in column {shown(table.header[column] or column + 1)} is missing. "
+            f"{table.place(row)}: column {shown(table.header[column] or column + 1)} has no value. "
             "Write 0 where a predator does not meet a prey."
         )
     for column in everything:

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Iterable, Sequence
 
 from pymizer_io.errors import MizerError, suggestion
+from pymizer_io.tables.cells import shown
 
 
 def _as_r_header(name: str) -> str:
@@ -45,7 +46,7 @@ class Names:
         found = self.find(text)
         if found is None:
             raise MizerError(
-                f'{place}: {self.what} "{text}" is not in the model. {suggestion(text, self.names)}'
+                f"{place}: {self.what} {shown(text)} is not in the model. {suggestion(text, self.names)}"
             )
         return found
 

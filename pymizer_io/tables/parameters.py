@@ -189,7 +189,7 @@ def _check_spelling(names: pd.Series, what: str, table: Table) -> None:
                 f"{table.place(row)}: the {what} name {shown(text)} holds a line break or another control "
                 "character. Retype it, and check the row for a stray quote."
             )
-    if repeat := first_repeat([text.casefold().strip(" .") for text in texts]):
+    if repeat := first_repeat([unicodedata.normalize("NFKC", text).casefold().strip(" .") for text in texts]):
         warn(
             f"{table.place(rows[repeat[1]])}: the {what} names {quoted(texts[i] for i in repeat)} are taken "
             "as different. If they are the same, spell them alike."

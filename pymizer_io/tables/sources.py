@@ -5,11 +5,12 @@ import gzip
 import io
 import lzma
 import os
+import re
 import zlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TypeVar
+from typing import TypeAlias
 
 import pandas as pd
 
@@ -17,27 +18,16 @@ from pymizer_io.atomic import PathLike
 from pymizer_io.errors import MizerError, notice, quoted, suggestion
 from pymizer_io.tables import excel, rdata, size, text
 from pymizer_io.tables.cells import Row, as_text, is_blank
-from pymizer_io.tables.table import Recogniser, Table, from_frame, from_rows
+from pymizer_io.tables.table import HEADER_WITHIN, Recogniser, Table, from_frame, from_rows
 
-Source = PathLike | pd.DataFrame
-_Part = TypeVar("_Part")
+Source: TypeAlias = PathLike | pd.DataFrame
 
 _COMPRESSIONS: dict[bytes, Callable[..., io.BufferedIOBase]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh": bz2.open,
     b"\xfd7zXZ": lzma.open,
 }
-_R_STARTS = (
-    b"X\n\0",
-    b"B\n\2\0",
-    b"B\n\3\0",
-    b"A\n2\n",
-    b"A\n3\n",
-    b"RDX2\n",
-    b"RDX3\n",
-    b"RDA2\n",
-    b"RDA3\n",
-)
+_R_START = re.compile(rb"RD[ABX][2-9]\r?\n|[XB]\n[\x02\x03]?\0|A\r?\n[23]\r?\n[0-9]{6}")
 
 
 @dataclass(frozen=True)
@@ -82,11 +72,12 @@ def _open_file(source: str, kind: str, recognise: Recogniser, options: Options) 
             for title, rows in excel.read_sheets(data, source).items()
             if any(not is_blank(cell) for _, cells in rows for cell in cells)
         }
-        title = _choose(sheets, options.sheet, "sheet", kind, source)
+        headed = [title for title, rows in sheets.items() if _has_header(rows, recognise)]
+        title = _choose(sheets, options.sheet, "sheet", kind, source, likely=headed)
         source = f'{source}, sheet "{title}"' if len(sheets) > 1 else source
         _refuse_unsaved_formulas(sheets[title], source)
         return from_rows(sheets[title], source, recognise)
-    if data.startswith(_R_STARTS):
+    if _R_START.match(data):
         frames = rdata.list_tables(data, source)
         name = _choose(frames, options.name, "name", kind, source)
         source = f'{source}, object "{name}"' if len(frames) > 1 else source
@@ -113,8 +104,15 @@ def _content(source: str) -> bytes:
     return data
 
 
-def _choose(parts: Mapping[str, _Part], wanted: str | None, option: str, kind: str, source: str) -> str:
-    """The sheet or object asked for; else the only one; else the only one named for this kind of table."""
+def _choose(
+    parts: Collection[str],
+    wanted: str | None,
+    option: str,
+    kind: str,
+    source: str,
+    likely: Collection[str] = (),
+) -> str:
+    """The sheet or object asked for; else the only one; else the only one named or `likely` for this kind."""
     what = "sheet" if option == "sheet" else "data frame"
     if not parts:
         raise MizerError(f"{source}: there is no table here, as it holds no {what} with values.")
@@ -124,7 +122,7 @@ def _choose(parts: Mapping[str, _Part], wanted: str | None, option: str, kind: s
         return as_text(wanted)
     if len(parts) == 1:
         return next(iter(parts))
-    named = [name for name in parts if kind[:5] in name.lower()]
+    named = [name for name in parts if kind[:5] in name.lower()] or list(likely)
     if len(named) != 1:
         raise MizerError(
             f"{source}: it holds several {what}s ({quoted(parts)}). "
@@ -132,6 +130,12 @@ def _choose(parts: Mapping[str, _Part], wanted: str | None, option: str, kind: s
         )
     notice(f'{source}: the {kind} table was read from the {what} "{named[0]}".')
     return named[0]
+
+
+def _has_header(rows: list[Row], recognise: Recogniser) -> bool:
+    return any(
+        sum(recognise(as_text(cell)) for cell in cells if cell) > 1 for _, cells in rows[:HEADER_WITHIN]
+    )
 
 
 def _refuse_unsaved_formulas(rows: list[Row], source: str) -> None:

@@ -16,7 +16,7 @@ Recogniser = Callable[[str], bool]
 
 # What R, readr, pandas and people call the column of row names.
 _UNNAMED = re.compile(r"|X(\.\d+)?|\.\.\.\d+|Unnamed: ?\d+|row[._ ]?names?|index|#", re.IGNORECASE)
-_HEADER_WITHIN = 100
+HEADER_WITHIN = 100
 
 
 @dataclass(frozen=True)
@@ -43,6 +43,11 @@ class Table:
         texts = [as_text(cell) for cell in self.columns[column]]
         return all(text.isdecimal() for text in texts) and len(set(texts)) == len(texts)
 
+    def is_words(self, column: int) -> bool:
+        """Whether the column has text and no number, as names and remarks do."""
+        cells = self.columns[column]
+        return not any(map(is_number, cells)) and not all(map(is_missing, cells))
+
     def without(self, *dropped: int) -> "Table":
         kept = [i for i in range(len(self.header)) if i not in dropped]
         return replace(self, header=[self.header[i] for i in kept], columns=[self.columns[i] for i in kept])
@@ -66,6 +71,7 @@ def from_rows(rows: Sequence[Row], source: str, recognise: Recogniser, separator
     if not rows:
         raise MizerError(f"{source}: there is no table here, as it is empty.")
     at = _find_header(rows, recognise)
+    header: list[Any]
     if at is None:
         header_row, header = None, []
         body = rows[next((i for i, row in enumerate(rows) if any(map(is_number, row[1]))), 0) :]
@@ -106,7 +112,7 @@ def _has_row_names(body: Sequence[Row]) -> bool:
 def _find_header(rows: Sequence[Row], recognise: Recogniser) -> int | None:
     """The row with the most expected names, or failing those the fullest row of words."""
     fits: dict[int, tuple[int, int, bool]] = {}
-    for at, (_, cells) in enumerate(rows[:_HEADER_WITHIN]):
+    for at, (_, cells) in enumerate(rows[:HEADER_WITHIN]):
         texts = [as_text(cells[i]) for i in _filled(cells)]
         known = {text for text in texts if recognise(text)}
         n_values = sum(is_number(text) for text in texts) - sum(is_number(text) for text in known)

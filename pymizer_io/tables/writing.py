@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -13,7 +13,7 @@ from pymizer_io.errors import MizerError, quoted
 from pymizer_io.tables import excel, rdata
 from pymizer_io.tables.cells import FORMULA_STARTS
 
-Tabular = pd.DataFrame | pd.Series | xr.DataArray | xr.Dataset
+Tabular: TypeAlias = pd.DataFrame | pd.Series | xr.DataArray | xr.Dataset
 
 SUFFIXES = (".csv", ".tsv", ".xlsx", ".rds", ".rdata", ".rda")
 
@@ -22,8 +22,8 @@ def write_table(table: Tabular | Mapping[str, Tabular], path: PathLike) -> None:
     """Write a frame or a labelled array as a tidy table: .csv, .tsv, .xlsx, .rds or .RData.
 
     An array gets a column for each dimension and one for its values. A mapping of several tables becomes the
-    sheets of a workbook or the data frames of a workspace. No spreadsheet will run a name as a formula: in CSV
-    and TSV, text that starts with =, +, - or @ gets a leading apostrophe, which the readers here take off.
+    sheets of a workbook or the data frames of a workspace. No spreadsheet will run a name as a formula: in
+    CSV and TSV, text that starts with =, +, - or @ gets a leading apostrophe, which the readers take off.
     """
     suffix, target = Path(path).suffix.lower(), str(path)
     if suffix not in SUFFIXES:
