@@ -15,7 +15,7 @@ KELVIN = 273.0
 NO_ROW = -1
 
 
-def performance(temperature: ArrayLike, temp_min: ArrayLike, temp_max: ArrayLike) -> Array:
+def performance(temperature: Array, temp_min: Array | float, temp_max: Array | float) -> Array:
     """Unscaled aerobic performance: (T + 273) (T - T_min) sqrt(T_max - T), and 0 outside the limits."""
     kelvin = np.add(temperature, KELVIN)
     headroom = np.subtract(temp_max, kelvin) + KELVIN
@@ -102,15 +102,15 @@ class BoundsClock:
     """Row i holds from edges[i] to edges[i + 1]. Outside them: "refuse", "hold" or "cycle"."""
 
     edges: Array
-    past_end: str
+    beyond: str
 
     def rows(self, t: Array) -> NDArray[np.intp]:
-        first, last, slack = self.edges[0], self.edges[-1], 1e-8  # the clock is a sum of rounded steps
+        first, last, slack = self.edges[0], self.edges[-1], 1e-9  # the clock is a sum of rounded steps
         t = t + slack
-        if self.past_end == "cycle":
+        if self.beyond == "cycle":
             t = first + np.mod(t - first, last - first)
         rows = np.clip(np.searchsorted(self.edges, t, side="right") - 1, 0, len(self.edges) - 2)
-        if self.past_end == "refuse":
+        if self.beyond == "refuse":
             # The very end still counts: the last saved state and second-order steps ask for it.
             return np.where((t < first) | (t > last + 2 * slack), NO_ROW, rows)
         return rows

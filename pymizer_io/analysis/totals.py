@@ -24,11 +24,18 @@ def _n(subject: Subject) -> Array:
 
 
 def _labelled(subject: Subject, values: Array, dims: tuple[str, ...], *description: str) -> xr.DataArray:
-    return subject._axes.label(values, ("time", *dims) if isinstance(subject, MizerSim) else dims, *description)
+    return subject._axes.label(
+        values, ("time", *dims) if isinstance(subject, MizerSim) else dims, *description
+    )
 
 
 def get_biomass(
-    object: Subject, use_cutoff: bool = False, min_w: Any = None, max_w: Any = None, min_l: Any = None, max_l: Any = None
+    object: Subject,
+    use_cutoff: bool = False,
+    min_w: Any = None,
+    max_w: Any = None,
+    min_l: Any = None,
+    max_l: Any = None,
 ) -> xr.DataArray:
     """Return each species' biomass within a size range, in g. R: getBiomass.
 
@@ -43,7 +50,9 @@ def get_biomass(
     return _labelled(object, values, ("species",), "biomass", "biomass", "g")
 
 
-def get_n(object: Subject, min_w: Any = None, max_w: Any = None, min_l: Any = None, max_l: Any = None) -> xr.DataArray:
+def get_n(
+    object: Subject, min_w: Any = None, max_w: Any = None, min_l: Any = None, max_l: Any = None
+) -> xr.DataArray:
     """Return the number of individuals of each species within a size range. R: getN."""
     params = params_of(object)
     counted = counted_sizes(params, min_w, max_w, min_l, max_l)
@@ -78,5 +87,9 @@ def get_yield(object: Subject) -> xr.DataArray:
         return _labelled(object, _by_gear(object).sum(axis=-2), ("species",), *description)
     dispatch = Dispatch(params)
     return instants_of(object).collect(
-        dispatch, ["f_mort"], lambda known: summaries.catch(dispatch.model, known["n"], known["f_mort"]), ("species",), *description
+        dispatch,
+        ["f_mort"],
+        lambda known: summaries.catch(dispatch.model, known["n"], known["f_mort"]),
+        ("species",),
+        *description,
     )

@@ -67,6 +67,7 @@ def html_of(summary: str, params: "MizerParams") -> str:
     shown = table[[column for column in _KEY_COLUMNS if column in table]]
     rows = shown.to_html(index=False, escape=True, float_format="{:.3g}".format, border=0)
     return (
-        f'<div class="tex2jax_ignore mathjax_ignore"><pre style="white-space:pre-wrap">{escape(summary)}</pre>'
+        '<div class="tex2jax_ignore mathjax_ignore"><pre '
+        f'style="white-space:pre-wrap">{escape(summary)}</pre>'
         f"<details><summary>Species parameters</summary>{rows}</details></div>"
     )

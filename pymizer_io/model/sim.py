@@ -99,7 +99,7 @@ class MizerSim(Immutable):
 
     def replace(self, **slots: Any) -> "MizerSim":
         """Return a copy with these slots, `params` or `time` replaced."""
-        current = vars(self.raw) | {"params": self.params}
+        current: dict[str, Any] = vars(self.raw) | {"params": self.params}
         for name in slots:
             if name not in current:
                 raise MizerError(f'A run has no slot "{name}". {suggestion(name, current)}')

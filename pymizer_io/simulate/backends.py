@@ -10,7 +10,9 @@ from pymizer_io.simulate.dispatch import Dispatch
 BACKENDS = ("auto", "numpy", "numba")
 
 
-def states(dispatch: Dispatch, state: State, schedule: Schedule, method: str, backend: str) -> tuple[str, Iterator[State]]:
+def states(
+    dispatch: Dispatch, state: State, schedule: Schedule, method: str, backend: str
+) -> tuple[str, Iterator[State]]:
     """The path taken, and the state at each saved time after the first."""
     if backend not in BACKENDS:
         raise MizerError(f'There is no backend "{backend}". {suggestion(backend, BACKENDS)}')

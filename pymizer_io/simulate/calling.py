@@ -18,7 +18,14 @@ from pymizer_io.simulate import registry
 class UserFunction:
     """A function, by default the one registered as `name`, bound to a model."""
 
-    def __init__(self, params: MizerParams, name: str, role: str, extra: Mapping[str, Any], function: registry.Function | None = None) -> None:
+    def __init__(
+        self,
+        params: MizerParams,
+        name: str,
+        role: str,
+        extra: Mapping[str, Any],
+        function: registry.Function | None = None,
+    ) -> None:
         self._params, self._extra = params, extra
         self._function = function or registry.require(name)
         self._declared = _declared(self._function)
@@ -75,7 +82,8 @@ def non_finite_message(params: MizerParams, error: NonFiniteError) -> str:
         dims = ("species", "w") if error.quantity == "n" else ("w_full",)
         long_name = "number density"
     return (
-        f"The run turned non-finite at t = {error.t:.10g}: {error.quantity} ({long_name}) is {error.value} for "
+        f"The run turned non-finite at t = {error.t:.10g}: {error.quantity} ({long_name}) is {error.value} "
+        "for "
         f"{params._axes.place(dims, error.index)}. Check the parameters behind it; if the run grew "
         "without bound, try a smaller dt."
     )

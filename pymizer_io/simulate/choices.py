@@ -39,14 +39,18 @@ def choices_of(params: MizerParams) -> Choices:
             # As in R, a class acts only on rates that the model has left at their defaults.
             rates |= {rate: name for rate, name in replaced.items() if rates[rate] == STOCK_RATES_FUNCS[rate]}
     components = (*raw.other_dynamics.values(), *raw.other_encounter.values(), *raw.other_mort.values())
-    jobs = [*rates.items(), ("resource", raw.resource_dynamics), *(("component", name) for name in components)]
+    jobs = [
+        *rates.items(),
+        ("resource", raw.resource_dynamics),
+        *(("component", name) for name in components),
+    ]
     native = {name for job, name in jobs if _is_native_thermizer(params, job, name)}
     users = [name for _, name in jobs if name not in native and not registry.is_stock(name)]
     return Choices(rates, raw.resource_dynamics, native, list(dict.fromkeys(users)), unknown)
 
 
 def _is_native_thermizer(params: MizerParams, job: str, name: str) -> bool:
-    """Authors define functions of these names themselves too; without therMizer's data they are not therMizer's."""
+    """Authors use these names too: without therMizer's data, the function is not therMizer's."""
     expected = thermizer.PLANKTON if job == "resource" else thermizer.RATE_FUNCTIONS.get(job)
     return name == expected and thermizer.has_forcing(params) and registry.find(name) is None
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from pymizer_engine import rates, resource
+from pymizer_engine.forcing import BoundsClock
 from pymizer_engine.model import Array, Model
 from pymizer_engine.projection import NonFiniteError
 from pymizer_engine.rates import CHAIN, Known, Rule
@@ -31,7 +32,9 @@ class Dispatch:
     needed only when its rate is.
     """
 
-    def __init__(self, params: MizerParams, extra: Mapping[str, Any] | None = None, *, lazily: bool = False) -> None:
+    def __init__(
+        self, params: MizerParams, extra: Mapping[str, Any] | None = None, *, lazily: bool = False
+    ) -> None:
         self.params, self.extra = params, extra or {}
         self.choices = choices_of(params)
         if not lazily:
@@ -47,6 +50,11 @@ class Dispatch:
     @cached_property
     def forcing(self) -> thermizer.Forcing | None:
         return thermizer.forcing_of(self.params, self.choices.native_thermizer)
+
+    @property
+    def first_time(self) -> float:
+        """When a run starts unless told otherwise. Forcing saved by therMizer keeps R's default of 0."""
+        return self.forcing.start if self.forcing and isinstance(self.forcing.clock, BoundsClock) else 0.0
 
     def compute(self, known: Known, targets: Iterable[str]) -> Known:
         """Add `targets` and the rates that they rest on to `known`, keeping any that it holds already."""
@@ -101,10 +109,14 @@ class Dispatch:
         """Each component's share of "encounter" or "mort"."""
 
         def share(function: UserFunction, component: str, known: Known) -> Array:
-            return function.array(function(known, component=component), CHAIN[key].dims, known, broadcast=True)
+            return function.array(
+                function(known, component=component), CHAIN[key].dims, known, broadcast=True
+            )
 
         return {
-            component: partial(share, self._user(name, f'{CHAIN[key].long_name} from "{component}"'), component)
+            component: partial(
+                share, self._user(name, f'{CHAIN[key].long_name} from "{component}"'), component
+            )
             for component, name in self._contributors(key).items()
         }
 
@@ -120,7 +132,9 @@ class Dispatch:
 
         def rule(model: Model, known: Known) -> Array:
             if key == "rdd":  # mizer gives this one the species table in place of the state
-                result = function({"t": known["t"]}, rdi=known["rdi"], species_params=self.params.raw.species_params)
+                result = function(
+                    {"t": known["t"]}, rdi=known["rdi"], species_params=self.params.raw.species_params
+                )
             else:
                 result = function(known, rate.needs)
             return function.array(result, rate.dims, known)
@@ -138,7 +152,9 @@ class Dispatch:
         def all_rates(known: Known) -> Known:
             result = function(known, ("effort",), rates_fns=rates_fns)
             if absent := [key for key in CHAIN if not isinstance(result, Mapping) or key not in result]:
-                raise MizerError(f"{function.title} must return a mapping of every rate, and lacks {quoted(absent)}.")
+                raise MizerError(
+                    f"{function.title} must return a mapping of every rate, and lacks {quoted(absent)}."
+                )
             checked = {key: function.array(result[key], rate.dims, known) for key, rate in CHAIN.items()}
             return {**result, **known, **checked}
 
@@ -149,12 +165,18 @@ class Dispatch:
         if name in resource.DYNAMICS:
             step = resource.DYNAMICS[name]
             return lambda known, dt: step(known["n_pp"], known["resource_mort"], dt, rate, capacity)
-        if name in self.choices.native_thermizer and (forcing := self.forcing) and (plankton := forcing.plankton):
+        if (
+            name in self.choices.native_thermizer
+            and (forcing := self.forcing)
+            and (plankton := forcing.plankton)
+        ):
             return lambda known, dt: plankton.density(forcing.row(known["t"]))
         function = self._user(name, "resource dynamics")
 
         def advance(known: Known, dt: float) -> Array:
-            result = function(known, rates=rates_in(known), dt=dt, resource_rate=rate, resource_capacity=capacity)
+            result = function(
+                known, rates=rates_in(known), dt=dt, resource_rate=rate, resource_capacity=capacity
+            )
             return function.array(result, ("w_full",), known)
 
         return advance
@@ -164,10 +186,16 @@ class Dispatch:
         if not dynamics:
             return lambda known, dt: known["n_other"]
         if absent := [name for name in dynamics if name not in self.params.raw.initial_n_other]:
-            raise MizerError(f"The components {quoted(absent)} have no initial value. Give one with set_component().")
-        functions = {name: self._user(function, f'dynamics of "{name}"') for name, function in dynamics.items()}
+            raise MizerError(
+                f"The components {quoted(absent)} have no initial value. Give one with set_component()."
+            )
+        functions = {
+            name: self._user(function, f'dynamics of "{name}"') for name, function in dynamics.items()
+        }
         return lambda known, dt: {
-            name: _finite_state(function(known, rates=rates_in(known), dt=dt, component=name), function, known)
+            name: _finite_state(
+                function(known, rates=rates_in(known), dt=dt, component=name), function, known
+            )
             for name, function in functions.items()
         }
 
@@ -180,7 +208,10 @@ def rates_in(known: Known) -> dict[str, Any]:
 def _finite_state(state: Any, function: UserFunction, known: Known) -> Any:
     state = unlabelled(state)
     if state is None or not _all_finite(state):
-        raise MizerError(f"{function.title} returned {state!r:.200} at t = {known['t']:g}. It must return the new state, finite.")
+        raise MizerError(
+            f"{function.title} returned {state!r:.200} at t = {known['t']:g}. It must return the new "
+            "state, finite."
+        )
     return state
 
 

@@ -50,7 +50,8 @@ def effort_by_gear(params: MizerParams, effort: Any = None) -> ByGear:
     values = numbers(effort, "effort")
     if values.ndim > 1 or values.size not in (1, len(gears)):
         raise MizerError(
-            f"effort has shape {values.shape}, but the model has {len(gears)} gears: {quoted(gears)}. Give one "
+            f"effort has shape {values.shape}, but the model has {len(gears)} gears: {quoted(gears)}. Give "
+            "one "
             "number, a mapping from gear to effort, or a table with times as rows and gears as columns."
         )
     return _possible(_completed(np.broadcast_to(values, len(gears))), gears)
@@ -77,5 +78,7 @@ def _possible(effort: Array, gears: list[str]) -> Array:
     bad = np.isinf(effort) | (effort < 0)
     if bad.any():
         index = tuple(np.argwhere(bad)[0])
-        raise MizerError(f'effort is {effort[index]:g} for gear "{gears[index[-1]]}". It must be 0 or more, and finite.')
+        raise MizerError(
+            f'effort is {effort[index]:g} for gear "{gears[index[-1]]}". It must be 0 or more, and finite.'
+        )
     return effort

@@ -7,19 +7,14 @@ Further keywords go to users' functions. Axes of length one are kept.
 
 from typing import Any
 
-import numpy as np
 import xarray as xr
 
 from pymizer_engine import mortality
 from pymizer_engine.rates import CHAIN
-from pymizer_io.model.axes import number
-from pymizer_io.model.params import MizerParams, require_params
-from pymizer_io.model.sim import MizerSim, params_of, time_indices
-from pymizer_io.simulate.arrays import engine_model
-from pymizer_io.simulate.dispatch import Dispatch, rates_in
-from pymizer_io.simulate.effort import effort_by_gear, effort_table, varies_in_time
-from pymizer_io.simulate.instants import instants_of, labelled_rate
-from pymizer_io.simulate.state import known_at
+from pymizer_io.model.params import MizerParams
+from pymizer_io.model.sim import MizerSim, params_of
+from pymizer_io.simulate.dispatch import Dispatch
+from pymizer_io.simulate.instants import instants_of
 
 Subject = MizerParams | MizerSim
 
@@ -27,7 +22,9 @@ Subject = MizerParams | MizerSim
 def _rate(key: str, subject: Subject, given: dict[str, Any], extra: dict[str, Any]) -> xr.DataArray:
     instants, rate = instants_of(subject, **given), CHAIN[key]
     dispatch = Dispatch(params_of(subject), extra)
-    return instants.collect(dispatch, [key], lambda known: known[key], rate.dims, key, rate.long_name, rate.units)
+    return instants.collect(
+        dispatch, [key], lambda known: known[key], rate.dims, key, rate.long_name, rate.units
+    )
 
 
 def _getter(name: str, key: str, summary: str) -> Any:
@@ -55,20 +52,46 @@ def _dropped(rate: xr.DataArray, drop: bool) -> xr.DataArray:
     return rate.squeeze() if drop else rate
 
 
-_HOW = """For a model: at its initial state and effort, or at the `n`, `n_pp`, `n_other`, `t` and `effort` given.
+_HOW = """For a model: at its initial state, or the `n`, `n_pp`, `n_other`, `t` and `effort` given.
 For a run: at each saved time within `time_range`, with that time's own state and effort.
 `drop` removes axes of length one. Further keywords go to the model's own functions."""
 
-get_encounter = _getter("get_encounter", "encounter", "Return the rate at which a predator meets food, in g/year. R: getEncounter.")
-get_feeding_level = _getter("get_feeding_level", "feeding_level", "Return the share of the maximum intake that is eaten. R: getFeedingLevel.")
-get_e_repro_and_growth = _getter("get_e_repro_and_growth", "e", "Return the energy left after metabolism, in g/year. R: getEReproAndGrowth.")
-get_e_repro = _getter("get_e_repro", "e_repro", "Return the energy spent on reproduction, in g/year. R: getERepro.")
+get_encounter = _getter(
+    "get_encounter",
+    "encounter",
+    "Return the rate at which a predator meets food, in g/year. R: getEncounter.",
+)
+get_feeding_level = _getter(
+    "get_feeding_level",
+    "feeding_level",
+    "Return the share of the maximum intake that is eaten. R: getFeedingLevel.",
+)
+get_e_repro_and_growth = _getter(
+    "get_e_repro_and_growth",
+    "e",
+    "Return the energy left after metabolism, in g/year. R: getEReproAndGrowth.",
+)
+get_e_repro = _getter(
+    "get_e_repro", "e_repro", "Return the energy spent on reproduction, in g/year. R: getERepro."
+)
 get_e_growth = _getter("get_e_growth", "e_growth", "Return the growth rate, in g/year. R: getEGrowth.")
-get_diffusion = _getter("get_diffusion", "diffusion", "Return the spread of growth, in g^2/year. R: getDiffusion.")
-get_pred_rate = _getter("get_pred_rate", "pred_rate", "Return the rate at which each predator would eat prey of each size, in 1/year. R: getPredRate.")
-get_pred_mort = _getter("get_pred_mort", "pred_mort", "Return predation mortality, in 1/year. R: getPredMort.")
+get_diffusion = _getter(
+    "get_diffusion", "diffusion", "Return the spread of growth, in g^2/year. R: getDiffusion."
+)
+get_pred_rate = _getter(
+    "get_pred_rate",
+    "pred_rate",
+    "Return the rate at which each predator would eat prey of each size, in 1/year. R: getPredRate.",
+)
+get_pred_mort = _getter(
+    "get_pred_mort", "pred_mort", "Return predation mortality, in 1/year. R: getPredMort."
+)
 get_mort = _getter("get_mort", "mort", "Return total mortality, in 1/year. R: getMort.")
-get_resource_mort = _getter("get_resource_mort", "resource_mort", "Return predation mortality of the resource, in 1/year. R: getResourceMort.")
+get_resource_mort = _getter(
+    "get_resource_mort",
+    "resource_mort",
+    "Return predation mortality of the resource, in 1/year. R: getResourceMort.",
+)
 get_rdi = _getter("get_rdi", "rdi", "Return egg production before density dependence, in 1/year. R: getRDI.")
 
 
@@ -129,7 +152,13 @@ def get_f_mort_gear(
     dispatch = Dispatch(params_of(object), lazily=True)
     dims, long_name = ("gear", "species", "w"), "fishing mortality by gear"
     return instants.collect(
-        dispatch, [], lambda known: mortality.f_mort_gear(dispatch.model, known["effort"]), dims, "f_mort_gear", long_name, "year-1"
+        dispatch,
+        [],
+        lambda known: mortality.f_mort_gear(dispatch.model, known["effort"]),
+        dims,
+        "f_mort_gear",
+        long_name,
+        "year-1",
     )
 
 

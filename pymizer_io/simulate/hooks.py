@@ -33,7 +33,9 @@ def set_rate_function(params: MizerParams, rate: str, fun: str) -> MizerParams:
     or has the wrong shape.
     """
     registry.check_rate_name(rate)
-    changed = params.replace(rates_funcs=require_params(params).raw.rates_funcs | {rate: _registered(fun, "fun")})
+    changed = params.replace(
+        rates_funcs=require_params(params).raw.rates_funcs | {rate: _registered(fun, "fun")}
+    )
     dispatch = Dispatch(changed, lazily=True)
     try:
         known = known_at(changed, t=dispatch.forcing.start if dispatch.forcing else 0)
@@ -44,7 +46,7 @@ def set_rate_function(params: MizerParams, rate: str, fun: str) -> MizerParams:
     except MissingFunctionError as error:
         if fun in error.names:
             raise
-        warn(f'"{fun}" could not be tried, because the model also needs {", ".join(missing_functions(changed))}.')
+        warn(f'"{fun}" could not be tried: the model also needs {", ".join(missing_functions(changed))}.')
     return changed
 
 
@@ -99,7 +101,11 @@ def set_component(
         "linetype": linetype,
     }
     return params.replace(
-        **{slot: getattr(raw, slot) | {component: value} for slot, value in entries.items() if value is not None}
+        **{
+            slot: getattr(raw, slot) | {component: value}
+            for slot, value in entries.items()
+            if value is not None
+        }
     )
 
 
@@ -107,7 +113,9 @@ def remove_component(params: MizerParams, component: str) -> MizerParams:
     """Return a model without this component. R: removeComponent."""
     raw = require_params(params).raw
     if component not in raw.other_dynamics:
-        raise MizerError(f'The model has no component "{component}". {suggestion(component, raw.other_dynamics)}')
+        raise MizerError(
+            f'The model has no component "{component}". {suggestion(component, raw.other_dynamics)}'
+        )
     kept: dict[str, Any] = {
         slot: {name: value for name, value in getattr(raw, slot).items() if name != component}
         for slot in _COMPONENT_SLOTS
@@ -116,14 +124,16 @@ def remove_component(params: MizerParams, component: str) -> MizerParams:
 
 
 def get_component(params: MizerParams, component: str | None = None) -> dict[str, Any] | None:
-    """Return a component's value, functions and parameters (None if absent), or all by name. R: getComponent."""
+    """Return a component's value, functions and parameters, or all by name. R: getComponent."""
     names = require_params(params).raw.other_dynamics
     if component is None:
         return {name: get_component(params, name) for name in names}
     if component not in names:
         return None
     keys = ("dynamics_fun", "encounter_fun", "mort_fun", "component_params", "initial_value")
-    return {key: getattr(params, slot).get(component) for key, slot in zip(keys, _COMPONENT_SLOTS, strict=True)}
+    return {
+        key: getattr(params, slot).get(component) for key, slot in zip(keys, _COMPONENT_SLOTS, strict=True)
+    }
 
 
 def set_initial_n_other(params: MizerParams, value: Mapping[str, Any]) -> MizerParams:

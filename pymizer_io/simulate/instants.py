@@ -54,7 +54,9 @@ class Instants:
             known = dispatch.guarded(partial(dispatch.system.rates, self.at(index)))
             for key in CHAIN:
                 gathered[key][index] = known[key]
-        labelled = {key: self._labelled(gathered[key], r.dims, key, r.long_name, r.units) for key, r in CHAIN.items()}
+        labelled = {
+            key: self._labelled(gathered[key], r.dims, key, r.long_name, r.units) for key, r in CHAIN.items()
+        }
         return labelled if self.over_time else rates_in(known) | labelled
 
     def _empty(self, dims: Sequence[str]) -> Array:
@@ -73,18 +75,25 @@ class Instants:
 def instants_of(
     subject: MizerParams | MizerSim, *, t: Any = None, time_range: Any = None, rdi: Any = None, **given: Any
 ) -> Instants:
-    """The saved times of a run, the times of an effort table, or one time. `given` is the state and effort."""
+    """A run's saved times, an effort table's times, or one time. `given` is the state and effort."""
     params = params_of(subject)
     if isinstance(subject, MizerSim):
         if unused := [name for name, value in (given | {"rdi": rdi}).items() if value is not None]:
             raise MizerError(
-                f"A run is evaluated at its own saved states and effort, so {quoted(unused)} would be ignored. "
+                f"A run is evaluated at its own saved states and effort, so {quoted(unused)} would be "
+                "ignored. "
                 "Choose times with time_range=, or pass sim.params in place of the run."
             )
         indices = time_indices(subject, t if time_range is None else time_range)
-        return Instants(params, subject.raw.time[indices], lambda i: known_at_saved(subject, indices[i]), True)
+        return Instants(
+            params, subject.raw.time[indices], lambda i: known_at_saved(subject, indices[i]), True
+        )
     if t is None:
-        t = 0.0 if time_range is None else numbers(time_range, "time_range").min(initial=np.inf)
+        t = (
+            Dispatch(params, lazily=True).first_time
+            if time_range is None
+            else numbers(time_range, "time_range").min(initial=np.inf)
+        )
     effort = given.pop("effort", None)
     preset = {} if rdi is None else {"rdi": params._axes.plain(rdi, ("species",), "rdi")}
     if varies_in_time(effort):

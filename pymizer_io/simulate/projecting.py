@@ -44,7 +44,7 @@ def project(
     t_max     Length of the run in years: 100, or the span of an effort table.
     dt        The time step: 0.1, or that of the run being continued.
     t_save    Years between saved states: 1, or the times of an effort table.
-    t_start   Time of the initial state: 0, the first time of an effort table, or the end of the run.
+    t_start   Time of the initial state: 0, or the first time of an effort table or of attached forcing.
     append    Whether a continued run keeps its earlier states.
     method    "euler" (the default), "predictor_corrector" or "tr_bdf2".
     backend   "numpy", "numba", or "auto" for whichever is faster. `sim.sim_params` records the path taken.
@@ -65,6 +65,8 @@ def project(
     if changes := {name: value for name, value in given.items() if value is not None}:
         params = params.replace(**changes)
     dispatch = Dispatch(params, extra)
+    if t_start is None and not varies_in_time(effort):
+        t_start = dispatch.first_time
     method = method_name(recorded.get("method", "euler") if method is None else method)
     dt = recorded.get("dt", 0.1) if dt is None else dt
     state_bytes = params.raw.initial_n.nbytes + params.raw.initial_n_pp.nbytes
@@ -76,7 +78,12 @@ def project(
     record = _Record(params, schedule, earlier if append else None)
     path, later = backends.states(dispatch, state_of(params), schedule, method, backend)
     flux = dispatch.model.flux
-    options = {"method": method, "dt": schedule.dt, "flux_limiter": "none" if flux == "upwind" else flux, "backend": path}
+    options = {
+        "method": method,
+        "dt": schedule.dt,
+        "flux_limiter": "none" if flux == "upwind" else flux,
+        "backend": path,
+    }
     with shown_progress(progress, len(schedule.steps), "Projecting") as show:
         for index in range(len(schedule.times)):
             if index:
@@ -95,7 +102,10 @@ def _check_continues(earlier: MizerSim, schedule: Schedule, method: str) -> None
             f"Start the table at {end:g}, or pass append=False."
         )
     if schedule.times[0] != end:
-        warn(f"The run ends at {end:g}, but its last state is taken as that of {schedule.times[0]:g}, where the effort starts.")
+        warn(
+            f"The run ends at {end:g}, but its last state is taken as that of {schedule.times[0]:g}, where "
+            "the effort starts."
+        )
     if not np.isclose(recorded.get("dt", schedule.dt), schedule.dt, rtol=1e-8, atol=0):
         warn(f"A run with dt = {recorded['dt']:g} is being continued with dt = {schedule.dt:g}.")
     if method_name(recorded.get("method", method)) != method:
@@ -108,7 +118,9 @@ class _Record:
     def __init__(self, params: MizerParams, schedule: Schedule, earlier: MizerSim | None) -> None:
         raw, self._params = params.raw, params
         self._carried = earlier._carried if earlier else None
-        time, effort = (earlier.raw.time, earlier.raw.effort) if earlier else (schedule.times[:1], schedule.effort[:1])
+        time, effort = (
+            (earlier.raw.time, earlier.raw.effort) if earlier else (schedule.times[:1], schedule.effort[:1])
+        )
         self.count = len(time)
         self._time = np.concatenate([time, schedule.times[1:]])
         self._effort = np.concatenate([effort, schedule.effort[1:]])

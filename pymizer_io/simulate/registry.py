@@ -48,14 +48,16 @@ def register_function(name: str, function: Function | None = None) -> Any:
     the arguments that it declares, or all of them if it has `**kwargs`.
     """
     if not isinstance(name, str) or not name:
-        raise MizerError(f'A function needs a name, as in register_function("myEncounter", fn); got {name!r}.')
+        raise MizerError(
+            f'A function needs a name, as in register_function("myEncounter", fn); got {name!r}.'
+        )
     if function is None:
         return lambda decorated: register_function(name, decorated)
     if not callable(function):
         raise MizerError(f'"{name}" cannot be registered: a {type(function).__name__} is not a function.')
     if name in _stock:
         raise MizerError(
-            f'"{name}" is one of mizer\'s own functions, and every model that names it expects mizer\'s '
+            f"\"{name}\" is one of mizer's own functions, and every model that names it expects mizer's "
             "result. Register yours under another name, and select it with a setter."
         )
     _users.functions[name] = function
@@ -142,7 +144,8 @@ def missing_error(functions: Iterable[str], extensions: Iterable[str] = ()) -> M
         )
     if extensions:
         parts.append(
-            f"The model needs mizer extensions that have no Python port here: {quoted(extensions, len(extensions))}. "
+            "The model needs mizer extensions that have no Python port here: "
+            f"{quoted(extensions, len(extensions))}. "
             "An extension can change any rate, so plain mizer could give wrong numbers. Once its work is "
             "ported, or if it does none in a run, say so with register_extension()."
         )

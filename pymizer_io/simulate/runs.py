@@ -28,11 +28,14 @@ def set_initial_values(
     for what, same in {
         "species": ours.species == theirs.species,
         "gears": ours.gears == theirs.gears,
-        "size bins": ours.raw.w_full.shape == theirs.raw.w_full.shape and ours.raw.w.shape == theirs.raw.w.shape,
+        "size bins": ours.raw.w_full.shape == theirs.raw.w_full.shape
+        and ours.raw.w.shape == theirs.raw.w.shape,
         "components": set(ours.raw.other_dynamics) == set(sim.raw.n_other),
     }.items():
         if not same:
-            raise MizerError(f"The run and the model have different {what}. Use a run of a model with the same ones.")
+            raise MizerError(
+                f"The run and the model have different {what}. Use a run of a model with the same ones."
+            )
     indices = time_indices(sim, sim.raw.time[-1] if time_range is None else time_range)
     rows = slice(indices[0], indices[-1] + 1)
 
@@ -60,7 +63,9 @@ def _mean_state(states: Sequence[Any], name: str) -> Any:
             return [_mean_state(items, name) for items in zip(*states, strict=True)]
         mean = np.mean([np.asarray(state, dtype=float) for state in states], axis=0)
     except (KeyError, TypeError, ValueError) as error:
-        raise MizerError(f'The states of component "{name}" cannot be averaged ({error}). Ask for one time.') from error
+        raise MizerError(
+            f'The states of component "{name}" cannot be averaged ({error}). Ask for one time.'
+        ) from error
     return first.copy(data=mean) if isinstance(first, xr.DataArray) else mean if mean.ndim else float(mean)
 
 

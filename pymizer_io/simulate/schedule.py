@@ -43,11 +43,16 @@ def schedule_of(
     if varies_in_time(effort):
         times, efforts = effort_table(params, effort)
         if t_start and t_start != times[0]:
-            warn(f"t_start = {t_start:g} is ignored: the run starts at the effort table's first time, {times[0]:g}.")
+            warn(
+                f"t_start = {t_start:g} is ignored: the run starts at the effort table's first time, "
+                f"{times[0]:g}."
+            )
         if t_max is not None or t_save is not None:
             times, efforts = _resampled(times, efforts, t_max, t_save, bytes_per_save)
         elif len(times) < 2:
-            raise MizerError("The effort table has one time only, so the run has no length. Give t_max, or more rows.")
+            raise MizerError(
+                "The effort table has one time only, so the run has no length. Give t_max, or more rows."
+            )
         check_run_memory(len(times) * bytes_per_save, f"A run with {len(times):,} saved times")
     else:
         times = _regular(t_start or 0.0, t_max or 100.0, t_save or 1.0, bytes_per_save)
@@ -70,7 +75,10 @@ def _regular(start: float, length: float, interval: float, bytes_per_save: float
     times = _grid(start, start + length, min(interval, length), bytes_per_save)
     if len(times) == 1 or _falls_short(times, start + length):
         if interval < length:
-            warn(f"t_max = {length:g} is no multiple of t_save = {interval:g}, so the last saved interval is shorter.")
+            warn(
+                f"t_max = {length:g} is no multiple of t_save = {interval:g}, so the last saved interval "
+                "is shorter."
+            )
         times = np.append(times, start + length)
     return times
 
@@ -81,11 +89,16 @@ def _resampled(
     """A table on a regular grid of saved times; each takes the row in force, and the last row carries on."""
     start, end = rows[0], rows[-1] if t_max is None else rows[0] + t_max
     if end <= start:
-        raise MizerError("The effort table has one time only, so the run has no length. Give t_max, or more rows.")
+        raise MizerError(
+            "The effort table has one time only, so the run has no length. Give t_max, or more rows."
+        )
     interval = t_save or (rows[1] - rows[0] if len(rows) > 1 else 1.0)
     times = _grid(start, end, min(interval, end - start), bytes_per_save)
     if _falls_short(times, end):
-        warn(f"The run ends at {times[-1]:g}, not {end:g}: as in mizer, with an effort table it takes whole t_save intervals.")
+        warn(
+            f"The run ends at {times[-1]:g}, not {end:g}: as in mizer, with an effort table it takes whole "
+            "t_save intervals."
+        )
     # A row counts from its own time even where the grid reaches that time a rounding error early.
     slack = 1e-9 * min(interval, end - start)
     taken = np.searchsorted(rows, times + slack, side="right") - 1
@@ -93,7 +106,8 @@ def _resampled(
     missed = (rows < times[-1] - slack) & (efforts != efforts[in_force]).any(axis=1)
     if missed.any():
         warn(
-            f"The effort changes at {rows[missed][0]:g}, between two saved times. As in mizer, effort is read "
+            f"The effort changes at {rows[missed][0]:g}, between two saved times. As in mizer, effort is "
+            "read "
             "only at saved times: leave out t_max and t_save, or choose a t_save that meets every row."
         )
     return times, efforts[taken]
@@ -104,15 +118,20 @@ def _in_whole_steps(times: Array, efforts: Array, dt: float) -> Schedule:
     times = np.array([float(f"{time:.15g}") for time in times.tolist()])
     length = times[-1] - times[0]
     if length / dt > _MOST_STEPS:
-        raise MizerError(f"A run of {length:g} years with dt = {dt:g} would take {length / dt:.1e} steps. Use a larger dt.")
+        raise MizerError(
+            f"A run of {length:g} years with dt = {dt:g} would take {length / dt:.1e} steps. Use a larger dt."
+        )
     schedule = Schedule.of(times, efforts, dt)
     if not schedule.steps.any():
-        raise MizerError(f"A run of {length:g} years is shorter than one step of dt = {dt:g}. Use a smaller dt.")
+        raise MizerError(
+            f"A run of {length:g} years is shorter than one step of dt = {dt:g}. Use a smaller dt."
+        )
     off = np.abs(schedule.starts - times) > 1e-4 * dt
     if off.any():
         first = int(np.argmax(off))
         warn(
-            f"The saved times are not whole steps of dt = {dt:g} apart: the state saved for {times[first]:.10g} "
+            f"The saved times are not whole steps of dt = {dt:g} apart: the state saved for "
+            f"{times[first]:.10g} "
             f"is that of {schedule.starts[first]:.10g}. Choose a dt that divides the saved intervals."
         )
     return schedule

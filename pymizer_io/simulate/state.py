@@ -42,4 +42,7 @@ def saved_state(sim: MizerSim, index: int) -> State:
 
 def known_at_saved(sim: MizerSim, index: int) -> Known:
     """What the chain of rates starts from at one saved time, with that time's own effort."""
-    return saved_state(sim, index)._asdict() | {"t": float(sim.raw.time[index]), "effort": sim.raw.effort[index]}
+    return saved_state(sim, index)._asdict() | {
+        "t": float(sim.raw.time[index]),
+        "effort": sim.raw.effort[index],
+    }

@@ -64,16 +64,24 @@ def _rate(python_name: str, r_name: str, key: str, summary: str) -> Callable[...
     return stock(r_name)(rate)
 
 
-mizer_encounter = _rate("mizer_encounter", "mizerEncounter", "encounter", "the stock encounter rate, in g/year")
+mizer_encounter = _rate(
+    "mizer_encounter", "mizerEncounter", "encounter", "the stock encounter rate, in g/year"
+)
 mizer_feeding_level = _rate("mizer_feeding_level", "mizerFeedingLevel", "feeding_level", "E / (E + h)")
 mizer_e_repro_and_growth = _rate(
     "mizer_e_repro_and_growth", "mizerEReproAndGrowth", "e", "alpha (1 - f) E - metab, in g/year"
 )
 mizer_e_repro = _rate("mizer_e_repro", "mizerERepro", "e_repro", "psi max(e, 0), in g/year")
 mizer_e_growth = _rate("mizer_e_growth", "mizerEGrowth", "e_growth", "max(e - e_repro, 0), in g/year")
-mizer_diffusion = _rate("mizer_diffusion", "mizerDiffusion", "diffusion", "the stock diffusion rate, in g^2/year")
-mizer_pred_rate = _rate("mizer_pred_rate", "mizerPredRate", "pred_rate", "the stock predation rate, in 1/year")
-mizer_pred_mort = _rate("mizer_pred_mort", "mizerPredMort", "pred_mort", "stock predation mortality, in 1/year")
+mizer_diffusion = _rate(
+    "mizer_diffusion", "mizerDiffusion", "diffusion", "the stock diffusion rate, in g^2/year"
+)
+mizer_pred_rate = _rate(
+    "mizer_pred_rate", "mizerPredRate", "pred_rate", "the stock predation rate, in 1/year"
+)
+mizer_pred_mort = _rate(
+    "mizer_pred_mort", "mizerPredMort", "pred_mort", "stock predation mortality, in 1/year"
+)
 mizer_f_mort = _rate("mizer_f_mort", "mizerFMort", "f_mort", "stock fishing mortality, in 1/year")
 mizer_mort = _rate("mizer_mort", "mizerMort", "mort", "the sum of all mortality, in 1/year")
 mizer_resource_mort = _rate(
@@ -81,7 +89,10 @@ mizer_resource_mort = _rate(
 )
 mizer_rdi = _rate("mizer_rdi", "mizerRDI", "rdi", "stock egg production, in 1/year")
 constant_egg_rdi = _rate(
-    "constant_egg_rdi", "constantEggRDI", "rdi", "the egg production that keeps the egg density constant, in 1/year"
+    "constant_egg_rdi",
+    "constantEggRDI",
+    "rdi",
+    "the egg production that keeps the egg density constant, in 1/year",
 )
 
 
@@ -91,7 +102,9 @@ def mizer_f_mort_gear(params: MizerParams, effort: Any = None) -> Any:
     result = mortality.f_mort_gear(engine_model(params), by_gear)
     if _any_plain(effort):
         return result
-    return params._axes.label(result, ("gear", "species", "w"), "f_mort_gear", "fishing mortality by gear", "year-1")
+    return params._axes.label(
+        result, ("gear", "species", "w"), "f_mort_gear", "fishing mortality by gear", "year-1"
+    )
 
 
 @stock("mizerRates")
@@ -105,16 +118,21 @@ def mizer_rates(
     rates_fns: Mapping[str, Callable[..., Any]] | None = None,
     **extra: Any,
 ) -> dict[str, Any]:
-    """Return all rates in mizer's order, each from `rates_fns` or else the model's function. R: mizerRates."""
+    """Return all rates in order, each from `rates_fns` or else the model's function. R: mizerRates."""
     known = _known(params, n, n_pp, n_other, t, {"effort": effort})
     dispatch = Dispatch(params, extra, lazily=True)
     for key, rate in CHAIN.items():
         if rates_fns and rate.name in rates_fns:
-            rule = dispatch.user_rule(key, UserFunction(params, rate.name, rate.long_name, extra, rates_fns[rate.name]))
+            rule = dispatch.user_rule(
+                key, UserFunction(params, rate.name, rate.long_name, extra, rates_fns[rate.name])
+            )
             known[key] = rule(dispatch.model, known)
         else:
             dispatch.compute(known, [key])
-    return {key: _like_input(params, key, value, _any_plain(n, n_pp, effort)) for key, value in rates_in(known).items()}
+    return {
+        key: _like_input(params, key, value, _any_plain(n, n_pp, effort))
+        for key, value in rates_in(known).items()
+    }
 
 
 def _density_dependence(python_name: str, r_name: str) -> Callable[..., Any]:
@@ -165,8 +183,14 @@ def _resource_dynamics(name: str) -> Callable[..., Any]:
                 ("resource_capacity", resource_capacity, params.raw.cc_pp),
             )
         )
-        result = np.array(dispatch.guarded(lambda: step(known["n_pp"], mort, number(dt, "dt"), rate, capacity)))
-        return result if _any_plain(n, n_pp) else axes.label(result, ("w_full",), "n_pp", "resource number density", "g-1")
+        result = np.array(
+            dispatch.guarded(lambda: step(known["n_pp"], mort, number(dt, "dt"), rate, capacity))
+        )
+        return (
+            result
+            if _any_plain(n, n_pp)
+            else axes.label(result, ("w_full",), "n_pp", "resource number density", "g-1")
+        )
 
     dynamics.__name__ = dynamics.__qualname__ = name
     dynamics.__doc__ = f"Return the resource after a step dt of {step.__doc__}"
@@ -180,5 +204,5 @@ resource_constant = _resource_dynamics("resource_constant")
 
 @stock("constant_other")
 def constant_other(params: MizerParams, n_other: Mapping[str, Any], component: str, **ignored: Any) -> Any:
-    """Return a component's state unchanged: the dynamics of a component that stays fixed. R: constant_other."""
+    """Return a component's state unchanged, as the dynamics of one that is fixed. R: constant_other."""
     return unlabelled(n_other[component])

@@ -2,7 +2,7 @@
 
 therMizer 1.0 names its functions in `rates_funcs`. Its successor dispatches on the class instead and
 scales the search volume, which leaves external encounter unscaled. Forcing attached here adds
-`forcing_time`, whose `edges` bound each row and whose `past_end` says what happens outside them.
+`time_edges`, which bound each row, and `beyond`, which says what happens outside them.
 """
 
 from collections.abc import Mapping
@@ -39,7 +39,9 @@ def _stored(params: MizerParams) -> Mapping[str, Any]:
 
 def dispatches_by_class(params: MizerParams) -> bool:
     """R's saveParams() drops the class, leaving the extension's name and its switches."""
-    return EXTENSION in params._classes or (EXTENSION in params.raw.extensions and EXTENSION in _stored(params))
+    return EXTENSION in params._classes or (
+        EXTENSION in params.raw.extensions and EXTENSION in _stored(params)
+    )
 
 
 def class_rates(params: MizerParams) -> dict[str, str]:
@@ -83,7 +85,7 @@ class Forcing:
                 way_out = "therMizer's rule finds no row for that time"
             else:
                 first, last = self.clock.edges[[0, -1]]
-                way_out = 'To go outside it, attach it with past_end="hold" or "cycle"'
+                way_out = 'To go outside it, attach it with beyond="hold" or "cycle"'
             raise MizerError(
                 f"There is no forcing for t = {t:.10g}: it covers {first:.10g} to {last:.10g}. {way_out}; "
                 "otherwise choose times within it (t_start and t_max for a run, t for a rate)."
@@ -101,14 +103,16 @@ class Forcing:
         labels, wraps = self.clock.labels, self.clock.wraps(times)
         if wraps.any():
             warn(
-                f"t = {times[wraps][0]:.10g} is in no year of the forcing ({labels[0]:g} to {labels[-1]:g}), so "
+                f"t = {times[wraps][0]:.10g} is in no year of the forcing ({labels[0]:g} to "
+                f"{labels[-1]:g}), so "
                 f"therMizer's rule wraps it to the row for {labels[rows[wraps][0]]:g}. That is what R "
                 "does, but it is no true cycle. Choose times within the forcing if you did not mean it."
             )
         used = rows[~wraps]
         if stepping and used.size and (skipped := np.setdiff1d(np.arange(used.min(), used.max()), used)).size:
             warn(
-                f"therMizer's rule skips {skipped.size} rows of the forcing, the first for {labels[skipped[0]]:.10g}, "
+                f"therMizer's rule skips {skipped.size} rows of the forcing, the first for "
+                f"{labels[skipped[0]]:.10g}, "
                 "because no step starts within them. That is what R does; a smaller dt would use them."
             )
 
@@ -132,9 +136,13 @@ def _array(params: MizerParams, name: str, shape: tuple[int | None, ...]) -> Arr
     if name not in _stored(params):
         raise MizerError(f"{where} is absent. Attach forcing here, or with upgradeTherParams() in R.")
     array = numbers(_stored(params)[name], where)
-    fits = array.ndim == len(shape) and all(want in (None, got) for want, got in zip(shape, array.shape, strict=True))
+    fits = array.ndim == len(shape) and all(
+        want in (None, got) for want, got in zip(shape, array.shape, strict=True)
+    )
     if not fits or not array.size:
-        raise MizerError(f"{where} has shape {array.shape}, but the model needs {shape}. Attach the forcing again.")
+        raise MizerError(
+            f"{where} has shape {array.shape}, but the model needs {shape}. Attach the forcing again."
+        )
     return array
 
 
@@ -146,12 +154,18 @@ def _labels(params: MizerParams, name: str, axis: int) -> Array | None:
 
 
 def _clock(params: MizerParams, n_rows: int) -> Clock:
-    timing = _stored(params).get("forcing_time")
-    if isinstance(timing, Mapping):
-        edges, past_end = numbers(timing.get("edges"), "forcing_time edges"), timing.get("past_end")
-        if edges.shape != (n_rows + 1,) or not (np.diff(edges) > 0).all() or past_end not in ("refuse", "hold", "cycle"):
-            raise MizerError("forcing_time does not fit the rows of ocean_temp. Attach the forcing again.")
-        return BoundsClock(edges, str(past_end))
+    if "time_edges" in _stored(params):
+        edges, beyond = (
+            _array(params, "time_edges", (n_rows + 1,)),
+            str(_stored(params).get("beyond", "refuse")),
+        )
+        if not ((np.diff(edges) >= 0).all() and edges[-1] > edges[0]) or beyond not in (
+            "refuse",
+            "hold",
+            "cycle",
+        ):
+            raise MizerError("The forcing's time_edges or beyond is damaged. Attach the forcing again.")
+        return BoundsClock(edges, beyond)
     labels = _labels(params, "ocean_temp", 0)
     if labels is None or len(np.unique(labels)) < n_rows:
         raise MizerError("The rows of the therMizer forcing ocean_temp need distinct years as labels.")
@@ -200,4 +214,6 @@ def rate_rule(name: str, forcing: Forcing, with_components: Any) -> Rule:
         metab = model.metab * thermal.metabolic(forcing.row(known["t"]))
         return growth.e_repro_and_growth(known["encounter"], known["feeding_level"], model.alpha, metab)
 
-    return dict(zip(RATE_FUNCTIONS.values(), (warmed_encounter, warmed_pred_rate, warmed_energy), strict=True))[name]
+    return dict(
+        zip(RATE_FUNCTIONS.values(), (warmed_encounter, warmed_pred_rate, warmed_energy), strict=True)
+    )[name]
