@@ -1,7 +1,7 @@
 """The arguments and options that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -17,9 +17,57 @@ MizerVersion = Annotated[
     str | None,
     typer.Option("--mizer-version", help="Write an R file for this version of mizer, such as 2.5."),
 ]
+Summary = Annotated[
+    Path | None,
+    typer.Option(
+        "--summary",
+        help="Write biomass, spawning stock, numbers and yield as a tidy table: .csv, .xlsx, .rds or .RData.",
+    ),
+]
+
+_OWN = "Functions that the model names"
 Functions = Annotated[
     list[Path] | None,
-    typer.Option("--functions", help="Run this Python file, for functions that the model names. Repeatable."),
+    typer.Option(
+        "--functions", help="Run this Python file and use its functions. Repeatable.", rich_help_panel=_OWN
+    ),
+]
+RSource = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--r-source", help="Run this R file in R and use its functions. Repeatable.", rich_help_panel=_OWN
+    ),
+]
+
+
+def _of_a_run(flag: str, help: str, **more: Any) -> Any:
+    return typer.Option(flag, help=help, rich_help_panel="The run", **more)
+
+
+Effort = Annotated[
+    list[str] | None,
+    _of_a_run(
+        "--effort",
+        "One number, GEAR=NUMBER (repeatable), or a table file over time. Default: the model's own.",
+        metavar="EFFORT",
+    ),
+]
+TMax = Annotated[float | None, _of_a_run("--t-max", "Years to run. Default: 100, or an effort table's span.")]
+Dt = Annotated[float | None, _of_a_run("--dt", "Time step in years. Default: 0.1.")]
+TSave = Annotated[float | None, _of_a_run("--t-save", "Years between saved states. Default: 1.")]
+TStart = Annotated[
+    float | None, _of_a_run("--t-start", "Time of the first state. Default: 0, or where the inputs start.")
+]
+Method = Annotated[
+    str | None,
+    _of_a_run(
+        "--method",
+        "euler (the default), predictor_corrector or tr_bdf2.",
+        autocompletion=lambda: ["euler", "predictor_corrector", "tr_bdf2"],
+    ),
+]
+Backend = Annotated[
+    str, _of_a_run("--backend", "auto, numpy or numba.", autocompletion=lambda: ["auto", "numpy", "numba"])
 ]
 
 _TABLES = "Tables that are ambiguous"

@@ -1,0 +1,107 @@
+"""From what was typed to what the library takes: functions, effort and tables."""
+
+import re
+import sys
+import traceback
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import redirect_stdout
+from importlib.util import find_spec
+from inspect import isfunction
+from pathlib import Path
+from types import ModuleType
+from typing import Any
+
+import pymizer_io as mz
+from pymizer_io.errors import MizerError
+
+_PART = "::"
+_ASSIGNMENT = re.compile(r"\s*([^=]+?)\s*=([^=,]*)(?:,|$)")
+
+
+def load_functions(functions: Iterable[Path] | None, r_source: Iterable[Path] | None = None) -> None:
+    """Register the functions of each `--r-source` and `--functions` file; a Python port outranks its R."""
+    with redirect_stdout(sys.stderr):  # what a script prints is not the command's result
+        for path in r_source or ():
+            mz.r.source(path)
+        for path in functions or ():
+            module = _imported(path.expanduser())
+            for name, value in vars(module).items():
+                if isfunction(value) and value.__module__ == module.__name__ and not name.startswith("_"):
+                    mz.register_function(name, value)
+
+
+def _imported(path: Path) -> ModuleType:
+    if path.suffix.lower() == ".r":
+        raise MizerError(f"{path}: --functions takes a Python file. For R code, use --r-source.")
+    source = path.read_bytes()
+    # Under its own name and with its folder on the path, worker processes can import it too.
+    is_free = path.stem.isidentifier() and path.stem not in sys.modules and not find_spec(path.stem)
+    module = ModuleType(path.stem if is_free else f"_functions_{len(sys.modules)}")
+    module.__file__ = str(path)
+    sys.modules[module.__name__] = module
+    sys.path.append(str(path.resolve().parent))
+    try:
+        exec(compile(source, str(path), "exec"), vars(module))
+    except (Exception, SystemExit) as error:
+        lines = [at.lineno for at in traceback.extract_tb(error.__traceback__) if at.filename == str(path)]
+        place = f"{path}, line {lines[-1]}" if lines else path
+        raise MizerError(f"{place}: {type(error).__name__}: {error}. Mend the file.") from error
+    return module
+
+
+def table_file(typed: str | Path) -> Path:
+    """The file in FILE or FILE::PART."""
+    return Path(str(typed).partition(_PART)[0])
+
+
+def read_table(reader: Callable[..., Any], typed: str | Path, *names: Any, **options: str | None) -> Any:
+    """Read FILE, or FILE::PART for one sheet of a workbook or one data frame of a workspace."""
+    path, part = table_file(typed), str(typed).partition(_PART)[2] or None
+    try:
+        return reader(path, *names, sheet=part, name=part, **options)
+    except MizerError as error:
+        message = re.sub(r'as in (?:sheet|name)="(.*)"', lambda m: f'as in "{path}{_PART}{m[1]}"', str(error))
+        raise MizerError(message) from error
+
+
+def effort_file(typed: Sequence[str] | None) -> Path | None:
+    """The table that `--effort` names, if it names one."""
+    if not typed or len(typed) > 1 or _number(typed[0]) is not None:
+        return None
+    path = table_file(typed[0])
+    return path if "=" not in typed[0] or path.exists() else None
+
+
+def effort_from(typed: Sequence[str] | None, params: Any, **options: str | None) -> Any:
+    """`--effort` as `project` takes it, for a model or a run. `options` are those of `read_effort`."""
+    if not typed:
+        return None
+    if len(typed) == 1 and (number := _number(typed[0])) is not None:
+        return number
+    if (path := effort_file(typed)) is None:
+        return _by_gear(typed)
+    if not path.expanduser().exists():
+        raise MizerError(
+            f'--effort: "{typed[0]}" is neither a number, such as 0.5, nor GEAR=NUMBER, nor a file.'
+        )
+    return read_table(mz.read_effort, typed[0], getattr(params, "params", params).gears, **options)
+
+
+def _by_gear(typed: Sequence[str]) -> dict[str, float]:
+    efforts: dict[str, float] = {}
+    for text in typed:
+        pairs = [(gear, _number(value)) for gear, value in _ASSIGNMENT.findall(text)]
+        for gear, number in pairs or [("", None)]:
+            if number is None or _ASSIGNMENT.sub("", text):
+                raise MizerError(f'--effort: "{text}" is not of the form GEAR=NUMBER, as in Otter=0.5.')
+            if gear in efforts:
+                raise MizerError(f'--effort: gear "{gear}" is given twice. Keep one.')
+            efforts[gear] = number
+    return efforts
+
+
+def _number(text: str) -> float | None:
+    try:
+        return None if "nan" in text.lower() else float(text)
+    except ValueError:
+        return None
