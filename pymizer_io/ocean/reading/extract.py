@@ -1,0 +1,203 @@
+"""From a field to what users get: a series for a point or a region, or the whole grid, unread."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from math import prod
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from xarray.backends import BackendArray
+from xarray.core import indexing
+
+from pymizer_io.errors import MizerError, notice
+from pymizer_io.ocean.calendars import as_xarray_would, day, to_dates
+from pymizer_io.ocean.reading import places
+from pymizer_io.ocean.reading.field import Field
+from pymizer_io.ocean.reading.grid import EARTH_RADIUS, Grid, RegularGrid, need_grid
+from pymizer_io.ocean.reading.timeline import Timeline
+
+LAT = {"standard_name": "latitude", "long_name": "latitude", "units": "degrees_north"}
+LON = {"standard_name": "longitude", "long_name": "longitude", "units": "degrees_east"}
+_AREA = {"long_name": "sea area that the values stand for", "units": "m2"}
+
+
+@dataclass(frozen=True)
+class Place:
+    lat: tuple[float, ...] | None
+    lon: tuple[float, ...] | None
+    polygon: Any
+    mask: Any
+
+    @classmethod
+    def parse(cls, lat: Any, lon: Any, polygon: Any, mask: Any) -> "Place":
+        lat = None if lat is None else places.degrees(lat, "lat")
+        lon = None if lon is None else places.degrees(lon, "lon")
+        lengths = {len(lat or ()), len(lon or ())}
+        if 1 in lengths and (lengths != {1} or polygon is not None or mask is not None):
+            raise MizerError(
+                "A point needs one lat and one lon, and no polygon or mask. For a box give ranges: "
+                "lat=(50, 60), lon=(-4, 9)."
+            )
+        return cls(lat, lon, polygon, mask)
+
+
+def extract(field: Field, place: Place) -> xr.DataArray:
+    if all(part is None for part in (place.lat, place.lon, place.polygon, place.mask)):
+        if prod(field.shape) > 1:
+            return _whole_grid(field)
+        return _series(field, np.zeros(1, int), np.ones(1), _position(field.grid, 0))
+    grid = need_grid(field.grid, field.where)
+    if place.lat and place.lon and len(place.lat) == 1:
+        return _at_point(field, grid, place.lat[0], place.lon[0])
+    share = places.in_box(grid, place.lat, place.lon).astype(float)
+    if place.polygon is not None:
+        share = share * places.in_polygon(grid, place.polygon)
+    if place.mask is not None:
+        share = share * places.in_mask(grid, place.mask)
+    return _over_region(field, grid, share)
+
+
+def _first_record(field: Field) -> np.ndarray:
+    return field.read(np.zeros(1, int), (slice(None),) * len(field.shape)).ravel()
+
+
+def _nearest_water(field: Field, grid: Grid, lat: float, lon: float) -> str:
+    angles = np.where(np.isfinite(_first_record(field)), grid.angles_from(lat, lon), np.inf)
+    cell = int(np.argmin(angles))
+    if np.isinf(angles[cell]):
+        return "No cell has a value there; check depth= and variable=."
+    return (
+        f"The nearest cell with water is at lat={grid.lat.flat[cell]:.4f}, lon={grid.lon.flat[cell]:.4f}, "
+        f"{np.radians(angles[cell]) * EARTH_RADIUS / 1000:.0f} km away: use that, or a box."
+    )
+
+
+def _at_point(field: Field, grid: Grid, lat: float, lon: float) -> xr.DataArray:
+    cell = grid.cell_at(lat, lon)
+    point = f"{field.where}: lat={lat:g}, lon={lon:g}"
+    if cell is None:
+        raise MizerError(f"{point} is outside the grid. {_nearest_water(field, grid, lat, lon)}")
+    cells = np.array([cell])
+    means, _ = _means(field, cells, np.ones(1))
+    if np.isnan(means).all():
+        deep = (
+            "" if isinstance(field.depth, str) else ", or the water there does not reach the depth asked for"
+        )
+        raise MizerError(f"{point} is on land{deep}. {_nearest_water(field, grid, lat, lon)}")
+    return _labelled(field, means, _position(grid, cell))
+
+
+def _position(grid: Grid | None, cell: int) -> dict[str, Any]:
+    if grid is None:
+        return {}
+    return {"lat": ((), grid.lat.flat[cell], LAT), "lon": ((), grid.lon.flat[cell], LON)}
+
+
+def _over_region(field: Field, grid: Grid, share: np.ndarray) -> xr.DataArray:
+    cells = np.flatnonzero(share)
+    if not cells.size:
+        raise MizerError(
+            f"{field.where}: no cell centre lies in the region, which is outside the grid or smaller than a "
+            f"cell. The grid spans latitudes {np.nanmin(grid.lat):g} to {np.nanmax(grid.lat):g} and "
+            f"longitudes {np.nanmin(grid.lon):g} to {np.nanmax(grid.lon):g}. Widen it, or give a point."
+        )
+    # Where a halo cell is masked and its twin is not, the twin must be the one that stays.
+    wet = np.isfinite(_first_record(field))[cells]
+    cells = places.without_repeats(grid, np.r_[cells[wet], cells[~wet]])
+    area = grid.area(cells)
+    known = bool(np.all(area[np.isin(cells, np.flatnonzero(share)[wet])] > 0))
+    if not known:
+        notice(f"{field.where}: cell areas are unknown, so cells count equally. Add areacello beside it.")
+    weights = share.flat[cells] * (np.nan_to_num(area) if known else 1.0)
+    means, covered = _means(field, cells, weights)
+    if np.isnan(means).all():
+        raise MizerError(
+            f"{field.where}: the region is all land, or too shallow for that depth. Move or widen it."
+        )
+    if np.ptp(covered[covered > 0]) > 1e-9 * covered.max():
+        notice(f"{field.where}: some cells lack values at some times; each mean is over those that have one.")
+    return _labelled(field, means, {"area": ((), covered.max(), _AREA)} if known else {})
+
+
+def _series(field: Field, cells: np.ndarray, weights: np.ndarray, coords: dict[str, Any]) -> xr.DataArray:
+    return _labelled(field, _means(field, cells, weights)[0], coords)
+
+
+def _means(field: Field, cells: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """The weighted mean of each record, and the weight that had values."""
+    index = np.unravel_index(cells, field.shape) if field.shape else ()
+    window = tuple(slice(axis.min(), axis.max() + 1) for axis in index)
+    within = (slice(None), *(axis - axis.min() for axis in index))
+    totals, covered = [], []
+    for block in field.blocks(np.arange(len(field.timeline.row)), window):
+        values = block[within].reshape(len(block), -1)
+        totals.append(np.nan_to_num(values) @ weights)
+        covered.append(np.isfinite(values) @ weights)
+    with np.errstate(invalid="ignore"):
+        return np.concatenate(totals) / np.concatenate(covered), np.concatenate(covered)
+
+
+def _labelled(field: Field, means: np.ndarray, coords: dict[str, Any]) -> xr.DataArray:
+    line, missing = field.timeline, np.isnan(means)
+    if missing.any():
+        when = "" if line.years is None else f", first on {day(line.years[missing][0], line.calendar)}"
+        gap = f"{field.where}: {missing.sum()} of {len(means)} records have no value here{when}."
+        if not field.hold or missing[0]:
+            raise MizerError(
+                f'{gap} Choose years= without this gap, a wider region, or gaps="hold" to carry the last '
+                "value on."
+            )
+        notice(f"{gap} The last value before each holds.")
+        means = means[np.maximum.accumulate(np.where(missing, 0, np.arange(len(means))))]
+    return xr.DataArray(means, dims="time", coords=time_coords(line) | coords, name=field.name)
+
+
+def time_coords(line: Timeline) -> dict[str, Any]:
+    """`time` as the files stamp it, and the interval that each record stands for."""
+    if line.years is None:
+        return {}
+    times = {"time": line.years}
+    if line.bounds is not None:
+        times |= {"time_start": line.bounds[:, 0], "time_end": line.bounds[:, 1]}
+    dates = as_xarray_would(to_dates(np.concatenate(list(times.values())), line.calendar), line.calendar)
+    return {name: ("time", part) for name, part in zip(times, np.split(dates, len(times)), strict=True)}
+
+
+class _Unread(BackendArray):
+    """[time, field, ...] over the whole grid, read when it is indexed."""
+
+    def __init__(self, fields: Sequence[Field]) -> None:
+        self.fields, self.dtype = fields, np.dtype(float)
+        self.shape = (len(fields[0].timeline.row), len(fields), *fields[0].shape)
+
+    def __getitem__(self, key: Any) -> Any:
+        return indexing.explicit_indexing_adapter(key, self.shape, indexing.IndexingSupport.BASIC, self._read)
+
+    def __deepcopy__(self, memo: Any) -> "_Unread":
+        return self
+
+    def _read(self, key: tuple[Any, ...]) -> np.ndarray:
+        window = tuple(cut if isinstance(cut, slice) else slice(cut, cut + 1) for cut in key)
+        records = np.arange(self.shape[0])[window[0]]
+        values = np.stack([field.read(records, window[2:]) for field in self.fields[window[1]]], axis=1)
+        return values[tuple(slice(None) if isinstance(cut, slice) else 0 for cut in key)]
+
+
+def unread_realms(fields: Sequence[Field], like: xr.DataArray, realms: list[str]) -> xr.DataArray:
+    data = xr.Variable(("time", "realm", *like.dims[1:]), indexing.LazilyIndexedArray(_Unread(fields)))
+    return xr.DataArray(data, coords={**like.coords, "realm": realms}, name=like.name, attrs=like.attrs)
+
+
+def _whole_grid(field: Field) -> xr.DataArray:
+    grid = need_grid(field.grid, field.where)
+    dims, lat, lon = grid.dims, grid.lat, grid.lon
+    if isinstance(grid, RegularGrid) and len(dims) == 2:
+        dims = tuple("lat" if dim in grid.lat_variable.dims else "lon" for dim in dims)
+        lat, lon = (lat[:, 0], lon[0]) if dims[0] == "lat" else (lat[0], lon[:, 0])
+        coords = {"lat": ("lat", lat.copy(), LAT), "lon": ("lon", lon.copy(), LON)}
+    else:
+        dims = tuple({"lat": "y", "lon": "x"}.get(dim, dim) for dim in dims)
+        coords = {"lat": (dims, lat.copy(), LAT), "lon": (dims, lon.copy(), LON)}  # type: ignore[dict-item]
+    data = xr.Variable(("time", "realm", *dims), indexing.LazilyIndexedArray(_Unread([field])))[:, 0]
+    return xr.DataArray(data, coords=time_coords(field.timeline) | coords, name=field.name)

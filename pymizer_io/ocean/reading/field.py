@@ -1,0 +1,207 @@
+"""One variable over its files, read a window at a time and reduced over depth."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from math import prod
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from pymizer_io.errors import MizerError, notice
+from pymizer_io.ocean.reading import land
+from pymizer_io.ocean.reading.grid import Grid, east_of, find_grid, need_grid
+from pymizer_io.ocean.reading.levels import Depth, Levels, collapse, is_vertical
+from pymizer_io.ocean.reading.source import File, Surroundings, close, declared_fills, take
+from pymizer_io.ocean.reading.timeline import Timeline, join, read_stamps
+
+Window = tuple[slice, ...]
+
+# The most numbers read at once: 16 MB as float64.
+_BLOCK = 2_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class Part:
+    """The variable in one file. `dims` are time, level and the grid's; the first two may be made up."""
+
+    where: str
+    variable: xr.Variable
+    around: Surroundings
+    dims: tuple[str, ...]
+    levels: Levels | None
+    scale: float = 1.0
+    offset: float = 0.0
+    missing: float | None = None
+    # Numbers outside this range are fills that the file did not declare.
+    meaningful: tuple[float, float] = (-np.inf, np.inf)
+
+    @property
+    def n_levels(self) -> int:
+        return self.around.sizes.get(self.dims[1], 1)
+
+    def selection(self, rows: Any, window: Window, top_only: bool) -> dict[str, Any]:
+        where = {self.dims[0]: rows, **dict(zip(self.dims[2:], window, strict=False))}
+        if top_only and self.levels:
+            where[self.dims[1]] = slice(-1, None) if self.levels.order.step == -1 else slice(1)
+        return where
+
+    def stored(self, where: dict[str, Any]) -> np.ndarray:
+        """Values in the file's units, surface first, NaN on land."""
+        order = self.levels.order if self.levels else slice(None)
+        values = take(self.variable, where, self.dims, also_missing=self.missing, valid=True)[:, order]
+        dry = land.dry(self.around, where, self.dims, order)
+        unusable = (values < self.meaningful[0]) | (values > self.meaningful[1])
+        return np.where(unusable if dry is None else unusable | dry, np.nan, values)
+
+    def zeros_are_land(self) -> bool:
+        """Whether a stored 0 is all that marks land, as in raw NEMO and MITgcm output or repacked ROMS."""
+        fills = {"_FillValue", "missing_value"} & set(self.variable.attrs)
+        if self.variable.dtype.kind != "f" and (declared_fills(self.variable) or not fills):
+            return False
+        ends = [self.selection(rows, (), True) for rows in (slice(1), slice(-1, None))]
+        if land.dry(self.around, ends[0], self.dims, slice(None)) is not None:
+            return False
+        if np.isnan(self.stored(ends[0])).any():
+            return False
+        zero = np.logical_and(*(np.isnan(replace(self, missing=0.0).stored(end)) for end in ends))
+        return bool(zero.any() and not zero.all())
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    name: str
+    parts: Sequence[Part]
+    timeline: Timeline
+    grid: Grid | None
+    depth: Depth = "surface"
+    integrate: bool = False
+    per_cell: bool = False
+    hold: bool = False
+    # Called on every block that is read; it refuses what cannot be, or mends it.
+    check: Any = field(default=lambda values, where: values)
+
+    @property
+    def where(self) -> str:
+        return self.parts[0].where
+
+    @property
+    def dims(self) -> tuple[str, ...]:
+        return self.parts[0].dims[2:]
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return tuple(self.parts[0].around.sizes[dim] for dim in self.dims)
+
+    def blocks(self, records: np.ndarray, window: Window) -> Iterator[np.ndarray]:
+        """The records over a window of the grid, in blocks [time, ...] of bounded size."""
+        extent = [range(size)[cut] for size, cut in zip(self.shape, window, strict=True)]
+        parts = self.timeline.part[records]
+        for run in np.split(records, np.flatnonzero(np.diff(parts)) + 1) if len(records) else ():
+            part = self.parts[self.timeline.part[run[0]]]
+            levels = 1 if self.depth == "surface" else part.n_levels
+            step = max(1, _BLOCK // max(1, levels * prod(map(len, extent))))
+            try:
+                for first in range(0, len(run), step):
+                    yield self._block(part, self.timeline.row[run[first : first + step]], window, extent)
+            finally:
+                close(part.around.files)
+
+    def _block(self, part: Part, rows: np.ndarray, window: Window, extent: list[range]) -> np.ndarray:
+        size = part.n_levels * prod(map(len, extent))
+        if self.depth != "surface" and size > _BLOCK and len(extent[0]) > 1:
+            halves = extent[0][: len(extent[0]) // 2], extent[0][len(extent[0]) // 2 :]
+            cuts = [((slice(h.start, h.stop, h.step), *window[1:]), [h, *extent[1:]]) for h in halves]
+            return np.concatenate([self._block(part, rows, *cut) for cut in cuts], axis=1)
+        steady = np.all(np.diff(rows) == 1)
+        where = part.selection(
+            slice(rows[0], rows[-1] + 1) if steady else rows, window, self.depth == "surface"
+        )
+        values = self.check(part.stored(where) * part.scale + part.offset, part.where)
+        edges = part.levels.interfaces(where) if part.levels and not isinstance(self.depth, str) else None
+        values = collapse(values, edges, self.depth, self.integrate)
+        if self.per_cell:
+            cells = np.arange(prod(self.shape)).reshape(self.shape)[window]
+            area = need_grid(self.grid, self.where).area(np.ravel(cells)).reshape(np.shape(cells))
+            if np.any(np.isfinite(values) & ~(area > 0)):
+                raise MizerError(
+                    f"{self.where} is per cell, but cell areas are unknown. Add areacello beside it."
+                )
+            values = values / area
+        return np.broadcast_to(values, (len(rows), *values.shape[1:]))
+
+    def read(self, records: np.ndarray, window: Window) -> np.ndarray:
+        shape = [len(range(size)[cut]) for size, cut in zip(self.shape, window, strict=True)]
+        return np.concatenate([np.empty((0, *shape)), *self.blocks(records, window)])
+
+
+def open_field(
+    files: Sequence[File],
+    name: str,
+    *,
+    calendar: str | None,
+    years: tuple[int, int] | None,
+    gaps: str,
+    missing_value: float | None,
+) -> Field:
+    """Lay out a variable over the files that hold it. The others may describe its grid."""
+    holders = [file for file in files if name in file.data.variables]
+    beside = [file for file in files if file not in holders and _is_static(file)]
+    parts, stamps, grids = [], [], []
+    for file in holders:
+        variable, where = file.variables[name], f'{file.label}, "{name}"'
+        if variable.size == 0 or variable.dtype.kind not in "iuf":
+            raise MizerError(f"{where} holds no numbers. Choose another variable or file.")
+        around = Surroundings([file, *beside], {str(dim): size for dim, size in variable.sizes.items()})
+        stamps.append(read_stamps(file, variable, calendar))
+        grids.append(find_grid(around, variable, stamps[-1].dim))
+        dims = _dimensions(file, variable, stamps[-1].dim, grids[-1], where)
+        levels = Levels(around, variable, dims, where) if dims[1] in variable.dims else None
+        parts.append(Part(where, variable, around, dims, levels, missing=missing_value))
+        if not same_grid(grids[0], grids[-1]) or (parts[0].n_levels > 1) != (parts[-1].n_levels > 1):
+            raise MizerError(f"{where} is not on the grid of {holders[0].label}. Give files of one grid.")
+        grids[1:] = []
+        close([file])
+    timeline = join(stamps, [file.label for file in holders], years, gaps)
+    return Field(name, parts, timeline, grids[0], hold=gaps == "hold")
+
+
+def _is_static(file: File) -> bool:
+    return not any(
+        size > 1 for dim, size in file.data.sizes.items() if "time" in str(dim).lower() or dim == "t"
+    )
+
+
+def _dimensions(
+    file: File, variable: xr.Variable, time: str | None, grid: Grid | None, where: str
+) -> tuple[str, ...]:
+    rest = [str(dim) for dim in variable.dims if dim != time and dim not in (grid.dims if grid else ())]
+    vertical = [dim for dim in rest if is_vertical(dim, file.data.variables.get(dim))]
+    level = max(vertical, key=lambda dim: variable.sizes[dim], default="no level")
+    rest = [dim for dim in rest if dim != level and variable.sizes[dim] > 1]
+    if grid is not None and rest:
+        raise MizerError(
+            f'{where} also runs along "{rest[0]}", which is not time, depth or position. Open the file with '
+            f"xarray, choose one with .isel({rest[0]}=0), and pass the dataset."
+        )
+    return time or "no time", level, *(grid.dims if grid else rest)
+
+
+def same_grid(first: Grid | None, second: Grid | None) -> bool:
+    if first is None or second is None or first is second:
+        return first is second
+    if first.shape != second.shape:
+        return False
+    return not np.any(
+        (np.abs(first.lat - second.lat) > 1e-3) | (np.abs(east_of(first.lon, second.lon)) > 1e-3)
+    )
+
+
+def with_zeros_as_land(found: Field) -> Field:
+    if found.parts[0].missing is not None or not found.parts[0].zeros_are_land():
+        return found
+    notice(
+        f"{found.where} marks no land, so cells that are exactly 0 were taken as land. "
+        "Pass missing_value=nan to keep them."
+    )
+    return replace(found, parts=[replace(part, missing=0.0) for part in found.parts])

@@ -1,0 +1,202 @@
+"""The files of one request, opened raw: packing, fills and time are decoded here, not by xarray."""
+
+import glob
+import os
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from pymizer_io.atomic import PathLike
+from pymizer_io.errors import MizerError
+
+Files = PathLike | xr.Dataset | xr.DataArray | Sequence[PathLike | xr.Dataset]
+
+# No ocean quantity is this large; the usual undeclared fills (1e20, -1e34, 9.97e36) are.
+_FILL_FROM = 1e19
+
+
+@dataclass(frozen=True, eq=False)
+class File:
+    label: str
+    data: xr.Dataset
+
+    @property
+    def variables(self) -> dict[str, xr.Variable]:
+        return {str(name): variable for name, variable in self.data.variables.items()}
+
+
+def open_files(files: Files) -> list[File]:
+    """Open paths, glob patterns, folders and datasets. Only headers are read."""
+    single = isinstance(files, str | os.PathLike | xr.Dataset | xr.DataArray) or not isinstance(
+        files, Iterable
+    )
+    opened = [file for item in ([files] if single else files) for file in _open(item)]  # type: ignore[union-attr]
+    if not opened:
+        raise MizerError("No ocean file was given. Give a path, a pattern such as tos_*.nc, or a list.")
+    return list({file.label if file.label != "the dataset" else id(file): file for file in opened}.values())
+
+
+def _open(item: object) -> Iterator[File]:
+    if isinstance(item, xr.DataArray):
+        item = item.to_dataset(name=item.name or "values")
+    if isinstance(item, xr.Dataset):
+        yield File("the dataset", item)
+        return
+    if not isinstance(item, str | os.PathLike):
+        raise MizerError(f"Ocean output is a NetCDF path or an xarray Dataset, not {type(item).__name__}.")
+    for path in _expand(Path(item).expanduser()):
+        try:
+            with xr.open_dataset(
+                path, engine="netcdf4", decode_cf=False, cache=False
+            ) as data:  # Closed now; xarray reopens it when values are asked for.
+                pass
+        except (OSError, ValueError, RuntimeError) as error:
+            raise MizerError(f"{path}: {_why_unreadable(path, error)}") from error
+        yield File(str(path), data)
+
+
+def _expand(path: Path) -> list[Path]:
+    if path.is_file():
+        return [path]
+    pattern = f"{glob.escape(str(path))}/*.nc" if path.is_dir() else str(path)
+    found = [Path(name) for name in sorted(glob.glob(pattern)) if Path(name).is_file()]  # noqa: PTH207
+    if not found:
+        raise MizerError(f"{path}: there is no such NetCDF file. Check the name and the working folder.")
+    return found
+
+
+def _why_unreadable(path: Path, error: Exception) -> str:
+    try:
+        with path.open("rb") as file:
+            head = file.read(200).lstrip().lower()
+    except OSError:
+        return f"this cannot be opened ({error}). Check its permissions."
+    if head.startswith(b"version https://git-lfs"):
+        return "this is a Git LFS pointer, not the data. Run `git lfs pull`."
+    if head.startswith(b"<"):
+        return "this is a web page, not NetCDF. Download the file itself."
+    return f"this is not a whole NetCDF file ({error}). Copy or download it again."
+
+
+def close(files: Iterable[File]) -> None:
+    """Release the files that were opened here; they reopen on the next read."""
+    for file in files:
+        if file.label != "the dataset":
+            file.data.close()
+
+
+def attribute(variable: xr.Variable, name: str) -> str:
+    """A text attribute, or "". Decoding by xarray moves some into the encoding."""
+    return str(variable.attrs.get(name, variable.encoding.get(name)) or "").strip()
+
+
+def declared_fills(variable: xr.Variable) -> list[float]:
+    """The declared fill values that the stored type can hold."""
+    fills = []
+    for name in ("_FillValue", "missing_value", "fill_value"):
+        for fill in _numbers(variable.attrs.get(name)):
+            if variable.dtype.kind == "f":
+                with np.errstate(over="ignore"):
+                    fills.append(float(variable.dtype.type(fill)))
+            elif abs(fill) < 2.0 ** (8 * variable.dtype.itemsize):
+                fills.append(fill)
+    return fills
+
+
+def _numbers(value: Any) -> list[float]:
+    try:
+        return [] if value is None else [float(number) for number in np.ravel(value)]
+    except ValueError:
+        return []
+
+
+def unpack(variable: xr.Variable, *, also_missing: float | None = None, valid: bool = False) -> np.ndarray:
+    """Physical values as float64, NaN where missing. `valid` also applies the declared valid range."""
+    try:
+        stored = np.asarray(variable.values)
+        missing = np.isin(stored, declared_fills(variable))
+        if stored.dtype.kind == "i" and attribute(variable, "_Unsigned").lower() == "true":
+            stored = stored.astype(f"u{stored.dtype.itemsize}")
+        raw = stored.astype(float)
+    except (OSError, RuntimeError, ValueError, TypeError) as error:
+        source = variable.encoding.get("source", "The ocean file")
+        raise MizerError(
+            f"{source}: numbers could not be read ({error}). The file may be damaged."
+        ) from error
+    if also_missing is not None:
+        missing |= stored == (stored.dtype.type(also_missing) if stored.dtype.kind == "f" else also_missing)
+    scale = [*_numbers(variable.attrs.get("scale_factor")), 1.0][0]
+    offset = [*_numbers(variable.attrs.get("add_offset")), 0.0][0]
+    values = raw * scale + offset if (scale, offset) != (1.0, 0.0) else raw
+    if valid:
+        missing |= _invalid(variable, raw, values)
+    return np.where(missing | (np.abs(values) >= _FILL_FROM), np.nan, values)
+
+
+def _invalid(variable: xr.Variable, raw: np.ndarray, values: np.ndarray) -> np.ndarray:
+    low, high = variable.attrs.get("valid_min", -np.inf), variable.attrs.get("valid_max", np.inf)
+    if np.size(variable.attrs.get("valid_range", ())) == 2:
+        low, high = variable.attrs["valid_range"]
+    invalid = np.zeros(raw.shape, bool)
+    if "scale_factor" in variable.encoding or "_Unsigned" in variable.attrs:
+        return invalid  # The limits are in terms of stored numbers that are not at hand.
+    for limit, beyond in ((low, np.less), (high, np.greater)):
+        kind = np.asarray(limit).dtype.kind
+        if kind in "iuf":
+            # CF wants limits in packed numbers, yet many writers give physical ones, as floats.
+            invalid |= beyond(values if kind == "f" else raw, limit)
+    return invalid
+
+
+@dataclass(frozen=True)
+class Surroundings:
+    """Where to look for what describes a variable: its own file first, then grid files given beside it."""
+
+    files: Sequence[File]
+    sizes: Mapping[str, int]
+
+    def find(
+        self, names: Iterable[str] = (), standard_names: Iterable[str] = (), *, over: Sequence[str]
+    ) -> xr.Variable | None:
+        """The first variable with one of these names that lies along dimensions among `over`."""
+        wanted = [name.lower() for name in names], list(standard_names)
+        for file in self.files:
+            variables = file.variables
+            named = [v for want in wanted[0] for name, v in variables.items() if name.lower() == want]
+            standard = [v for v in variables.values() if attribute(v, "standard_name") in wanted[1]]
+            for variable in named + standard:
+                fitted = self._fit(file, variable, over)
+                if fitted is not None:
+                    return fitted
+        return None
+
+    def _fit(self, file: File, variable: xr.Variable, over: Sequence[str]) -> xr.Variable | None:
+        if variable.dtype.kind not in "iufb":
+            return None
+        variable = variable.isel({d: 0 for d, size in variable.sizes.items() if size == 1 and d not in over})
+        own = self.files[0]
+        if file is not own and variable.shape == tuple(self.sizes[d] for d in over[-variable.ndim :]):
+            # Grid files often name the same dimensions differently.
+            variable = variable.copy(deep=False)
+            variable.dims = variable.dims if set(variable.dims) <= set(over) else over[-variable.ndim :]
+        if any(dim not in over or self.sizes[str(dim)] != size for dim, size in variable.sizes.items()):
+            return None
+        for dim in variable.dims if file is not own else ():
+            ours, theirs = (each.data.variables.get(dim) for each in (own, file))
+            if ours is not None and theirs is not None and not np.allclose(ours, theirs, atol=1e-3):
+                raise MizerError(
+                    f'{file.label}: its "{dim}" differs from that of {own.label}. Give files of one grid.'
+                )
+        return variable
+
+
+def take(variable: xr.Variable, where: Mapping[str, Any], dims: Sequence[str], **options: Any) -> np.ndarray:
+    """Read part of a variable, unpacked, with an axis for each of `dims` (of length 1 where it has none)."""
+    part = variable.isel(
+        {dim: where.get(str(dim), slice(None) if dim in dims else 0) for dim in variable.dims}
+    )
+    return xr.Variable(part.dims, unpack(part, **options)).set_dims(list(dims)).values

@@ -1,0 +1,228 @@
+"""The interval that each record stands for, over one file or many."""
+
+import re
+import warnings
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import timedelta
+
+import numpy as np
+import xarray as xr
+
+from pymizer_io.errors import MizerError, notice
+from pymizer_io.ocean.calendars import as_dates, calendar_name, cftime, day, to_dates, to_years
+from pymizer_io.ocean.reading.source import File, attribute, unpack
+
+_DAY = 1 / 360
+_TIME_NAMES = ("time", "t", "time_counter", "ocean_time", "month", "year", "date", "record", "mt")
+
+
+@dataclass(frozen=True)
+class Stamps:
+    """One file's time axis, in model years. A file without dates has one record and no `years`."""
+
+    dim: str | None
+    years: np.ndarray | None = None
+    bounds: np.ndarray | None = None
+    calendar: str = "standard"
+    climatology: bool = False
+
+
+def read_stamps(file: File, variable: xr.Variable, calendar: str | None) -> Stamps:
+    """Find and decode the time coordinate of a variable."""
+    listed = [*map(str, variable.dims), *attribute(variable, "coordinates").split()]
+    candidates = {
+        name: each
+        for name, each in file.variables.items()
+        if each.ndim <= 1 and set(each.dims) <= set(variable.dims) and _holds_dates(name, each)
+        if each.ndim or name in listed or name.lower() in _TIME_NAMES
+    }
+    if not candidates:
+        return _undated(file, variable)
+    name = max(candidates, key=lambda n: (candidates[n].ndim, "reference" not in n, n in listed))
+    axis, where = candidates[name], f'{file.label}, "{name}"'
+    if axis.size == 0:
+        raise MizerError(f"{where}: the file has no records. Give one that holds data.")
+    units, stated = attribute(axis, "units"), calendar or attribute(axis, "calendar")
+    stated = stated or attribute(axis, "calendar_type") or getattr(axis.values.flat[0], "calendar", "")
+    calendar = calendar_name(stated or "standard", where)
+    years = _decode(axis, units, calendar, where)
+    climatology = bool(attribute(axis, "climatology"))
+    edges = file.variables.get(attribute(axis, "bounds") or f"{name}_bnds")
+    if edges is None and {"time_start", "time_end"} <= set(file.variables):
+        pairs = [file.variables[end] for end in ("time_start", "time_end")]
+        ends = [_decode(end, attribute(end, "units"), calendar, where) for end in pairs]
+        bounds = np.stack(ends, axis=1) if ends[0].shape == years.shape else None
+    elif edges is not None and edges.size == 2 * axis.size and not climatology:
+        edges = edges.transpose(*axis.dims, ...)
+        own = attribute(edges, "units")
+        bounds = np.sort(_decode(edges, own if "since" in own else units, calendar, where).reshape(-1, 2))
+    else:
+        bounds = None
+    if bounds is not None and not np.all(bounds[:, 1] > bounds[:, 0]):
+        bounds = None  # Snapshots often carry bounds of no length.
+    return Stamps(str(axis.dims[0]) if axis.ndim else None, years, bounds, calendar, climatology)
+
+
+def _holds_dates(name: str, variable: xr.Variable) -> bool:
+    if variable.dtype.kind == "O":
+        return bool(variable.size) and hasattr(variable.values.flat[0], "calendar")
+    units = attribute(variable, "units").lower()
+    plain_years = name.lower() in ("time", "year") and (units in ("year", "years", "yr") or name == "year")
+    return variable.dtype.kind == "M" or " since " in units or units.startswith("day as %y") or plain_years
+
+
+def _undated(file: File, variable: xr.Variable) -> Stamps:
+    for dim, size in variable.sizes.items():
+        axis = file.data.variables.get(dim)
+        if str(dim).lower() in _TIME_NAMES or (axis is not None and attribute(axis, "axis") == "T"):
+            if size == 12 and str(dim).lower() == "month":
+                notice(f'{file.label}: "{dim}" was taken as the twelve months of a climatology, in year 1.')
+                return Stamps(str(dim), 1 + (np.arange(12) + 0.5) / 12, None, "365_day", True)
+            if size != 1:
+                raise MizerError(
+                    f'{file.label}: "{dim}" has {size} records but no dates. Open the file with xarray, give '
+                    'it a time coordinate with units such as "days since 1990-01-01", and pass the dataset.'
+                )
+            return Stamps(str(dim))
+    return Stamps(None)
+
+
+def _decode(axis: xr.Variable, units: str, calendar: str, where: str) -> np.ndarray:
+    try:
+        if axis.dtype.kind in "MO":
+            return to_years(as_dates(axis.values.ravel()))
+        numbers = unpack(axis).ravel()
+        if np.isnan(numbers).any():
+            raise ValueError("some times are missing")
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore", cftime().CFWarning)  # about year 0, which climatologies use
+            return _numbers_to_years(numbers, units, calendar)
+    except (ValueError, OverflowError, TypeError) as error:
+        raise MizerError(
+            f'{where}: times in "{units}" on the {calendar} calendar cannot be decoded ({error}). '
+            "Pass calendar=, or mend the time axis with xarray and pass the dataset."
+        ) from error
+
+
+def _numbers_to_years(numbers: np.ndarray, units: str, calendar: str) -> np.ndarray:
+    if units.startswith("day as"):
+        days = [(int(n) // 10000, int(n) // 100 % 100, int(n) % 100, n % 1) for n in numbers]
+        return to_years([cftime().datetime(*d[:3], calendar=calendar) + timedelta(d[3]) for d in days])
+    if " since " not in units.lower():
+        return numbers
+    step, origin = (part.strip() for part in re.split(" since ", units, maxsplit=1, flags=re.IGNORECASE))
+    origin += {0: "-01-01", 1: "-01"}.get(origin.count("-"), "")
+    zero = {"has_year_zero": True} if re.match(r"0+-", origin) else {}
+    per_year = {"month": 12, "year": 1, "yr": 1, "common_year": 1}.get(step.lower().removesuffix("s"))
+    if per_year:
+        # Writers mean calendar months and years, not the fixed lengths of UDUNITS.
+        return to_years(cftime().num2date([0], f"days since {origin}", calendar, **zero)) + numbers / per_year
+    return to_years(cftime().num2date(numbers, f"{step.lower()} since {origin}", calendar, **zero))
+
+
+@dataclass(frozen=True)
+class Timeline:
+    """All records in order of time: record k is row `row[k]` of file `part[k]`."""
+
+    part: np.ndarray
+    row: np.ndarray
+    years: np.ndarray | None = None
+    bounds: np.ndarray | None = None
+    calendar: str = "standard"
+    climatology: bool = False
+
+    def only(self, keep: np.ndarray) -> "Timeline":
+        assert self.years is not None
+        bounds = None if self.bounds is None else self.bounds[keep]
+        return replace(self, part=self.part[keep], row=self.row[keep], years=self.years[keep], bounds=bounds)
+
+
+def join(
+    stamps: Sequence[Stamps], labels: Sequence[str], years: tuple[int, int] | None, gaps: str
+) -> Timeline:
+    """Order the records of several files, and see that they cover their span once and without a gap."""
+    for each, label in zip(stamps, labels, strict=True):
+        if each.years is None and (len(stamps) > 1 or years):
+            raise MizerError(f"{label}: this file has no dates, so read it alone and without years=.")
+        if each.calendar != stamps[0].calendar and not {each.calendar, stamps[0].calendar} <= _GREGORIAN:
+            raise MizerError(
+                f"{label} is on the {each.calendar} calendar, but {labels[0]} on {stamps[0].calendar}. "
+                "Give files of one run, or pass calendar=."
+            )
+    dated = [each.years for each in stamps if each.years is not None]
+    if not dated:
+        return Timeline(np.zeros(1, int), np.zeros(1, int))
+    given = [each.bounds for each in stamps if each.bounds is not None]
+    line = Timeline(
+        np.repeat(np.arange(len(dated)), [len(each) for each in dated]),
+        np.concatenate([np.arange(len(each)) for each in dated]),
+        np.concatenate(dated),
+        np.concatenate(given) if len(given) == len(dated) else None,
+        stamps[0].calendar,
+        stamps[0].climatology,
+    ).only(np.argsort(np.concatenate(dated), kind="stable"))
+    assert line.years is not None
+    if line.bounds is None:
+        line = replace(line, bounds=infer_bounds(line.years, line.calendar))
+    if years:
+        line = _within(line, years, labels[0])
+    return _seamless(line, labels, gaps)
+
+
+_GREGORIAN = {"standard", "proleptic_gregorian"}
+
+
+def infer_bounds(years: np.ndarray, calendar: str) -> np.ndarray | None:
+    """Intervals for sorted stamps without bounds: calendar years, months or days, else centred on each."""
+    steps = np.diff(years)
+    if not np.any(steps > 0):
+        return None if len(years) == 1 else np.stack([years, years + _DAY], axis=1)
+    usual = np.quantile(steps[steps > 0], 0.25, method="lower")
+    for per_year in (1, 12):
+        starts = np.floor(years * per_year + 1e-6)
+        if abs(usual * per_year - 1) < 0.12 and np.all(np.diff(starts)[steps > 0] > 0):
+            return np.stack([starts, starts + 1], axis=1) / per_year
+    if abs(usual / _DAY - 1) < 0.1:
+        days = [date.replace(hour=0, minute=0, second=0) for date in to_dates(years, calendar)]
+        return np.stack([to_years(days), to_years([each + timedelta(1) for each in days])], axis=1)
+    reach = np.where((steps > 1.7 * usual) | (steps == 0), usual, steps) / 2
+    return np.stack([years - np.r_[reach[0], reach], years + np.r_[reach, reach[-1]]], axis=1)
+
+
+def _within(line: Timeline, years: tuple[int, int], label: str) -> Timeline:
+    assert line.years is not None
+    middle = np.floor(line.years if line.bounds is None else line.bounds.mean(axis=1))
+    keep = (middle >= years[0]) & (middle <= years[1])
+    if not keep.any() or middle[keep][0] > years[0] or middle[keep][-1] < years[1]:
+        raise MizerError(
+            f"{label}: the years {years[0]} to {years[1]} are not all there; the records run from "
+            f"{middle[0]:.0f} to {middle[-1]:.0f}. Choose years that they cover, or add files."
+        )
+    return line.only(keep)
+
+
+def _seamless(line: Timeline, labels: Sequence[str], gaps: str) -> Timeline:
+    if line.bounds is None:
+        return line
+    start, end = line.bounds.T
+    apart = start[1:] - end[:-1]
+    # Some writers end January on the 31st.
+    slack = np.minimum(1.1 * _DAY, 0.05 * (end - start)[:-1])
+    for k in np.flatnonzero(apart < -slack)[:1]:
+        raise MizerError(
+            f"{labels[line.part[k + 1]]}: its record from {day(start[k + 1], line.calendar)} overlaps one in "
+            f"{labels[line.part[k]]}. Give each time once: files of one run, member and frequency."
+        )
+    for k in np.flatnonzero(apart > slack)[:1]:
+        gap = (
+            f"{labels[line.part[k]]}: there is a gap in time from {day(end[k], line.calendar)} to "
+            f"{day(start[k + 1], line.calendar)} ({np.sum(apart > slack)} in all)."
+        )
+        if gaps != "hold":
+            raise MizerError(
+                f'{gap} Add the missing file, choose years= on one side, or pass gaps="hold" to carry the '
+                "last record across."
+            )
+        notice(f"{gap} The record before each gap holds through it.")
+    return replace(line, bounds=np.stack([start, np.r_[start[1:], end[-1]]], axis=1))
