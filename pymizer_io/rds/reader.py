@@ -110,7 +110,13 @@ class Reader:
         self._count(length if objects else 0)
 
     def _strings(self, length: int) -> list[str | None]:
-        return [self._string(self._integer()) for _ in range(self._count(length))]
+        self._count(length)
+        texts: list[str | None] = []
+        while len(texts) < length:
+            texts += self._source.plain_strings(length - len(texts))
+            if len(texts) < length:
+                texts.append(self._string(self._integer()))
+        return texts
 
     def _string(self, header: int) -> str | None:
         if header & 0xFF != codes.STRING:

@@ -11,9 +11,11 @@ from numpy.typing import NDArray
 
 from pymizer_io import limits
 from pymizer_io.errors import MizerError
+from pymizer_io.rds.codes import ASCII, STRING
 from pymizer_io.rds.values import NA_INTEGER, NA_REAL
 
 CHUNK = 1 << 18
+_PLAIN_STRING = STRING | ASCII
 ByteOrder = Literal["<", ">"]
 BYTE_ORDERS: dict[str, ByteOrder] = {"xdr": ">", "binary": "<"}
 
@@ -76,10 +78,30 @@ class BinarySource:
         self._stream = stream
         self._order = byte_order
         self._unpack = struct.Struct(f"{byte_order}i").unpack
+        self._unpack_two = struct.Struct(f"{byte_order}ii").unpack_from
         self.string = self._take = stream.take
 
     def integer(self) -> int:
         return self._unpack(self._take(4))[0]
+
+    def plain_strings(self, most: int) -> list[str]:
+        """A shortcut through labels: the next strings, for as long as they are ASCII and at hand."""
+        buffer, position, unpack = self._stream.buffer, self._stream.position, self._unpack_two
+        texts = []
+        for _ in range(most):
+            start = position + 8
+            if start > len(buffer):
+                break
+            header, size = unpack(buffer, position)
+            if header != _PLAIN_STRING or not 0 <= size < 256:
+                break
+            raw = buffer[start : start + size]
+            if len(raw) != size or 0 in raw or not raw.isascii():
+                break
+            texts.append(raw.decode())
+            position = start + size
+        self._stream.position = position
+        return texts
 
     def array(self, dtype: np.dtype[Any], length: int) -> NDArray[Any]:
         stored = dtype.newbyteorder(self._order)
@@ -136,6 +158,10 @@ class AsciiSource:
         if len(raw) != size:
             raise DamageError("a string is not of the length that it declares")
         return raw
+
+    def plain_strings(self, most: int) -> list[str]:
+        """This format has no shortcut."""
+        return []
 
     def array(self, dtype: np.dtype[Any], length: int) -> NDArray[Any]:
         if dtype.kind == "c":
