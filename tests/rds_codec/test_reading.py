@@ -191,4 +191,4 @@ def test_paths_that_are_not_files(tmp_path):
 def test_labels_of_every_kind_are_read_across_the_ends_of_chunks():
     kinds = ["Cod", "", None, "Rødspætte", "x" * 255, "y" * 256, "0.00119"]
     labels = [kinds[i % 11 % 7] for i in range(12_000)]
-    assert list(rds.loads(rds.dumps(rds.Character(labels))).values) == labels
+    assert list(rds.loads(rds.dumps(rds.Character(labels))).value.values) == labels
