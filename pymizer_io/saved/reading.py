@@ -1,0 +1,159 @@
+"""An R object as a model or a run."""
+
+from typing import Any
+
+import numpy as np
+
+from pymizer_io import rds
+from pymizer_io.errors import MizerError, notice, quoted, warn
+from pymizer_io.model import MizerParams, MizerSim
+from pymizer_io.model.axes import Axes
+from pymizer_io.model.checks import axes_of
+from pymizer_io.model.slots import PARAMS_SLOTS, SIM_SLOTS
+from pymizer_io.saved.carried import Carried, fingerprint
+from pymizer_io.saved.derived import is_stale
+from pymizer_io.saved.objects import PARAMS, describe, kind_of, slots_of
+from pymizer_io.saved.slot_reading import array_of, comment_of, read_slot, wrong
+from pymizer_io.saved.to_python import to_python
+from pymizer_io.saved.upgrades import upgraded
+from pymizer_io.saved.vectors import QUIET_NA, labels_of, shape_of
+
+# R's validObject() holds these to the species table; other arrays may have any labels.
+_LABELS_CHECKED = (
+    *("psi", "intake_max", "search_vol", "metab", "mu_b", "ext_encounter", "ext_diffusion"),
+    *("selectivity", "catchability", "interaction"),
+)
+
+
+def from_r_object(value: Any, source: str = "The R object") -> MizerParams | MizerSim:
+    """The model or run in an R value, upgraded if it is old. `source` names it in messages."""
+    changes: list[str] = []
+    try:
+        if kind_of(value) is None:
+            raise MizerError(f"it is a {describe(value)}, not a MizerParams or a MizerSim.")
+        result = _params(value, changes) if kind_of(value) == PARAMS else _sim(value, changes, source)
+    except MizerError as error:
+        raise MizerError(f"{source}: {error}") from error
+    if changes:
+        notice(f"{source}: {' '.join(changes)}")
+    return result
+
+
+def _params(value: Any, changes: list[str]) -> MizerParams:
+    slots, finish = upgraded(slots_of(value), changes)
+    if absent := [name for name in PARAMS_SLOTS if name not in slots]:
+        raise MizerError(f"the model lacks the slots {quoted(absent)}. It is damaged, or not from mizer.")
+    grid = {name: read_slot(PARAMS_SLOTS[name], slots[name]) for name in ("species_params", "w", "w_full")}
+    if np.iscomplexobj(grid["w"]) or np.iscomplexobj(grid["w_full"]):
+        raise wrong("w", "real numbers", slots["w"])
+    axes = axes_of(grid, gears_of(slots))
+    values = {
+        name: grid[name] if name in grid else read_slot(slot, slots[name], axes)
+        for name, slot in PARAMS_SLOTS.items()
+    }
+    _check_labels(slots, axes)
+    comments = {name: comment_of(slots[name]) for name in PARAMS_SLOTS}
+    forms = slots | {
+        name: _emptied(slots[name])
+        for name, slot in PARAMS_SLOTS.items()
+        if len(slot.dims) > 1 and shape_of(slots[name]) == axes.shape(slot.dims)
+    }
+    carried = _carried(value, forms, axes, is_stale(values))
+    classes = [name for name in value.classes if name not in (PARAMS, "list")]
+    params = MizerParams(values, gears=axes.gears, comments=comments, classes=classes, carried=carried)
+    return finish(params)
+
+
+def gears_of(slots: dict[str, Any]) -> tuple[str, ...]:
+    shape = array_of(slots["catchability"], "catchability").shape
+    gears = labels_of(slots["catchability"], shape)[0][0]
+    if len(shape) != 2 or (shape[0] and (gears is None or None in gears)):
+        raise wrong("catchability", "a matrix with a named row for each gear", slots["catchability"])
+    return tuple(map(str, gears or ()))
+
+
+def _check_labels(slots: dict[str, Any], axes: Axes) -> None:
+    for name in _LABELS_CHECKED:
+        dims = PARAMS_SLOTS[name].dims
+        for dim, labels in zip(dims, labels_of(slots[name], axes.shape(dims))[0], strict=True):
+            if dim != "w" and labels is not None and tuple(labels) != axes.labels(dim):
+                raise MizerError(
+                    f"{name} is labelled with the {dim} {quoted(labels)}, but the model has "
+                    f"{quoted(axes.labels(dim))}. mizer refuses this too: mend it in R, where "
+                    "validObject() shows the fault."
+                )
+
+
+def _emptied(array: Any) -> Any:
+    return type(array)([], array.attributes)
+
+
+def _carried(value: Any, forms: dict[str, Any], axes: Axes, stale: bool = False) -> Carried:
+    is_list = isinstance(value, rds.List)
+    attributes = {
+        name: item
+        for name, item in value.attributes.items()
+        if (name != "names" if is_list else name == "class")
+    }
+    return Carried(forms, attributes, is_list, fingerprint(axes), stale)
+
+
+def _sim(value: Any, changes: list[str], source: str) -> MizerSim:
+    slots = slots_of(value)
+    if kind_of(slots.get("params")) != PARAMS:
+        raise wrong("params", "a model", slots.get("params"))
+    params = _params(slots["params"], changes)
+    arrays = {name: array_of(slots.get(name), name) for name in ("n", "n_pp", "effort")}
+    for name, array in arrays.items():
+        if array.ndim != len(SIM_SLOTS[name].dims) or array.dtype.kind == "c":
+            raise wrong(name, f"real numbers over {' by '.join(SIM_SLOTS[name].dims)}", slots[name])
+    forms = slots | {"params": None} | {name: _emptied(slots[name]) for name in arrays}
+    times = _times(slots["n"], arrays["n"].shape)
+    if changes:
+        forms |= _upgrade_run(arrays, slots, params, changes)
+    sim = MizerSim(
+        params,
+        time=times,
+        **arrays,
+        n_other=read_states(slots.get("n_other"), params, len(times)),
+        sim_params=read_slot(SIM_SLOTS["sim_params"], slots.get("sim_params") or rds.List([])),
+    )
+    if not np.isfinite(sim.raw.n[-1]).all():
+        first = next(t for t, n in zip(times, sim.raw.n, strict=True) if not np.isfinite(n).all())
+        warn(f"{source}: the run failed, and its abundances are not finite from t = {first:g}.")
+    return MizerSim(params, **vars(sim.raw), carried=_carried(value, forms, sim._axes))
+
+
+def _times(n: Any, shape: tuple[int, ...]) -> Any:
+    try:
+        return np.array([float(label or "") for label in labels_of(n, shape)[0][0] or [None]])
+    except ValueError:
+        raise wrong("n", "an array whose rows are labelled with times", n) from None
+
+
+def _upgrade_run(
+    arrays: dict[str, Any], slots: dict[str, Any], params: MizerParams, changes: list[str]
+) -> dict[str, Any]:
+    """Fit an old run's arrays to its upgraded model, and return the forms that take the old ones' place."""
+    effort, n_pp = arrays["effort"], arrays["n_pp"]
+    if len(effort) == len(n_pp) - 1:
+        arrays["effort"] = np.vstack([np.zeros(effort.shape[1]), effort])
+        changes.append("The run held no effort for its first time, which is now 0.")
+    comments = {name: slots[name].attributes.get("comment") for name in arrays}
+    return {name: text and rds.Double([], {"comment": text}) for name, text in comments.items()}
+
+
+def read_states(n_other: Any, params: MizerParams, n_times: int) -> dict[str, list[Any]]:
+    """Each component's state at each saved time, from R's matrix of lists."""
+    if n_other is None or (isinstance(n_other, rds.Vector) and not len(n_other.values)):
+        return {name: [QUIET_NA] * n_times for name in params.raw.other_dynamics}
+    shape = shape_of(n_other) if isinstance(n_other, rds.List) else None
+    if shape is None or len(shape) != 2 or shape[0] != n_times:
+        raise wrong("n_other", "a state for each saved time and component", n_other)
+    names = labels_of(n_other, shape)[0][1] or list(params.raw.other_dynamics)
+    if len(set(names)) != shape[1]:
+        raise wrong("n_other", "a named column for each component", n_other)
+    return {
+        str(name): [to_python(state, 1) for state in n_other.values[i * n_times : (i + 1) * n_times]]
+        for i, name in enumerate(names)
+    }
