@@ -38,3 +38,16 @@ def catch(model: Model, n: Array, f_mort: Array) -> Array:
 def catch_by_gear(model: Model, n: Array, effort: Array) -> Array:
     """Yield of each gear, in g/year. R: getYieldGear."""
     return effort[..., None] * np.einsum("...iw,giw->...gi", n, mass_weight(model, model.catch_rate))
+
+
+def power_law_fit(w: Array, spectrum: Array) -> tuple[Array, Array, Array]:
+    """Slope, intercept and r^2 of log(spectrum) on log(w), by least squares over the positive entries."""
+    used = spectrum > 0
+    count = used.sum(axis=-1, keepdims=True)
+    x, y = np.log(w) * used, np.log(np.where(used, spectrum, 1.0))
+    x_mean, y_mean = x.sum(axis=-1, keepdims=True) / count, y.sum(axis=-1, keepdims=True) / count
+    dx, dy = (x - x_mean) * used, (y - y_mean) * used
+    slope = (dx * dy).sum(axis=-1) / (dx * dx).sum(axis=-1)
+    with np.errstate(invalid="ignore"):  # a flat spectrum has no variance to explain
+        r2 = slope * (dx * dy).sum(axis=-1) / (dy * dy).sum(axis=-1)
+    return slope, y_mean[..., 0] - slope * x_mean[..., 0], r2

@@ -1,8 +1,10 @@
 """Which sizes a summary counts."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
@@ -18,11 +20,12 @@ def counted_sizes(
 ) -> NDArray[np.bool_]:
     """True at each species' sizes within the limits. A length takes precedence over a weight."""
     w = params.raw.w
-    low, high = _limit(params, "min", min_w, min_l, w[0]), _limit(params, "max", max_w, max_l, w[-1])
+    low, high = size_limit(params, "min", min_w, min_l, w[0]), size_limit(params, "max", max_w, max_l, w[-1])
     return (w >= low[:, None]) & (w <= high[:, None])
 
 
-def _limit(params: MizerParams, end: str, weight: Any, length: Any, default: float) -> BySpecies:
+def size_limit(params: MizerParams, end: str, weight: Any, length: Any, default: float) -> BySpecies:
+    """Each species' limit in g, from the arguments `<end>_w` and `<end>_l`."""
     if length is not None:
         a, b = species_column(params, "a", 0.01), species_column(params, "b", 3.0)
         return a * _by_species(params, length, f"{end}_l") ** b
@@ -30,9 +33,11 @@ def _limit(params: MizerParams, end: str, weight: Any, length: Any, default: flo
 
 
 def _by_species(params: MizerParams, value: Any, what: str) -> BySpecies:
-    if np.isscalar(value) or np.shape(value) == (1,):
-        value = np.broadcast_to(numbers(value, what), len(params.species))
-    values = params._axes.plain(value, ("species",), what)
+    named = isinstance(value, Mapping | pd.Series) or (isinstance(value, xr.DataArray) and value.ndim > 0)
+    if not named and numbers(value, what).shape in ((), (1,)):
+        values = np.broadcast_to(numbers(value, what), len(params.species))
+    else:
+        values = params._axes.plain(value, ("species",), what)
     if not (values >= 0).all():
         raise MizerError(f"{what} must be 0 or more, as one number or one for each species; got {value!r}.")
     return values

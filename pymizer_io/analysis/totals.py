@@ -6,8 +6,9 @@ import xarray as xr
 
 from pymizer_engine import summaries
 from pymizer_engine.model import Array
+from pymizer_io.analysis.selection import flag
 from pymizer_io.analysis.size_range import counted_sizes
-from pymizer_io.model.params import MizerParams
+from pymizer_io.analysis.subjects import Subject, densities, labelled
 from pymizer_io.model.sim import MizerSim, params_of
 from pymizer_io.model.slots import STOCK_RATES_FUNCS
 from pymizer_io.simulate.arrays import engine_model, species_column
@@ -15,18 +16,6 @@ from pymizer_io.simulate.choices import choices_of
 from pymizer_io.simulate.dispatch import Dispatch
 from pymizer_io.simulate.effort import effort_by_gear
 from pymizer_io.simulate.instants import instants_of
-
-Subject = MizerParams | MizerSim
-
-
-def _n(subject: Subject) -> Array:
-    return subject.raw.n if isinstance(subject, MizerSim) else subject.raw.initial_n
-
-
-def _labelled(subject: Subject, values: Array, dims: tuple[str, ...], *description: str) -> xr.DataArray:
-    return subject._axes.label(
-        values, ("time", *dims) if isinstance(subject, MizerSim) else dims, *description
-    )
 
 
 def get_biomass(
@@ -42,12 +31,12 @@ def get_biomass(
     With `use_cutoff`, the range starts at the species parameter `biomass_cutoff`, if there is one.
     """
     params = params_of(object)
-    if use_cutoff and "biomass_cutoff" in params.raw.species_params:
+    if flag(use_cutoff, "use_cutoff") and "biomass_cutoff" in params.raw.species_params:
         counted = counted_sizes(params, species_column(params, "biomass_cutoff", params.raw.w[0]))
     else:
         counted = counted_sizes(params, min_w, max_w, min_l, max_l)
-    values = summaries.biomass(engine_model(params), _n(object), counted.astype(float))
-    return _labelled(object, values, ("species",), "biomass", "biomass", "g")
+    values = summaries.biomass(engine_model(params), densities(object), counted.astype(float))
+    return labelled(object, values, ("species",), "biomass", "biomass", "g")
 
 
 def get_n(
@@ -56,19 +45,19 @@ def get_n(
     """Return the number of individuals of each species within a size range. R: getN."""
     params = params_of(object)
     counted = counted_sizes(params, min_w, max_w, min_l, max_l)
-    values = summaries.abundance(engine_model(params), _n(object), counted.astype(float))
-    return _labelled(object, values, ("species",), "abundance", "number of individuals", "1")
+    values = summaries.abundance(engine_model(params), densities(object), counted.astype(float))
+    return labelled(object, values, ("species",), "abundance", "number of individuals", "1")
 
 
 def get_ssb(object: Subject) -> xr.DataArray:
     """Return each species' spawning stock biomass, in g. R: getSSB."""
-    values = summaries.ssb(engine_model(params_of(object)), _n(object))
-    return _labelled(object, values, ("species",), "ssb", "spawning stock biomass", "g")
+    values = summaries.ssb(engine_model(params_of(object)), densities(object))
+    return labelled(object, values, ("species",), "ssb", "spawning stock biomass", "g")
 
 
 def _by_gear(subject: Subject) -> Array:
     effort = subject.raw.effort if isinstance(subject, MizerSim) else effort_by_gear(subject)
-    return summaries.catch_by_gear(engine_model(params_of(subject)), _n(subject), effort)
+    return summaries.catch_by_gear(engine_model(params_of(subject)), densities(subject), effort)
 
 
 def get_yield_gear(object: Subject) -> xr.DataArray:
@@ -76,7 +65,7 @@ def get_yield_gear(object: Subject) -> xr.DataArray:
 
     As in R, this uses the stock fishing mortality even where the model has its own FMort function.
     """
-    return _labelled(object, _by_gear(object), ("gear", "species"), "yield_gear", "yield by gear", "g year-1")
+    return labelled(object, _by_gear(object), ("gear", "species"), "yield_gear", "yield by gear", "g year-1")
 
 
 def get_yield(object: Subject) -> xr.DataArray:
@@ -84,7 +73,7 @@ def get_yield(object: Subject) -> xr.DataArray:
     params, description = params_of(object), ("yield", "yield", "g year-1")
     choices = choices_of(params)
     if choices.rates["FMort"] == STOCK_RATES_FUNCS["FMort"] and not choices.unknown_extensions:
-        return _labelled(object, _by_gear(object).sum(axis=-2), ("species",), *description)
+        return labelled(object, _by_gear(object).sum(axis=-2), ("species",), *description)
     dispatch = Dispatch(params)
     return instants_of(object).collect(
         dispatch,
