@@ -68,8 +68,8 @@ def get_diet(
             if not np.allclose(own, values[index], rtol=1e-6, atol=0):
                 in_doubt = False
                 warn(
-                    f"As in mizer, the diet is computed at t = {start['t']:g} and with the feeding level of the "
-                    f"initial components. In this model that changes the diet at t = {known['t']:g}."
+                    f"As in mizer, the diet is computed at t = {start['t']:g} and with the feeding level "
+                    f"of the initial components. In this model that changes the diet at t = {known['t']:g}."
                 )
     long_name, units = ("share of the diet", "1") if proportion else ("consumption rate", "g year-1")
     dims, axes = ("time", "predator", "w"), params._axes.over(instants.times)

@@ -43,12 +43,13 @@ def species_indices(
         chosen = [int(item) - 1 for item in items if item in range(1, len(names) + 1)]
         if len(chosen) < len(items):
             warn(
-                f"A numeric species argument should only contain the integers 1 to {len(names)}: as in mizer, "
-                "species are counted from 1. The other numbers are ignored."
+                f"A numeric species argument should only contain the integers 1 to {len(names)}: as in "
+                "mizer, species are counted from 1. The other numbers are ignored."
             )
     else:
         raise MizerError(
-            f"species must be names, numbers counted from 1, or True or False for each species; got {species!r:.80}."
+            "species must be names, numbers counted from 1, or True or False for each species; "
+            f"got {species!r:.80}."
         )
     if error_on_empty and not chosen:
         raise MizerError(f"No species have been selected. Choose from {quoted(names)}.")
