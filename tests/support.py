@@ -1,6 +1,7 @@
 """Paths, skip marks and R access that tests share."""
 
 import functools
+import importlib.util
 import shutil
 import subprocess
 from pathlib import Path
@@ -33,6 +34,13 @@ def has_r_package(name):
 
 
 needs_mizer = pytest.mark.skipif(not has_r_package("mizer"), reason="the R package mizer is not installed")
+
+
+def has_live_mizer():
+    return has_r_package("mizer") and importlib.util.find_spec("rpy2") is not None
+
+
+needs_live_mizer = pytest.mark.skipif(not has_live_mizer(), reason="mizer or rpy2 is not installed")
 
 FEATURE_MODELS = sorted(path.stem for path in (FIXTURES / "models").glob("*.rds"))
 
