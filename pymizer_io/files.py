@@ -4,9 +4,9 @@ from pymizer_io import rds
 from pymizer_io.atomic import PathLike
 from pymizer_io.errors import MizerError
 from pymizer_io.model import MizerParams, MizerSim
-from pymizer_io.saved import from_r_object, objects
+from pymizer_io.saved import from_r_object, objects, to_r_object
 
-__all__ = ["list_objects", "read"]
+__all__ = ["list_objects", "read", "write"]
 
 
 def read(path: PathLike, name: str | None = None) -> MizerParams | MizerSim:
@@ -22,3 +22,8 @@ def read(path: PathLike, name: str | None = None) -> MizerParams | MizerSim:
 def list_objects(path: PathLike) -> dict[str, str]:
     """Return the name and class of everything in a file."""
     return {name: objects.describe(value) for name, value in objects.contents(rds.load(path)).items()}
+
+
+def write(obj: MizerParams | MizerSim, path: PathLike, mizer_version: str | None = None) -> None:
+    """Save a model or a run."""
+    rds.dump(to_r_object(obj, mizer_version), path)

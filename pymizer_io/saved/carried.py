@@ -4,6 +4,7 @@ import hashlib
 from dataclasses import dataclass, field
 from typing import Any
 
+from pymizer_io.model import MizerParams, MizerSim
 from pymizer_io.model.axes import Axes
 
 
@@ -17,6 +18,7 @@ class Carried:
     is_list     Whether the object was one of mizer 3.4's lists, not S4.
     labels      What the labels in `slots` stood for, from `fingerprint`. They are void once it changes.
     stale       Whether w_min_idx or ft_mask already disagreed with the species table in the file.
+    saved_by    For a model that was upgraded, the version of mizer that saved it; "" before 2.3.
     """
 
     slots: dict[str, Any] = field(default_factory=dict)
@@ -24,10 +26,24 @@ class Carried:
     is_list: bool = False
     labels: dict[str, list[str]] = field(default_factory=dict)
     stale: bool = False
+    saved_by: str | None = None
 
     def changed(self, axes: Axes) -> set[str]:
         """Those of "species", "gear", "size" and "time" that are not as they were in the file."""
         return {name for name, now in fingerprint(axes).items() if self.labels.get(name) != now}
+
+
+def carried_by(model_or_run: MizerParams | MizerSim) -> Carried:
+    """What an object carries, which is nothing if it was made here."""
+    return model_or_run._carried or Carried()
+
+
+def saved_by(params: MizerParams) -> str | None:
+    """The version of mizer that saved a model: "" before 2.3, which recorded none; None if made here."""
+    carried = carried_by(params)
+    if carried.saved_by is not None:
+        return carried.saved_by
+    return params.raw.mizer_version if carried.attributes else None
 
 
 def fingerprint(axes: Axes) -> dict[str, list[str]]:
@@ -35,7 +51,7 @@ def fingerprint(axes: Axes) -> dict[str, list[str]]:
         "species": list(axes.species),
         "gear": list(axes.gears),
         "size": [str(len(axes.w)), str(len(axes.w_full)), _digest(axes.w_full)],
-        "time": [_digest(axes.time)],
+        "time": [str(len(axes.time)), _digest(axes.time)],
     }
 
 

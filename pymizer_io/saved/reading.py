@@ -16,7 +16,7 @@ from pymizer_io.saved.objects import PARAMS, describe, kind_of, slots_of
 from pymizer_io.saved.slot_reading import array_of, comment_of, read_slot, wrong
 from pymizer_io.saved.to_python import to_python
 from pymizer_io.saved.upgrades import upgraded
-from pymizer_io.saved.vectors import QUIET_NA, labels_of, shape_of
+from pymizer_io.saved.vectors import QUIET_NA, emptied, labels_of, shape_of
 
 # R's validObject() holds these to the species table; other arrays may have any labels.
 _LABELS_CHECKED = (
@@ -54,7 +54,7 @@ def _params(value: Any, changes: list[str]) -> MizerParams:
     _check_labels(slots, axes)
     comments = {name: comment_of(slots[name]) for name in PARAMS_SLOTS}
     forms = slots | {
-        name: _emptied(slots[name])
+        name: emptied(slots[name])
         for name, slot in PARAMS_SLOTS.items()
         if len(slot.dims) > 1 and shape_of(slots[name]) == axes.shape(slot.dims)
     }
@@ -84,10 +84,6 @@ def _check_labels(slots: dict[str, Any], axes: Axes) -> None:
                 )
 
 
-def _emptied(array: Any) -> Any:
-    return type(array)([], array.attributes)
-
-
 def _carried(value: Any, forms: dict[str, Any], axes: Axes, stale: bool = False) -> Carried:
     is_list = isinstance(value, rds.List)
     attributes = {
@@ -107,7 +103,7 @@ def _sim(value: Any, changes: list[str], source: str) -> MizerSim:
     for name, array in arrays.items():
         if array.ndim != len(SIM_SLOTS[name].dims) or array.dtype.kind == "c":
             raise wrong(name, f"real numbers over {' by '.join(SIM_SLOTS[name].dims)}", slots[name])
-    forms = slots | {"params": None} | {name: _emptied(slots[name]) for name in arrays}
+    forms = slots | {"params": None} | {name: emptied(slots[name]) for name in arrays}
     times = _times(slots["n"], arrays["n"].shape)
     if changes:
         forms |= _upgrade_run(arrays, slots, params, changes)

@@ -108,14 +108,19 @@ def _texts(value: Any, name: str) -> dict[str, str]:
         return {key: text for key, i in keyed(value).items() if (text := value.values[i]) is not None}
     if not isinstance(value, rds.List):
         raise wrong(name, "a list of names", value)
-    items = {key: value.values[i] for key, i in keyed(value).items()}
+    return {
+        key: text_of(item) or f"{EMBEDDED}{name}${key}" for key, item in functions_in(value, name).items()
+    }
+
+
+def functions_in(value: Any, name: str) -> dict[str, Any]:
+    """The elements of a slot that lists functions, by name."""
+    positions = keyed(value)
     if name in ("other_encounter", "other_mort"):
         # R adds up every element of these, named or not.
-        named = set(keyed(value).values())
-        items |= {f"[[{i + 1}]]": item for i, item in enumerate(value.values) if i not in named}
-    return {
-        key: text_of(item) or f"{EMBEDDED}{name}${key}" for key, item in items.items() if item is not None
-    }
+        keys = {position: key for key, position in positions.items()}
+        positions = {keys.get(i, f"[[{i + 1}]]"): i for i in range(len(value.values))}
+    return {key: value.values[i] for key, i in positions.items() if value.values[i] is not None}
 
 
 def _list(value: Any, name: str) -> dict[str, Any]:

@@ -140,6 +140,11 @@ def _dates(flat: NDArray[Any], like: Any) -> Any:
     return rds.Double(seconds, {"class": rds.Character(["POSIXct", "POSIXt"]), "tzone": rds.Character("UTC")})
 
 
+def emptied(value: Any) -> Any:
+    """The type and attributes of a vector, without its values."""
+    return type(value)([], value.attributes)
+
+
 def inherit(made: Any, like: Any) -> Any:
     """`made` with those attributes of `like` that say nothing of shape, if both hold the same kind of thing."""
     numeric = isinstance(made, rds.Numbers) and isinstance(like, rds.Numbers)
