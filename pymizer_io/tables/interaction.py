@@ -11,7 +11,7 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from pymizer_io.errors import MizerError, notice, quoted
-from pymizer_io.tables.cells import as_text, shown
+from pymizer_io.tables.cells import as_text, is_blank, shown
 from pymizer_io.tables.names import Names, first_repeat
 from pymizer_io.tables.numbers import decimal_mark, numbers, refuse_negative
 from pymizer_io.tables.sources import Options, Source, open_table
@@ -81,7 +81,12 @@ def _split_row_labels(table: Table, known: Names) -> tuple[Table, list[str]]:
     # A leading column of words that name no species is still meant as names, and is refused as such.
     named = named or [i for i in worded if i == 0]
     names = [as_text(cell) for cell in table.columns[named[0]]] if named else []
-    table, labels = table.without(*worded), names
+    empty = [
+        i
+        for i, text in enumerate(table.header)
+        if text and not known.find(text) and not table.typed and all(map(is_blank, table.columns[i]))
+    ]
+    table, labels = table.without(*worded, *empty), names
     while len(table.columns) > 1 and not known.find(table.header[0]):
         texts = [as_text(cell) for cell in table.columns[0]]
         is_labelled = table.is_unnamed(0) and any(table.header)

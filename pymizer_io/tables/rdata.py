@@ -129,7 +129,19 @@ def write_frames(frames: Mapping[str, pd.DataFrame], path: Path, target: str, wo
             f"{target}: could not be written ({error}), so any earlier file is unchanged. "
             "Check the folder's free space, or write CSV."
         ) from error
+    for written in (document.objects or {"": document.value}).values():
+        _as_r_makes_it(written)
     rds.dump(document, path, compression="gzip")
+
+
+def _as_r_makes_it(frame: Any) -> None:
+    """pyreadr adds Stata's labels, and names the rows "1", "2", ... where R only counts them."""
+    n_rows = len(frame.values[0].values) if frame.values else 0
+    frame.attributes = {
+        "names": frame.attributes["names"],
+        "class": rds.Character(["data.frame"]),
+        "row.names": rds.Integer([rds.NA_INTEGER, -n_rows] if n_rows else []),
+    }
 
 
 def _with_r_missing(frame: pd.DataFrame) -> pd.DataFrame:

@@ -24,6 +24,7 @@ _SEPARATORS = ("\t", ";", "|", ",", " ")
 _SEPARATOR_WORDS = {"tab": "\t", "\\t": "\t", "space": " ", "comma": ",", "semicolon": ";"}
 _DECLARED_SEPARATOR = re.compile(r'"?sep=([^"\n])"?[^\w\n]*\n', re.IGNORECASE)
 _UNDECODED = re.compile("[\udc80-\udcff]")
+_OTHER_CODE_PAGES = ("cp1250", "cp1251", "cp1257", "mac_roman", "cp932", "gbk", "cp949")
 _SAMPLE_ROWS = 200
 _END = "\0"
 
@@ -68,15 +69,25 @@ def _with_windows_letters(text: str, source: str) -> str:
     first = _UNDECODED.search(text)
     if not first:
         return text
-    text = _UNDECODED.sub(lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), text)
     before, after = text[: first.start()], text[first.start() : first.start() + 60]
     word = re.split('[\n\t,;"]', before[-60:])[-1] + re.split('[\n\t,;"]', after)[0]
     row = before.count("\n") + 1
+    readings = {_as_windows(word): "cp1252"}
+    for name in _OTHER_CODE_PAGES:
+        with suppress(UnicodeError):
+            readings.setdefault(word.encode("utf-8", "surrogateescape").decode(name), name)
+    ours, *others = readings
     warn(
         f"{source}, row {row}: the file is not UTF-8, so it was read as Windows-1252, which gives "
-        f'{shown(word)}. If that is wrong, name the encoding, such as encoding="cp1250".'
+        f'{shown(ours)}. If that is wrong, name the encoding, such as encoding="cp1250". Others give: '
+        + ", ".join(f"{readings[other]} {shown(other)}" for other in others)
+        + "."
     )
-    return text
+    return _as_windows(text)
+
+
+def _as_windows(text: str) -> str:
+    return _UNDECODED.sub(lambda byte: bytes([ord(byte[0]) - 0xDC00]).decode("cp1252", "replace"), text)
 
 
 def split(text: str, source: str, separator: str | None) -> tuple[list[Row], str]:

@@ -5,9 +5,9 @@ import datetime
 import numpy as np
 import openpyxl
 import pytest
-from support import needs_r, rscript
 
 import pymizer_io as mz
+from support import needs_r, rscript
 
 SPECIES = [["Our fish"], [], [None, "Species", "w_max"], [None, "Cod", 40000], [None, 2, "0,5"]]
 
@@ -41,7 +41,7 @@ def test_a_sheet_is_found_by_its_name_or_its_header(workbook):
 
 def test_several_likely_sheets_ask_for_one(workbook):
     path = workbook(North=SPECIES, South=SPECIES[:-1])
-    with pytest.raises(mz.MizerError, match='several sheets."?.*"North", "South"'):
+    with pytest.raises(mz.MizerError, match=r'several sheets."?.*"North", "South"'):
         mz.read_species_params(path)
     with pytest.raises(mz.MizerError, match='Did you mean "South"'):
         mz.read_species_params(path, sheet="Suoth")
@@ -108,5 +108,5 @@ def test_tables_in_a_workspace_beside_other_objects(from_r):
 def test_r_files_without_a_usable_table(from_r):
     with pytest.raises(mz.MizerError, match="holds no data frame"):
         mz.read_species_params(from_r / "model.rds")
-    with pytest.raises(mz.MizerError, match="days since 1970.* is not a number"):
+    with pytest.raises(mz.MizerError, match=r"days since 1970.* is not a number"):
         mz.read_effort(from_r / "dates.rds")

@@ -29,6 +29,7 @@ def check(source, species=SPECIES, expected=MATRIX):
         "Cod,Horse mackerel,,Remarks\n0.1,0.2,Cod,checked\n0.3,0.4,Horse mackerel,\n",
         "Overlap\n\n,Cod,Horse mackerel\nCod,0.1,0.2\nHorse mackerel,0.3,0.4\n",
         "Cod,0.1,0.2\nHorse mackerel,0.3,0.4\n",
+        "species,Cod,Horse mackerel\n,0.1,0.2\n,0.3,0.4\n",
         "V1,V2\n0.1,0.2\n0.3,0.4\n",
         "0.1,0.2\n0.3,0.4\n",
     ],

@@ -106,6 +106,14 @@ def test_a_code_page_is_assumed_aloud_and_can_be_named(saved):
     assert mz.read_species_params(polish, encoding="cp1250")["species"][0] == "Śledź"
 
 
+@pytest.mark.parametrize(
+    ("name", "encoding"), [("Треска", "cp1251"), ("Köhler", "mac_roman"), ("대구", "cp949")]
+)
+def test_the_warning_shows_what_other_code_pages_give(saved, name, encoding):
+    with pytest.warns(mz.MizerWarning, match=f'{encoding} "{name}"'):
+        mz.read_species_params(saved(f"species,w_max\n{name},300\n".encode(encoding)))
+
+
 def test_a_short_row_is_filled_with_a_warning(saved):
     with pytest.warns(mz.MizerWarning, match="row 4: this row ends early"):
         pd.testing.assert_frame_equal(mz.read_species_params(saved(CLEAN.replace(",NA", ""))), EXPECTED)

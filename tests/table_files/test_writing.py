@@ -5,9 +5,9 @@ import openpyxl
 import pandas as pd
 import pytest
 import xarray as xr
-from support import needs_r, rscript
 
 import pymizer_io as mz
+from support import needs_r, rscript
 
 NAMES = ["=1+1", "+Cod", "-Dab", "@SUM(A1)", 'Köhler, "big"']
 TABLE = pd.DataFrame(
