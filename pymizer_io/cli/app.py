@@ -9,7 +9,11 @@ from typing import Annotated
 import typer
 
 import pymizer_io as mz
+from pymizer_io.cli.build import build
+from pymizer_io.cli.convert import convert
 from pymizer_io.cli.faults import guarded, stop_on_signal
+from pymizer_io.cli.info import info
+from pymizer_io.cli.run import run
 
 app = typer.Typer(
     name="pymizer-io",
@@ -23,6 +27,12 @@ app = typer.Typer(
 def add(command: Callable[..., None], to: typer.Typer = app, name: str | None = None) -> None:
     """Register a command, with warnings sent to stderr and refusals turned into exit status 2."""
     to.command(name)(guarded(command))
+
+
+add(info)
+add(convert)
+add(run)
+add(build)
 
 
 def _print_version(wanted: bool) -> None:

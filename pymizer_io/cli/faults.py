@@ -2,6 +2,8 @@
 
 import functools
 import os
+import re
+import shlex
 import sys
 import traceback
 import warnings
@@ -18,6 +20,7 @@ REFUSED = 2
 _OUR_FAULT = 70  # Python's own status for a crash is 1, which would read as "the models differ"
 _INTERRUPTED = 130
 _BROKEN_PIPE = 141
+_KEYWORD = re.compile(r'(?<![\w(])(name|encoding|separator|decimal|mizer_version)="([^"\n]*)"')
 
 
 def guarded(command: Callable[..., None]) -> Callable[..., None]:
@@ -51,8 +54,19 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def _end(status: int, message: str) -> NoReturn:
-    tell(message, label="error")
+    tell(_with_options(message), label="error")
     raise typer.Exit(status) from None
+
+
+def _with_options(message: str) -> str:
+    """The library's way out, such as decimal=",", as it is typed on the command line."""
+    message = message.replace(" (--name for a command)", "")
+    return _KEYWORD.sub(lambda found: f"--{found[1].replace('_', '-')} {_for_shell(found[2])}", message)
+
+
+def _for_shell(text: str) -> str:
+    """In double quotes, which every shell takes, unless a shell would still act on it, as on runs$base."""
+    return shlex.quote(text) if re.search(r"[$`\\!]", text) else f'"{text}"'
 
 
 def _print_warnings() -> None:
@@ -61,7 +75,7 @@ def _print_warnings() -> None:
     def show(message: Warning | str, category: type[Warning], *_where: Any, **_more: Any) -> None:
         if str(message) not in told:
             told.add(str(message))
-            tell(str(message), label="note" if issubclass(category, MizerNotice) else "warning")
+            tell(_with_options(str(message)), "note" if issubclass(category, MizerNotice) else "warning")
 
     for category in (MizerNotice, MizerWarning):
         warnings.simplefilter("always", category)

@@ -12,7 +12,7 @@ from types import ModuleType
 from typing import Any
 
 import pymizer_io as mz
-from pymizer_io.errors import MizerError
+from pymizer_io.errors import MizerError, notice
 
 _PART = "::"
 _ASSIGNMENT = re.compile(r"\s*([^=]+?)\s*=([^=,]*)(?:,|$)")
@@ -84,7 +84,10 @@ def effort_from(typed: Sequence[str] | None, params: Any, **options: str | None)
         raise MizerError(
             f'--effort: "{typed[0]}" is neither a number, such as 0.5, nor GEAR=NUMBER, nor a file.'
         )
-    return read_table(mz.read_effort, typed[0], getattr(params, "params", params).gears, **options)
+    table = read_table(mz.read_effort, typed[0], getattr(params, "params", params).gears, **options)
+    if gaps := int(table.isna().to_numpy().sum()):
+        notice(f"{path}: {gaps} of its {table.size} efforts are missing. As in mizer, they count as 0.")
+    return table
 
 
 def _by_gear(typed: Sequence[str]) -> dict[str, float]:

@@ -29,19 +29,28 @@ _OWN = "Functions that the model names"
 Functions = Annotated[
     list[Path] | None,
     typer.Option(
-        "--functions", help="Run this Python file and use its functions. Repeatable.", rich_help_panel=_OWN
+        "--functions",
+        help="Run this Python file and use its functions. Repeatable.",
+        metavar="FILE",
+        rich_help_panel=_OWN,
     ),
 ]
 RSource = Annotated[
     list[Path] | None,
     typer.Option(
-        "--r-source", help="Run this R file in R and use its functions. Repeatable.", rich_help_panel=_OWN
+        "--r-source",
+        help="Run this R file in R and use its functions. Repeatable.",
+        metavar="FILE",
+        rich_help_panel=_OWN,
     ),
 ]
 
 
+RUN_PANEL = "The run"
+
+
 def _of_a_run(flag: str, help: str, **more: Any) -> Any:
-    return typer.Option(flag, help=help, rich_help_panel="The run", **more)
+    return typer.Option(flag, help=help, rich_help_panel=RUN_PANEL, **more)
 
 
 Effort = Annotated[

@@ -37,13 +37,18 @@ def tell(message: str, label: str = "") -> None:
     Console(stderr=True).print(start + _lines(message), soft_wrap=True)
 
 
-def print_table(header: Sequence[str], rows: Iterable[Sequence[object]], title: str = "") -> None:
-    """Print a table on stdout, with numbers to four digits on the right. No cell is cut short or wrapped."""
+def print_table(
+    header: Sequence[str], rows: Iterable[Sequence[object]], title: str = "", right: Sequence[str] = ()
+) -> None:
+    """Print a table on stdout, with numbers to four digits. No cell is cut short or wrapped.
+
+    Columns of numbers, and those headed by a name in `right`, are aligned on the right.
+    """
     cells = [[_native(cell) for cell in row] for row in rows]
     table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False)
     for i, name in enumerate(header):
         is_numeric = any(type(row[i]) in (int, float) for row in cells)
-        table.add_column(Text(plain(name)), justify="right" if is_numeric else "left")
+        table.add_column(Text(plain(name)), justify="right" if is_numeric or name in right else "left")
     for row in cells:
         table.add_row(*(Text(_formatted(cell)) for cell in row))
     if title:
