@@ -5,8 +5,8 @@ from scipy.integrate import odeint
 
 from pymizer_engine.model import Array, BySpecies, Model, SpeciesBySize
 
-# R's curves come from LSODA with these settings, and carry its error of up to about 1e-3. The same
-# solver with the same settings gives R's numbers, where an exact solution would not.
+# R's curves come from LSODA with these settings. They are about 2e-4 from the exact solution, and move by
+# 1e-5 under last-bit noise in the growth rate. The same solver and settings come within that noise.
 _TOLERANCE = 1e-6
 _MOST_STEPS = 5000
 
