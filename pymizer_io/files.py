@@ -1,6 +1,9 @@
 """Opening and saving models and runs."""
 
-from pymizer_io import rds
+import os
+from pathlib import Path
+
+from pymizer_io import netcdf, rds
 from pymizer_io.atomic import PathLike
 from pymizer_io.errors import MizerError
 from pymizer_io.model import MizerParams, MizerSim
@@ -8,9 +11,23 @@ from pymizer_io.saved import from_r_object, objects, to_r_object
 
 __all__ = ["list_objects", "read", "write"]
 
+_NETCDF = (".nc", ".nc4")
+_WORKSPACE = (".rda", ".rdata")
+
 
 def read(path: PathLike, name: str | None = None) -> MizerParams | MizerSim:
-    """Return the model or run in a file."""
+    """Return the model or run in an .rds file, an R workspace or a NetCDF file. R: readParams, readSim.
+
+    Files are told apart by their content, and no code in them is run. Where a file holds several models
+    or runs, `name` is one of those from `list_objects`, such as "runs$base". An object saved by an older
+    mizer is upgraded as R would upgrade it, with one notice that says what changed.
+    """
+    if name is not None and not isinstance(name, str):
+        raise MizerError(f"name must be a string from list_objects(), not {name!r}.")
+    if netcdf.is_netcdf(path):
+        if name:
+            raise MizerError(f'{path}: a NetCDF file holds one object, with no name. Leave out "{name}".')
+        return netcdf.read_netcdf(path)
     found = objects.contents(rds.load(path))
     try:
         value = objects.choose(found, name)
@@ -20,10 +37,43 @@ def read(path: PathLike, name: str | None = None) -> MizerParams | MizerSim:
 
 
 def list_objects(path: PathLike) -> dict[str, str]:
-    """Return the name and class of everything in a file."""
+    """Return the name and class of each object in a file, and of each model or run inside those.
+
+    `read` opens those whose class is "MizerParams" or "MizerSim". A lone object is named "".
+    """
+    if netcdf.is_netcdf(path):
+        return {"": netcdf.kind_in(path)}
     return {name: objects.describe(value) for name, value in objects.contents(rds.load(path)).items()}
 
 
 def write(obj: MizerParams | MizerSim, path: PathLike, mizer_version: str | None = None) -> None:
-    """Save a model or a run."""
-    rds.dump(to_r_object(obj, mizer_version), path)
+    """Save a model or a run, in the format that the end of `path` names. R: saveParams, saveSim.
+
+    .rds           for R's readRDS(), readParams() or readSim()
+    .rda, .RData   a workspace, in which the object is called `params` or `sim`
+    .nc            NetCDF-4, following CF-1.8
+
+    Nothing that was read is lost in any of them. For R the object keeps the layout that it came in, unless
+    `mizer_version` ("2.5", or "3.0" to "3.4") names another; a model that uses what that version lacks is
+    refused. An existing file is replaced only once the new one is whole.
+    """
+    if not isinstance(obj, MizerParams | MizerSim):
+        raise MizerError(
+            f"write() saves a MizerParams or a MizerSim, not {type(obj).__name__}. Call it as write(obj, path)."
+        )
+    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
+        raise MizerError(f'{path!r:.60} is not the name of a file. Give a path, such as "model.rds".')
+    suffix = Path(path).suffix.lower()
+    if suffix in _NETCDF:
+        if mizer_version is not None:
+            raise MizerError(f"{path}: mizer_version is for R's files. Leave it out, or write an .rds file.")
+        netcdf.write_netcdf(obj, path)
+    elif suffix == ".rds":
+        rds.dump(to_r_object(obj, mizer_version), path)
+    elif suffix in _WORKSPACE:
+        name = "sim" if isinstance(obj, MizerSim) else "params"
+        rds.dump(rds.Document(objects={name: to_r_object(obj, mizer_version)}), path)
+    else:
+        raise MizerError(
+            f"{path}: the name does not say which format to write. End it in .rds, .RData or .nc."
+        )

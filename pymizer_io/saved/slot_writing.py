@@ -101,7 +101,7 @@ def _array(slot: Slot, value: Any, like: Any, labels: AxisLabels) -> Any:
     if like is not None and _fits(slot, like, value.shape, labels.axes):
         made.attributes = dict(like.attributes)
         return made
-    made.attributes = _usual_shape(slot, value.shape, labels)
+    made.attributes = usual_shape(slot, value.shape, labels)
     return made if like is None else commented(made, comment_of(like))
 
 
@@ -114,7 +114,8 @@ def _fits(slot: Slot, like: Any, shape: tuple[int, ...], axes: Axes) -> bool:
     return declared == shape
 
 
-def _usual_shape(slot: Slot, shape: tuple[int, ...], labels: AxisLabels) -> dict[str, Any]:
+def usual_shape(slot: Slot, shape: tuple[int, ...], labels: AxisLabels) -> dict[str, Any]:
+    """The dim, dimnames or names that mizer gives an array slot."""
     if slot.name in _UNLABELLED:
         return {}
     if slot.name == "ft_mask":

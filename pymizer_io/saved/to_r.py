@@ -181,7 +181,9 @@ def to_data_frame(frame: pd.DataFrame, like: Any, where: str, depth: int = 0) ->
         types = {name: _bare(like.values[i]) for name, i in keyed(like).items()}
         like = rds.List(list(types.values()), like.attributes | {"names": rds.Character(list(types))})
     made = named_list(
-        dict(frame.items()), like, lambda name, cells, old: _column(cells, old, f'{where}["{name}"]', depth)
+        dict(frame.items()),
+        like,
+        lambda name, cells, old: to_column_value(cells, old, f'{where}["{name}"]', depth),
     )
     attributes = {"class": rds.Character(["data.frame"])} if like is None else dict(like.attributes)
     attributes["names"] = made.attributes.get("names", rds.Character([]))
@@ -205,7 +207,8 @@ def _row_names(index: pd.Index) -> Any:
     return rds.Character(_label_texts(index.to_numpy()))
 
 
-def _column(cells: pd.Series, like: Any, where: str, depth: int) -> Any:
+def to_column_value(cells: pd.Series, like: Any, where: str = "The column", depth: int = 0) -> Any:
+    """One column of a data frame."""
     array = cells.to_numpy(dtype=None if isinstance(cells.dtype, np.dtype) else object)
     if height(like) == len(array) and same(np.asarray(to_column(like, False, depth)), array):
         return like
