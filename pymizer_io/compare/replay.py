@@ -1,0 +1,138 @@
+"""Repeating a saved run, whole or one interval at a time, and judging the states that result."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from pymizer_engine.model import Array, State
+from pymizer_engine.projection import Schedule, integrate
+from pymizer_io.compare.measure import check, flattened, merged
+from pymizer_io.compare.noise import noise_in
+from pymizer_io.compare.results import Check
+from pymizer_io.errors import MizerError
+from pymizer_io.model.sim import MizerSim
+from pymizer_io.simulate import backends
+from pymizer_io.simulate.dispatch import Dispatch
+from pymizer_io.simulate.state import saved_state
+
+PART_IN_A_MILLION = 1e-6
+_DIMS = {"n": ("species", "w"), "n_pp": ("w_full",), "biomass": ("species",)}
+
+
+@dataclass(frozen=True, eq=False)
+class Stepping:
+    """How an interval is taken. `effort` stands in for the run's own, if given."""
+
+    dispatch: Dispatch
+    dt: float
+    method: str
+    effort: Array | None = None
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """One saved state against ours. `blurred` counts the densities in which noise could hide 1e-6."""
+
+    checks: list[Check]
+    blurred: int = 0
+    failure: str | None = None
+
+    @property
+    def agrees(self) -> bool:
+        return all(one.agrees for one in self.checks)
+
+
+class Replay:
+    def __init__(self, sim: MizerSim, tolerance: float, backend: str) -> None:
+        self.sim, self.tolerance, self.backend = sim, tolerance, backend
+        self.times = sim.raw.time
+        self._mass = sim.params.raw.w * sim.params.raw.dw
+
+    def parts(self, state: State) -> dict[str, Array]:
+        """A state as named arrays. Biomass adds no test, and says how much a difference matters."""
+        others = {f"n_other[{name}]": flattened(state.n_other[name]) for name in self.sim.raw.n_other}
+        return {"n": state.n, "n_pp": state.n_pp, **others, "biomass": state.n @ self._mass}
+
+    def saved(self, index: int) -> dict[str, Array]:
+        return self.parts(saved_state(self.sim, index))
+
+    def judge(self, ours: Mapping[str, Array], index: int, noise: Mapping[str, Any] | None = None) -> list[Check]:
+        """`ours` against the state saved at `index`."""
+        axes, time = self.sim.params._axes, float(self.times[index])
+        return [
+            check(
+                key,
+                ours[key],
+                saved,
+                _DIMS.get(key, ()),
+                axes,
+                self.tolerance,
+                noise=noise[key] if noise else 0.0,
+                time=time,
+            )
+            for key, saved in self.saved(index).items()
+        ]
+
+    def _states(self, first: int, schedule: Schedule, how: Stepping, exact: bool = True) -> Iterator[State]:
+        dispatch, start = how.dispatch, saved_state(self.sim, first)
+        if exact:
+            _, later = backends.states(dispatch, start, schedule, how.method, self.backend)
+        else:
+            later = integrate(dispatch.system, start, schedule, how.method)
+        for _ in schedule.steps:
+            yield dispatch.guarded(lambda: next(later))
+
+    def whole(self, how: Stepping) -> list[Check] | None:
+        """Every saved state against one unbroken run from the first, or None if that run breaks down."""
+        states = self._states(0, Schedule.of(self.times, self.sim.raw.effort, how.dt), how)
+        try:
+            return merged([c for i, state in enumerate(states, 1) for c in self.judge(self.parts(state), i)])
+        except MizerError as error:
+            if not _broke_down(error):
+                raise
+            return None
+
+    def schedule(self, index: int, clock: float, how: Stepping) -> Schedule:
+        effort = self.sim.raw.effort[index] if how.effort is None else how.effort
+        return Schedule.of(np.array([clock, self.times[index + 1]]), np.array([effort, effort]), how.dt)
+
+    def advanced(self, index: int, clock: float, how: Stepping, exact: bool = True) -> dict[str, Array]:
+        """Where the state saved at `index` has got to by the next saved time."""
+        return self.parts(next(self._states(index, self.schedule(index, clock, how), how, exact)))
+
+    def interval(self, index: int, clock: float, how: Stepping) -> Outcome:
+        """The state saved after `index` against ours, with noise measured only if it is needed."""
+        try:
+            ours = self.advanced(index, clock, how)
+        except MizerError as error:
+            if not _broke_down(error):
+                raise
+            nothing = {key: np.full_like(value, np.nan) for key, value in self.saved(index).items()}
+            return Outcome(self.judge(nothing, index + 1), failure=str(error))
+        outcome = Outcome(self.judge(ours, index + 1))
+        if outcome.agrees:
+            return outcome
+
+        def repeat(dispatch: Dispatch) -> dict[str, Array]:
+            return self.advanced(index, clock, Stepping(dispatch, how.dt, how.method, how.effort), False)
+
+        noise = noise_in(ours, repeat, how.dispatch)
+        hidden = max(PART_IN_A_MILLION / 2, self.tolerance)
+        blurred = sum(int((noise[key] > hidden * np.abs(ours[key])).sum()) for key in ("n", "n_pp"))
+        return Outcome(self.judge(ours, index + 1, noise), blurred)
+
+    def misfit(self, index: int, clock: float, how: Stepping) -> Array:
+        """A smooth measure of the gap at the end of an interval: each bin's, as a share of species biomass."""
+        saved = self.saved(index + 1)
+        try:
+            gap = (self.advanced(index, clock, how)["n"] - saved["n"]) * self._mass
+        except MizerError:
+            return np.ones(saved["n"].size)
+        return (gap / np.where(saved["biomass"] > 0, saved["biomass"], np.inf)[:, None]).ravel()
+
+
+def _broke_down(error: MizerError) -> bool:
+    """Whether the numbers failed, which is a finding. A function that fails is a refusal."""
+    return str(error).startswith("The run turned non-finite")

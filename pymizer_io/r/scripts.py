@@ -1,0 +1,87 @@
+"""`source`: running a user's R script, and offering its functions to models."""
+
+import codecs
+import os
+from pathlib import Path
+
+from pymizer_engine.reproduction import DENSITY_DEPENDENCE
+from pymizer_engine.resource import DYNAMICS
+from pymizer_io import rds
+from pymizer_io.atomic import PathLike
+from pymizer_io.errors import MizerError, quoted, warn
+from pymizer_io.model.slots import STOCK_RATES_FUNCS
+from pymizer_io.r import session
+from pymizer_io.r.functions import RFunction
+from pymizer_io.simulate import registry, thermizer
+
+_NATIVE = sorted({*STOCK_RATES_FUNCS.values(), *DENSITY_DEPENDENCE, *DYNAMICS})
+_defined: dict[Path, list[str]] = {}  # by each script that has run, in order
+_originals: set[str] = set()
+
+
+def source(path: PathLike) -> list[str]:
+    """Run an R script in R, with mizer attached, and return the names of the functions that it defines.
+
+    Each is registered under its name, so a model that names it as a rate, RDD, resource, component,
+    kernel or selectivity function calls it in R. So are those of packages that the script attaches,
+    where no Python function has the name. R: source.
+    """
+    script, encoding = _located(path)
+    given = rds.Character(str(script)), rds.Character(encoding), rds.Character(_NATIVE)
+    new, offered, replaced = (names.values for names in session.run("run_script", *given, doing=str(path)).values)
+    if replaced:
+        raise MizerError(
+            f"{path}: the script replaces {quoted(replaced)} inside mizer, which a native run cannot follow. "
+            "Give your version a name of its own, and select it with set_rate_function()."
+        )
+    # An alias of another function looks unchanged the second time that its script runs.
+    _defined[script] = sorted({*new, *_defined.get(script, ())})
+    if shadowed := [name for name in new if registry.is_stock(name)]:
+        warn(f"{path} defines {quoted(shadowed)}. As in R, models go on using mizer's own function of that name.")
+    own = [name for name in _defined[script] if not registry.is_stock(name)]
+    taken = {*registry.snapshot().functions, *thermizer.FUNCTIONS}
+    for name in own + [name for name in offered if name not in taken and not registry.is_stock(name)]:
+        registry.register_function(name, _Sourced(name))
+    _originals.update(own, offered)
+    return own
+
+
+def _located(path: PathLike) -> tuple[Path, str]:
+    if not isinstance(path, str | os.PathLike):
+        raise MizerError(f'{path!r:.60} is not the name of a file. Give an R script, as in source("rates.R").')
+    try:
+        script = Path(path).expanduser().resolve()
+        text = script.read_bytes()
+    except (OSError, ValueError, RuntimeError) as error:
+        cause = getattr(error, "strerror", None) or error
+        raise MizerError(f"{path!s:.200}: could not be opened ({cause}). Give the name of an R script.") from error
+    if script.suffix.lower() == ".py":
+        raise MizerError(f"{path}: this is a Python file. Import it (command line: --functions).")
+    if b"\0" in text:
+        raise MizerError(f"{path}: this is not an R script. Give the text file that defines the functions.")
+    try:
+        text.decode("utf-8")
+    except UnicodeDecodeError:
+        return script, "latin1"
+    return script, "UTF-8-BOM" if text.startswith(codecs.BOM_UTF8) else "UTF-8"
+
+
+def original(name: str) -> RFunction | None:
+    """The R function of this name from a script, even if a Python port has since taken its place."""
+    return _Sourced(name) if name in _originals else None
+
+
+class _Sourced(RFunction):
+    """Sent to another process, as in an ensemble, it runs the same scripts in that process's R."""
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return _in_this_process, (self.name, list(_defined))
+
+
+def _in_this_process(name: str, scripts: list[Path]) -> RFunction:
+    before = registry.snapshot()
+    for script in scripts:
+        if script not in _defined:
+            source(script)
+    registry.adopt(before, only=True)
+    return _Sourced(name)

@@ -1,0 +1,133 @@
+"""The R inside this process: starting it, and the few calls through rpy2 on which all else rests.
+
+Values cross as the bytes of R's serialize(), so the same codec serves files and live objects, and only
+those parts of rpy2 are used that 3.5 and 3.6 share.
+"""
+
+import os
+import shutil
+import sys
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from functools import cache
+from importlib.resources import files
+from importlib.util import find_spec
+from types import ModuleType
+from typing import Any
+
+from pymizer_io import rds
+from pymizer_io.errors import MizerError, import_extra, notice, warn
+
+Live = Any  # an object that lives in R, as rpy2 holds it
+
+_GET_R = "Install it from https://www.r-project.org and put it on the PATH, or set R_HOME."
+_GET_MIZER = 'In R, run: install.packages("mizer")'
+_lock = threading.RLock()  # R has one thread
+
+
+def _finds_r() -> bool:
+    if shutil.which("R") or os.environ.get("R_HOME"):
+        return True
+    if sys.platform != "win32":
+        return False
+    # R's installer for Windows leaves the PATH alone, and rpy2 looks in the registry.
+    return not find_spec("rpy2") or bool(import_extra("rpy2.situation", "r", "Calling R").get_r_home())
+
+
+@cache
+def _rinterface() -> ModuleType:
+    if not _finds_r():
+        after = "" if find_spec("rpy2") else ' Then, in the pymizer-io folder, run: pip install ".[r]"'
+        raise MizerError(f"This needs R, which was not found. {_GET_R} {_GET_MIZER}.{after}")
+    import_extra("rpy2", "r", "Calling R")
+    try:
+        from rpy2 import rinterface
+
+        if not rinterface.embedded.isinitialized():
+            # An interactive R would wait at a script's prompts, and open windows for its plots.
+            rinterface.initr(interactive=False)
+    except Exception as error:
+        raise MizerError(
+            f"R and rpy2 were found, but rpy2 could not start R ({type(error).__name__}: {error}). "
+            '"python -m rpy2.situation" shows what it sees. For R 4.2 or older, install rpy2 3.5.17.'
+        ) from error
+    return rinterface
+
+
+@cache
+def _helpers() -> Live:
+    """The R half of the bridge, with mizer attached."""
+    rinterface = _rinterface()
+    helpers = rinterface.evalr(files(__package__).joinpath("bridge.R").read_text("utf-8"))
+    with _console():
+        problem = _tree(helpers["attach_mizer"]())
+    if problem is not None:
+        raise MizerError(f"This needs the R package mizer, which {problem.values[0]}. {_GET_MIZER}")
+    return helpers
+
+
+def _raw(tree: rds.RValue) -> Live:
+    return _rinterface().ByteSexpVector.from_memoryview(memoryview(rds.dumps(tree)))
+
+
+def _tree(raw: Live) -> Any:
+    return rds.loads(bytes(raw.memoryview()), "a value from R").value
+
+
+@contextmanager
+def _console() -> Iterator[None]:
+    """Let R's stderr be stderr: rpy2 would log each fragment as a warning."""
+    from rpy2.rinterface_lib import callbacks
+
+    before = callbacks.consolewrite_warnerror
+    callbacks.consolewrite_warnerror = sys.stderr.write
+    try:
+        yield
+    finally:
+        callbacks.consolewrite_warnerror = before
+
+
+def is_live(value: object) -> bool:
+    module = sys.modules.get("rpy2.rinterface")
+    return module is not None and isinstance(value, module.Sexp)
+
+
+def run(helper: str, *arguments: Any, live: bool = False, doing: str = "R") -> Any:
+    """Call a function of bridge.R with trees of R values or live objects, and return a tree, or a `live` one.
+
+    R's warnings and messages are issued as ours, and its error is raised as a MizerError.
+    """
+    with _lock:
+        helpers, rinterface = _helpers(), _rinterface()
+        given = [value if is_live(value) else _raw(value) for value in arguments]
+        plan = rds.List(
+            [rds.Character(helper), rds.Logical([not is_live(value) for value in arguments]), rds.Logical([live])]
+        )
+        try:
+            with _console():
+                # Inside a list, a symbol or a call among the arguments is data, and R does not evaluate it.
+                answer = helpers["serve"](_raw(plan), rinterface.ListSexpVector(given))
+        except rinterface.embedded.RRuntimeError as error:
+            raise MizerError(f"{doing}: {str(error).strip()}") from error
+        value, error_text, warnings, messages = _tree(answer[0]).values
+        kept = answer[1] if live else None
+    for text in warnings.values:
+        warn(f"R: {text}")
+    for text in messages.values:
+        notice(f"R: {text}")
+    if error_text is not None:
+        raise MizerError(f"{doing}: {error_text.values[0]}")
+    return kept if live else value
+
+
+def callback(function: Callable[[Any], rds.RValue]) -> Live:
+    """A Python function from tree to tree, as an R function from bytes to bytes. It must not raise."""
+    return _rinterface().rternalize(lambda raw: _raw(function(_tree(raw))))
+
+
+@cache
+def versions() -> dict[str, str]:
+    """The versions of "R" and "mizer"."""
+    found = run("versions")
+    return dict(zip(found.names, found.values, strict=True))
