@@ -11,9 +11,11 @@ import typer
 import pymizer_io as mz
 from pymizer_io.cli.build import build
 from pymizer_io.cli.convert import convert
+from pymizer_io.cli.diff import diff
 from pymizer_io.cli.faults import guarded, stop_on_signal
 from pymizer_io.cli.info import info
 from pymizer_io.cli.run import run
+from pymizer_io.cli.validate import validate
 
 app = typer.Typer(
     name="pymizer-io",
@@ -33,6 +35,8 @@ add(info)
 add(convert)
 add(run)
 add(build)
+add(validate)
+add(diff)
 
 
 def _print_version(wanted: bool) -> None:

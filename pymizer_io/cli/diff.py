@@ -14,7 +14,9 @@ def diff(
     name: Annotated[
         str | None, typer.Option("--name", help="Which object in the first file, if it holds several.")
     ] = None,
-    second_name: Annotated[str | None, typer.Option("--second-name", help="The same, for the second.")] = None,
+    second_name: Annotated[
+        str | None, typer.Option("--second-name", help="The same, for the second.")
+    ] = None,
     tolerance: Annotated[
         float, typer.Option("--tolerance", help="Numbers this close, relatively, count as equal. 0 is exact.")
     ] = 1e-10,

@@ -21,7 +21,9 @@ def _with_mizer(flag: str, help: str) -> Any:
 def validate(
     file: options.ModelFile,
     name: options.Name = None,
-    live: Annotated[bool, _with_mizer("--live", "Run the model in the installed mizer, and compare.")] = False,
+    live: Annotated[
+        bool, _with_mizer("--live", "Run the model in the installed mizer, and compare.")
+    ] = False,
     record: Annotated[
         Path | None, _with_mizer("--record", "As --live, and keep mizer's results in this .nc file.")
     ] = None,
@@ -34,7 +36,8 @@ def validate(
         _with_mizer("--port", "Compare just this function: that of --functions with that of --r-source."),
     ] = None,
     dt: Annotated[
-        float | None, typer.Option("--dt", help="Time step in years. Default: the run's own, or found by trial.")
+        float | None,
+        typer.Option("--dt", help="Time step in years. Default: the run's own, or found by trial."),
     ] = None,
     method: Annotated[
         str | None,
@@ -58,7 +61,9 @@ def validate(
     check_outputs(record, force=force, inputs=[file], suffixes=[".nc"])
     run: dict[str, Any] = {"record": record, "against": against, "t_max": t_max, "dt": dt, "method": method}
     if port is not None and (live or any(value is not None for value in run.values())):
-        raise MizerError("--port compares one function and no run. Give it with --r-source and --functions alone.")
+        raise MizerError(
+            "--port compares one function and no run. Give it with --r-source and --functions alone."
+        )
     load_functions(functions, r_source)
     with redirect_stdout(sys.stderr):  # what a model's functions print is not the result
         if port is not None:

@@ -58,7 +58,10 @@ def would_agree(replay: Replay, index: int, how: Stepping, other: Stepping) -> s
 
 def _steps(rerun: "Rerun") -> Iterator[str]:
     replay, stated = rerun.replay, _step(rerun.stated)
-    parts = [(step, [i for i, _ in group]) for step, group in groupby(enumerate(rerun.taken), lambda p: _step(p[1]))]
+    parts = [
+        (step, [i for i, _ in group])
+        for step, group in groupby(enumerate(rerun.taken), lambda p: _step(p[1]))
+    ]
     compared = f"{len(replay.times)} saved states, {_span(replay, 0, -1)}"
     if rerun.faithful:
         yield (
@@ -90,7 +93,9 @@ def _appending(rerun: "Rerun") -> Iterator[str]:
             "part only. Its first state is checked only through the states that follow."
         )
     changed = [(i, how) for i, how in enumerate(rerun.taken) if how.effort is not None]
-    if moved := [f"{replay.times[i]:.10g}" for i, how in changed if np.array_equal(how.effort, effort[i + 1])]:
+    if moved := [
+        f"{replay.times[i]:.10g}" for i, how in changed if np.array_equal(how.effort, effort[i + 1])
+    ]:
         yield (
             "Where a run is continued, mizer saves the earlier part's effort. The effort of the next saved "
             f"time was therefore used from t = {listed(moved)}."
@@ -110,9 +115,12 @@ def _noise(rerun: "Rerun") -> Iterator[str]:
         return
     present = np.count_nonzero(raw.n[1:]) + np.count_nonzero(raw.n_pp[1:])
     van_leer = rerun.stated.dispatch.model.flux == "van_leer"
-    cause = "The van Leer scheme amplifies rounding noise" if van_leer else "Rounding noise grows in this model"
+    cause = (
+        "The van Leer scheme amplifies rounding noise" if van_leer else "Rounding noise grows in this model"
+    )
     way_out = "Single steps can be compared: use live=True (--live), or save the run more often."
-    if blurred > np.count_nonzero(raw.n[1:]) / 2 and all(outcome.agrees for outcome in rerun.outcomes):
+    swamped = sum(outcome.swamped for outcome in rerun.outcomes)
+    if 2 * swamped > len(rerun.outcomes) and all(outcome.agrees for outcome in rerun.outcomes):
         raise MizerError(
             f"This run can be neither confirmed nor refuted. {cause}, so much that between saved times it "
             f"moves {blurred:,} of {present:,} densities by a part in a million or more. {way_out}"
@@ -130,7 +138,8 @@ def _extent(rerun: "Rerun", unbroken: Sequence[Check] | None) -> Iterator[str]:
     wrong = [i for i, outcome in enumerate(rerun.outcomes) if not outcome.agrees]
     start = "Each interval was rerun from its own saved state"
     if not wrong:
-        yield f"{start}."
+        if not (unbroken and all(one.agrees for one in unbroken)):
+            yield f"{start}."
     elif len(wrong) == len(rerun.outcomes):
         yield f"{start}, and none agrees."
     elif len(wrong) == 2 and wrong[1] == wrong[0] + 1:
@@ -147,7 +156,7 @@ def _extent(rerun: "Rerun", unbroken: Sequence[Check] | None) -> Iterator[str]:
             share = f"{biomass.error:.2%}" if biomass.error >= 1e-3 else f"a relative {biomass.error:.2g}"
             yield (
                 "In one unbroken rerun from the first state, a species' biomass departs from the saved one "
-                f"by at most {share} ({biomass.place})."
+                f"by at most {share} ({biomass.place}){'' if wrong else ', as rounding noise accumulates'}."
             )
 
 

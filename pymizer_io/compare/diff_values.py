@@ -66,7 +66,8 @@ class Comparer:
         rows = [row for row in a.index if row in b.index]
         for column in dict.fromkeys([*a.columns, *b.columns]):
             cells = [
-                table.loc[rows, column].tolist() if column in table else [None] * len(rows) for table in (a, b)
+                table.loc[rows, column].tolist() if column in table else [None] * len(rows)
+                for table in (a, b)
             ]
             item = f"{path}${column}" if path else str(column)
             if column not in a or column not in b:
@@ -197,5 +198,7 @@ def _common_factor(a: Any, b: Any, differs: Any, dims: Sequence[str]) -> float |
     concerned &= (a != 0) | (b != 0)
     with np.errstate(all="ignore"):
         ratios = b[concerned] / a[concerned]
-        uniform = np.isfinite(ratios).all() and np.ptp(ratios) <= 1e-4 * min(abs(ratios[0] - 1), abs(ratios[0]))
+        uniform = np.isfinite(ratios).all() and np.ptp(ratios) <= 1e-4 * min(
+            abs(ratios[0] - 1), abs(ratios[0])
+        )
     return float(ratios[0]) if uniform else None

@@ -53,7 +53,8 @@ class _Comparison:
         self.pairs["time"] = _near(one.time, other.time, np.abs(one.time).max(initial=0) * 1e-3)
         self.pairs["predator"] = self.pairs["prey"] = self.pairs["species"]
         self.same_grid = all(
-            len(self.pairs[dim][0]) == len(one.labels(dim)) == len(other.labels(dim)) for dim in ("w", "w_full")
+            len(self.pairs[dim][0]) == len(one.labels(dim)) == len(other.labels(dim))
+            for dim in ("w", "w_full")
         )
         self.pairs["k"] = self.pairs["w_full"] if self.same_grid else ([], [])
         self.shared = Axes(
@@ -79,7 +80,9 @@ class _Comparison:
                     yield Difference(dim, None, _extents(*grids, "bins", " g"))
         yield from _members("class", a._classes, b._classes)
         # Causes come before effects: the tables and choices, then the arrays that are made from them.
-        for slot in sorted(PARAMS_SLOTS.values(), key=lambda s: (s.name in _LAST, s.kind == "array", s.kind != "table")):
+        for slot in sorted(
+            PARAMS_SLOTS.values(), key=lambda s: (s.name in _LAST, s.kind == "array", s.kind != "table")
+        ):
             if slot.name not in _BOOKKEEPING:
                 yield from self._slot(slot, getattr(a.raw, slot.name), getattr(b.raw, slot.name))
                 yield from _comments(slot, a.comments.get(slot.name), b.comments.get(slot.name))
@@ -99,7 +102,9 @@ class _Comparison:
             found = [
                 (time, one)
                 for time, i, j in zip(self.shared.time, *self.pairs["time"], strict=True)
-                for one in self.comparer.values("n_other", a.raw.n_other[name][i], b.raw.n_other[name][j], name)
+                for one in self.comparer.values(
+                    "n_other", a.raw.n_other[name][i], b.raw.n_other[name][j], name
+                )
             ]
             if found:
                 time, worst = max(found, key=lambda pair: pair[1].change or 0)
@@ -119,7 +124,9 @@ class _Comparison:
         elif not all(self.shared.shape([dim])[0] and self.pairs[dim][0] for dim in slot.dims):
             self.skipped += [slot.name] * bool(a.size or b.size)
         elif self.same_grid or slot.name not in (*_GRID, "w_min_idx"):
-            parts = [x[np.ix_(*(self.pairs[dim][side] for dim in slot.dims))] for side, x in enumerate((a, b))]
+            parts = [
+                x[np.ix_(*(self.pairs[dim][side] for dim in slot.dims))] for side, x in enumerate((a, b))
+            ]
             yield from self.comparer.arrays(slot.name, *parts, slot.dims, self.shared)
 
     def notes(self, found: Sequence[Difference]) -> Iterator[str]:

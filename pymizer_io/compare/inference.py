@@ -8,7 +8,6 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
-from scipy.optimize import least_squares
 
 from pymizer_engine.model import Array
 from pymizer_io.compare.replay import Replay, Stepping
@@ -18,6 +17,7 @@ from pymizer_io.simulate.state import known_at_saved
 _USUAL_STEPS = (1, 0.5, 0.25, 0.2, 0.1, 1 / 12, 0.05)
 _SHORTEST_STEP = 0.001
 _MOST_STEPS = 5000
+_MOST_ROUNDS = 12
 
 
 def closest_step(replay: Replay, index: int, clock: float, how: Stepping, methods: Iterable[str]) -> Stepping:
@@ -89,4 +89,14 @@ def held_as_in_steady(replay: Replay, how: Stepping) -> Stepping:
 
 
 def _fitted(misfit: Callable[[Array], Array], start: Array) -> Array:
-    return least_squares(misfit, start, xtol=1e-14, ftol=1e-6, gtol=None, max_nfev=12).x
+    """Gauss-Newton, which needs few runs as the misfit is nearly linear. It stops when no longer gaining."""
+    best, gap = start, misfit(start)
+    for _ in range(_MOST_ROUNDS):
+        nudges = 1e-6 * np.maximum(np.abs(best), 1)
+        slopes = np.transpose([misfit(best + nudge) - gap for nudge in np.diag(nudges)]) / nudges
+        tried = best - np.linalg.lstsq(slopes, gap, rcond=None)[0]
+        left = misfit(tried)
+        if not np.linalg.norm(left) < 0.9 * np.linalg.norm(gap):
+            break
+        best, gap = tried, left
+    return best

@@ -16,7 +16,9 @@ def opened(subject: Subject, name: str | None, what: str) -> MizerParams | Mizer
     if isinstance(subject, str | os.PathLike):
         return files.read(subject, name)
     if not isinstance(subject, MizerParams | MizerSim):
-        raise MizerError(f"{what} must be a model, a run or the name of a file, not {type(subject).__name__}.")
+        raise MizerError(
+            f"{what} must be a model, a run or the name of a file, not {type(subject).__name__}."
+        )
     if name is not None:
         raise MizerError(f'The name "{name}" chooses an object within a file, but {what} is not a file.')
     return subject

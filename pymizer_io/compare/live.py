@@ -47,7 +47,9 @@ def ask_mizer(
     model = values.helper("loaded_model", original or params, live=True, doing="mizer refuses the model")
 
     def project(times: Array, effort: Array, method: str) -> tuple[Live, MizerSim]:
-        live = values.helper("projected", model, times, effort, dt, method, live=True, doing="mizer's project()")
+        live = values.helper(
+            "projected", model, times, effort, dt, method, live=True, doing="mizer's project()"
+        )
         run = values.from_r(live)
         if not (np.isfinite(run.raw.n).all() and np.isfinite(run.raw.n_pp).all()):
             raise MizerError(
@@ -61,7 +63,9 @@ def ask_mizer(
     for name in offered:
         _, step = project(schedule.times[0] + np.array([0, dt]), schedule.effort[[0, 0]], name)
         results |= _step(name, step)
-    return Record(run, xr.Dataset(results, attrs={"mizer_version": versions["mizer"], "r_version": versions["R"]}))
+    return Record(
+        run, xr.Dataset(results, attrs={"mizer_version": versions["mizer"], "r_version": versions["R"]})
+    )
 
 
 def _require_in_r(dispatch: Dispatch) -> None:
@@ -90,12 +94,22 @@ def _schedule(
     # Over more than a step, the van Leer limiter would amplify rounding until it hid any real difference.
     every_step = dispatch.model.flux == "van_leer"
     between = 1 if every_step else max(round(1 / dt), 1)
-    lengths = [_VAN_LEER_STEPS * dt] * every_step + [years for years in _YEARS if years <= 1 or not every_step]
+    lengths = [_VAN_LEER_STEPS * dt] * every_step + [
+        years for years in _YEARS if years <= 1 or not every_step
+    ]
 
     def lasting(years: float) -> Schedule:
         steps = max(round(years / dt), 1)
         saves = -(-steps // between)
-        whole = schedule_of(params, None, saves * between * dt, dt, between * dt, start, bytes_per_save=params.raw.initial_n.nbytes)
+        whole = schedule_of(
+            params,
+            None,
+            saves * between * dt,
+            dt,
+            between * dt,
+            start,
+            bytes_per_save=params.raw.initial_n.nbytes,
+        )
         times, effort = whole.times.copy(), whole.effort
         times[-1] = float(f"{start + steps * dt:.15g}")
         if isinstance(subject, MizerSim):
@@ -130,7 +144,9 @@ def _rates(live: Live, run: MizerSim) -> dict[str, xr.DataArray]:
         for index in (0, len(times) - 1)
     ]
     return {
-        key: xr.concat([_variable(end[key], rate.dims, axes, rate.long_name, rate.units) for end in ends], "end")
+        key: xr.concat(
+            [_variable(end[key], rate.dims, axes, rate.long_name, rate.units) for end in ends], "end"
+        )
         for key, rate in CHAIN.items()
         if key in ends[0]  # mizer had no diffusion before 3.0
     }
@@ -138,10 +154,17 @@ def _rates(live: Live, run: MizerSim) -> dict[str, xr.DataArray]:
 
 def _summaries(live: Live, run: MizerSim) -> dict[str, xr.DataArray]:
     found = values.helper("summaries", live, doing="mizer's summaries")
-    return {key: _variable(found[key], dims, run._axes, key, units) for key, (_, dims, units) in SUMMARIES.items()}
+    return {
+        key: _variable(found[key], dims, run._axes, key, units) for key, (_, dims, units) in SUMMARIES.items()
+    }
 
 
 def _step(method: str, step: MizerSim) -> dict[str, xr.DataArray]:
     others = flattened({name: states[-1] for name, states in step.raw.n_other.items()})
-    found = {f"{method}_n": step.n.isel(time=-1, drop=True), f"{method}_n_pp": step.n_pp.isel(time=-1, drop=True)}
-    return found | ({f"{method}_n_other": xr.DataArray(others, dims="component_value")} if others.size else {})
+    found = {
+        f"{method}_n": step.n.isel(time=-1, drop=True),
+        f"{method}_n_pp": step.n_pp.isel(time=-1, drop=True),
+    }
+    return found | (
+        {f"{method}_n_other": xr.DataArray(others, dims="component_value")} if others.size else {}
+    )

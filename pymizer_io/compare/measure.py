@@ -19,7 +19,9 @@ _UNDERFLOW = 1e-290  # a dying species' density loses its digits below this
 def tolerance_of(value: Any) -> float:
     tolerance = number(value, "tolerance")
     if not 0 <= tolerance < 1:
-        raise MizerError(f"tolerance is a relative error, from 0 to under 1, such as 1e-8; got {tolerance:g}.")
+        raise MizerError(
+            f"tolerance is a relative error, from 0 to under 1, such as 1e-8; got {tolerance:g}."
+        )
     return tolerance
 
 

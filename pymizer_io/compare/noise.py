@@ -18,6 +18,7 @@ from pymizer_io.model.params import MizerParams
 from pymizer_io.simulate.dispatch import Dispatch
 
 _LAST_BITS = 4 * np.finfo(float).eps
+_SUMS = ("encounter", "diffusion", "pred_rate", "mort", "rdi")  # the other rates inherit their noise
 _REPEATS = 4
 _MARGIN = 10  # over the largest spread seen in so few repeats
 
@@ -31,11 +32,15 @@ class Jittered(Dispatch):
 
     def rule(self, key: str) -> Rule:
         exact = super().rule(key)
+        if key not in _SUMS:
+            return exact
 
         def jittered(model: Model, known: Known) -> Array:
             rate = exact(model, known)
-            noisy = rate + _LAST_BITS * self._random.standard_normal(rate.shape) * _scale(key, model, known, rate)
-            return np.where(rate >= 0, np.abs(noisy), noisy) if key != "e" else noisy
+            noisy = rate + _LAST_BITS * self._random.standard_normal(rate.shape) * _scale(
+                key, model, known, rate
+            )
+            return np.where(rate >= 0, np.abs(noisy), noisy)
 
         return jittered
 
@@ -43,13 +48,13 @@ class Jittered(Dispatch):
 def _scale(key: str, model: Model, known: Known, rate: Array) -> Array:
     """The size of the numbers whose last bits end up in a rate."""
     kernels = model.kernels
-    if key == "feeding_level":  # one division, and 1 - f must keep its sign
-        return np.minimum(np.abs(rate), np.abs(1 - rate) / (10 * _LAST_BITS))
     if not isinstance(kernels, RatioKernels):
         return np.abs(rate)
     if key == "pred_rate":
         eating = (1 - known["feeding_level"]) * model.search_vol * known["n"] * model.dw
-        return np.abs(rate) + _largest_term(kernels.ft_predation, eating) * (model.w_full < model.w_max[:, None])
+        return np.abs(rate) + _largest_term(kernels.ft_predation, eating) * (
+            model.w_full < model.w_max[:, None]
+        )
     if key == "encounter" or (key == "diffusion" and model.predation_diffusion):
         prey = np.outer(model.interaction_resource, known["n_pp"])
         prey[:, -len(model.w) :] += model.interaction @ known["n"]

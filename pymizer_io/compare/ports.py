@@ -89,14 +89,18 @@ def _builders(params: MizerParams) -> dict[str, Any]:
 class _Both:
     """Stands in for a function: calls the original and the port, compares them, and goes on with R's result."""
 
-    def __init__(self, original: RFunction, port: registry.Function, params: MizerParams, tolerance: float) -> None:
+    def __init__(
+        self, original: RFunction, port: registry.Function, params: MizerParams, tolerance: float
+    ) -> None:
         self._original, self._port, self._params, self._tolerance = original, port, params, tolerance
         self.__signature__: inspect.Signature = original.__signature__
         choices = choices_of(params)
         self._dims = {choices.rates[rate.name]: rate.dims for rate in CHAIN.values()}
         self._dims[choices.resource] = ("w_full",)
         self._is_resource = original.name == choices.resource
-        if original.name in choices.users:  # the port may declare arguments that the original leaves to its dots
+        if (
+            original.name in choices.users
+        ):  # the port may declare arguments that the original leaves to its dots
             self.__signature__ = inspect.signature(lambda **given: None)
         self.checks: list[Check] = []
         self.calls, self.in_port = 0, False
@@ -112,7 +116,9 @@ class _Both:
     def _compared(self, ours: Any, theirs: Any, given: Mapping[str, Any]) -> Iterator[Check]:
         name, axes = self._original.name, self._params._axes
         if "rates_fns" in given and isinstance(ours, Mapping):
-            parts = [(f"{name} {key}", ours.get(key), theirs.get(key), rate.dims) for key, rate in CHAIN.items()]
+            parts = [
+                (f"{name} {key}", ours.get(key), theirs.get(key), rate.dims) for key, rate in CHAIN.items()
+            ]
         else:
             is_share = "component" in given and "rates" not in given
             parts = [(name, ours, theirs, ("species", "w") if is_share else self._dims.get(name, ()))]
@@ -149,7 +155,10 @@ def _exercise(subject: MizerParams | MizerSim, both: _Both) -> None:
         state = step(state, effort, start + count * _DT)
     random = np.random.default_rng(0)
     for spread in _SPREADS:
-        fish, resource = np.exp(spread * random.standard_normal((len(first.n), 1))), np.exp(spread * random.normal())
+        fish, resource = (
+            np.exp(spread * random.standard_normal((len(first.n), 1))),
+            np.exp(spread * random.normal()),
+        )
         drawn = State(first.n * fish, first.n_pp * resource, state.n_other)
         try:
             step(drawn, (effort + 0.1) * random.uniform(0, 2, effort.shape), start + random.uniform(0, 1))

@@ -22,7 +22,8 @@ from pymizer_io.compare.wording import listed
 from pymizer_io.errors import MizerError, quoted
 from pymizer_io.model import MizerSim
 from pymizer_io.model.slots import MIZER_VERSION
-from pymizer_io.simulate import backends
+from pymizer_io.r.functions import RFunction
+from pymizer_io.simulate import backends, registry
 from pymizer_io.simulate.dispatch import Dispatch
 from pymizer_io.simulate.state import known_at_saved, saved_state
 
@@ -51,13 +52,17 @@ def against_record(
         *(one for one in projection if one.quantity.startswith("initial")),
         *_rates(run, results, dispatch, tolerance),
         *_steps(run, results, dispatch, tolerance, backend),
-        *(replace(one, quantity=f"projection {one.quantity}") for one in projection if one.quantity[0] == "n"),
+        *(
+            replace(one, quantity=f"projection {one.quantity}")
+            for one in projection
+            if one.quantity[0] == "n"
+        ),
         *(
             check(key, summary(run), results[key], dims, run._axes, tolerance)
             for key, (summary, dims, _) in SUMMARIES.items()
         ),
     ]
-    return checks, [*rerun.notes, *_notes(record, dispatch, all(one.agrees for one in checks))]
+    return checks, [*rerun.notes, *_notes(record, dispatch, checks)]
 
 
 def _with_our_model(record: Record, dispatch: Dispatch) -> MizerSim:
@@ -86,13 +91,24 @@ def _rates(run: MizerSim, results: Any, dispatch: Dispatch, tolerance: float) ->
         ours, time = rates(index, dispatch), float(run.raw.time[index])
         noise = noise_in(ours, partial(rates, index), dispatch)
         found += [
-            check(key, rate, results[key][end], CHAIN[key].dims, run._axes, tolerance, noise=noise[key], time=time)
+            check(
+                key,
+                rate,
+                results[key][end],
+                CHAIN[key].dims,
+                run._axes,
+                tolerance,
+                noise=noise[key],
+                time=time,
+            )
             for key, rate in ours.items()
         ]
     return merged(found)
 
 
-def _steps(run: MizerSim, results: Any, dispatch: Dispatch, tolerance: float, backend: str) -> Iterator[Check]:
+def _steps(
+    run: MizerSim, results: Any, dispatch: Dispatch, tolerance: float, backend: str
+) -> Iterator[Check]:
     dt, start = run.raw.sim_params["dt"], saved_state(run, 0)
     schedule = Schedule.of(run.raw.time[0] + np.array([0, dt]), run.raw.effort[[0, 0]], dt)
 
@@ -110,14 +126,23 @@ def _steps(run: MizerSim, results: Any, dispatch: Dispatch, tolerance: float, ba
         for key, dims in _STEP_DIMS.items():
             if (theirs := results.get(f"{method}_{key}")) is not None:
                 quantity, time = f"{method} step {key}", float(schedule.times[1])
-                yield check(quantity, ours[key], theirs, dims, run._axes, tolerance, noise=noise[key], time=time)
+                yield check(
+                    quantity, ours[key], theirs, dims, run._axes, tolerance, noise=noise[key], time=time
+                )
 
 
-def _notes(record: Record, dispatch: Dispatch, agrees: bool) -> Iterator[str]:
+def _notes(record: Record, dispatch: Dispatch, checks: list[Check]) -> Iterator[str]:
     version = record.results.attrs["mizer_version"]
     if absent := [method for method in METHODS if f"{method}_n" not in record.results]:
         yield f"mizer {version} has no method {listed(absent)} to compare with."
-    if agrees:
+    if in_r := [name for name in dispatch.choices.users if isinstance(registry.find(name), RFunction)]:
+        yield f"The R functions {listed(in_r)} served both sides, so what they compute was not tested."
+    if any(one.noisy for one in checks):
+        yield (
+            "Values held to rounding noise are those, tiny beside their neighbours, of which mizer's FFT leaves "
+            "fewer true digits than the tolerance asks for."
+        )
+    if all(one.agrees for one in checks):
         return
     if version != MIZER_VERSION:
         yield f"pymizer-io follows mizer {MIZER_VERSION}, and mizer {version} may compute differently."

@@ -37,6 +37,7 @@ class Outcome:
 
     checks: list[Check]
     blurred: int = 0
+    swamped: bool = False  # whether that is so for most of the fish
     failure: str | None = None
 
     @property
@@ -58,7 +59,9 @@ class Replay:
     def saved(self, index: int) -> dict[str, Array]:
         return self.parts(saved_state(self.sim, index))
 
-    def judge(self, ours: Mapping[str, Array], index: int, noise: Mapping[str, Any] | None = None) -> list[Check]:
+    def judge(
+        self, ours: Mapping[str, Array], index: int, noise: Mapping[str, Any] | None = None
+    ) -> list[Check]:
         """`ours` against the state saved at `index`."""
         axes, time = self.sim.params._axes, float(self.times[index])
         return [
@@ -120,8 +123,12 @@ class Replay:
 
         noise = noise_in(ours, repeat, how.dispatch)
         hidden = max(PART_IN_A_MILLION / 2, self.tolerance)
-        blurred = sum(int((noise[key] > hidden * np.abs(ours[key])).sum()) for key in ("n", "n_pp"))
-        return Outcome(self.judge(ours, index + 1, noise), blurred)
+        blurred = {key: noise[key] > hidden * np.abs(ours[key]) for key in ours}
+        count = {key: int((blurred[key] & (ours[key] != 0)).sum()) for key in ("n", "n_pp")}
+        if swamped := count["n"] > np.count_nonzero(ours["n"]) / 2:
+            # Noise that has grown this far is no longer bounded by a few repeats.
+            noise = {key: np.where(blurred[key], np.inf, noise[key]) for key in ours}
+        return Outcome(self.judge(ours, index + 1, noise), sum(count.values()), bool(swamped))
 
     def misfit(self, index: int, clock: float, how: Stepping) -> Array:
         """A smooth measure of the gap at the end of an interval: each bin's, as a share of species biomass."""
@@ -130,7 +137,8 @@ class Replay:
             gap = (self.advanced(index, clock, how)["n"] - saved["n"]) * self._mass
         except MizerError:
             return np.ones(saved["n"].size)
-        return (gap / np.where(saved["biomass"] > 0, saved["biomass"], np.inf)[:, None]).ravel()
+        shares = gap / np.where(saved["biomass"] > 0, saved["biomass"], np.inf)[:, None]
+        return np.clip(np.nan_to_num(shares), -1e6, 1e6).ravel()
 
 
 def _broke_down(error: MizerError) -> bool:

@@ -58,14 +58,15 @@ class Report:
 
 def wrapped(text: str, first: str = "") -> list[str]:
     """A paragraph as lines, hanging from `first`."""
-    return textwrap.wrap(
-        text,
+    lines = textwrap.wrap(
+        text.replace(" = ", "\ue000=\ue000"),  # keeps "dt = 0.1" on one line
         100,
         initial_indent=first,
         subsequent_indent=" " * len(first),
         break_on_hyphens=False,
         break_long_words=False,
     )
+    return [line.replace("\ue000", " ") for line in lines]
 
 
 @dataclass(frozen=True, repr=False)
@@ -136,6 +137,8 @@ class Validation(Report):
             noisy = f" ({check.noisy:,} of {check.values:,} held to rounding noise)" if check.noisy else ""
             rows.append((check.quantity, result, f"{check.error:.2g}", (check.place + noisy).strip()))
         width = max(len(row[0]) for row in rows)
-        table = [f"{name:<{width}}  {result:<7}  {error:>7}  {at}".rstrip() for name, result, error, at in rows]
+        table = [
+            f"{name:<{width}}  {result:<7}  {error:>7}  {at}".rstrip() for name, result, error, at in rows
+        ]
         notes = [line for note in self.notes for line in wrapped(note, "- ")]
         return [*table, "", *notes, *([""] if notes else []), *wrapped(self.summary)]

@@ -67,7 +67,9 @@ class Rerun:
         else:
             self._by_interval()
             found = merged([one for outcome in self.outcomes for one in outcome.checks])
-            if (steps := {(how.dt, how.method) for how in self.taken}) != {(self.stated.dt, self.stated.method)}:
+            if (steps := {(how.dt, how.method) for how in self.taken}) != {
+                (self.stated.dt, self.stated.method)
+            }:
                 unbroken = replay.whole(self.taken[0]) if len(steps) == 1 else None
             if any(how.effort is not None for how in self.taken):
                 unbroken = None
@@ -106,7 +108,10 @@ class Rerun:
             if index == self.join:
                 clock, how = float(replay.times[index]), self.stated if self.recorded else how
             outcome = replay.interval(index, clock, how)
-            if not (outcome.agrees or self.faithful) and np.isfinite(replay.sim.raw.n[index : index + 2]).all():
+            if (
+                not (outcome.agrees or self.faithful)
+                and np.isfinite(replay.sim.raw.n[index : index + 2]).all()
+            ):
                 how, outcome = self._searched(index, clock, how) or (how, outcome)
             self.taken.append(how)
             self.outcomes.append(outcome)
@@ -133,7 +138,9 @@ class Rerun:
     def _proposals(self, index: int, clock: float, how: Stepping) -> Iterator[Stepping]:
         replay, effort = self.replay, self.replay.sim.raw.effort
         # In appending, mizer keeps the earlier part's effort in the row of the join.
-        efforts = [how] + [replace(how, effort=effort[index + 1])] * bool((effort[index] != effort[index + 1]).any())
+        efforts = [how] + [replace(how, effort=effort[index + 1])] * bool(
+            (effort[index] != effort[index + 1]).any()
+        )
         at_join = self.join and index == self.join
         if index <= self.join or not self._vain_searches:
             yield from efforts[1:]
@@ -154,13 +161,17 @@ def _require_checkable(sim: MizerSim) -> None:
             "mizer itself, use live=True (command line: --live)."
         )
     if not np.isfinite(raw.effort[:-1]).all():
-        raise MizerError("The run's effort has gaps, so it cannot be rerun. Check its model with live=True (--live).")
+        raise MizerError(
+            "The run's effort has gaps, so it cannot be rerun. Check its model with live=True (--live)."
+        )
 
 
 def _origin(sim: MizerSim) -> int | None:
     """Which saved state is the initial state of the run's model, if any."""
     raw, model = sim.raw, sim.params.raw
     for index in range(len(raw.time)):
-        if np.array_equal(raw.n[index], model.initial_n) and np.array_equal(raw.n_pp[index], model.initial_n_pp):
+        if np.array_equal(raw.n[index], model.initial_n) and np.array_equal(
+            raw.n_pp[index], model.initial_n_pp
+        ):
             return index
     return None

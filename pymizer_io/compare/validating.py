@@ -82,9 +82,13 @@ def _check_mode(live: bool, record: Any, against: Any, given: list[str], extra: 
     if against is not None and given:
         raise MizerError(f"A record fixes its own projection, so leave out {quoted(given)}.")
     if "t_max" in given and not live:
-        raise MizerError("t_max is the length of a live comparison. A saved run is compared whole: leave it out.")
+        raise MizerError(
+            "t_max is the length of a live comparison. A saved run is compared whole: leave it out."
+        )
     if extra and (live or against is not None):
-        raise MizerError(f"There is no argument {quoted(extra)} for a comparison with mizer. Check the spelling.")
+        raise MizerError(
+            f"There is no argument {quoted(extra)} for a comparison with mizer. Check the spelling."
+        )
     if record is not None and not (isinstance(record, str | os.PathLike) and Path(record).suffix == ".nc"):
         raise MizerError(f"record must name a NetCDF file to write, ending in .nc; got {record!r}.")
 

@@ -69,7 +69,9 @@ class RFunction:
         return _shaped(result, _bound(params).jobs.get(self.name), params)
 
     def _run(self, *arguments: Any) -> Any:
-        return saved.to_python(session.run("call_sourced", rds.Character(self.name), *arguments, doing="In R"))
+        return saved.to_python(
+            session.run("call_sourced", rds.Character(self.name), *arguments, doing="In R")
+        )
 
 
 class _Argument(inspect.Parameter):

@@ -28,7 +28,9 @@ def source(path: PathLike) -> list[str]:
     """
     script, encoding = _located(path)
     given = rds.Character(str(script)), rds.Character(encoding), rds.Character(_NATIVE)
-    new, offered, replaced = (names.values for names in session.run("run_script", *given, doing=str(path)).values)
+    new, offered, replaced = (
+        names.values for names in session.run("run_script", *given, doing=str(path)).values
+    )
     if replaced:
         raise MizerError(
             f"{path}: the script replaces {quoted(replaced)} inside mizer, which a native run cannot follow. "
@@ -37,7 +39,9 @@ def source(path: PathLike) -> list[str]:
     # An alias of another function looks unchanged the second time that its script runs.
     _defined[script] = sorted({*new, *_defined.get(script, ())})
     if shadowed := [name for name in new if registry.is_stock(name)]:
-        warn(f"{path} defines {quoted(shadowed)}. As in R, models go on using mizer's own function of that name.")
+        warn(
+            f"{path} defines {quoted(shadowed)}. As in R, models go on using mizer's own function of that name."
+        )
     own = [name for name in _defined[script] if not registry.is_stock(name)]
     taken = {*registry.snapshot().functions, *thermizer.FUNCTIONS}
     for name in own + [name for name in offered if name not in taken and not registry.is_stock(name)]:
@@ -48,13 +52,17 @@ def source(path: PathLike) -> list[str]:
 
 def _located(path: PathLike) -> tuple[Path, str]:
     if not isinstance(path, str | os.PathLike):
-        raise MizerError(f'{path!r:.60} is not the name of a file. Give an R script, as in source("rates.R").')
+        raise MizerError(
+            f'{path!r:.60} is not the name of a file. Give an R script, as in source("rates.R").'
+        )
     try:
         script = Path(path).expanduser().resolve()
         text = script.read_bytes()
     except (OSError, ValueError, RuntimeError) as error:
         cause = getattr(error, "strerror", None) or error
-        raise MizerError(f"{path!s:.200}: could not be opened ({cause}). Give the name of an R script.") from error
+        raise MizerError(
+            f"{path!s:.200}: could not be opened ({cause}). Give the name of an R script."
+        ) from error
     if script.suffix.lower() == ".py":
         raise MizerError(f"{path}: this is a Python file. Import it (command line: --functions).")
     if b"\0" in text:

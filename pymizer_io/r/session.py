@@ -16,6 +16,8 @@ from importlib.util import find_spec
 from types import ModuleType
 from typing import Any
 
+import numpy as np
+
 from pymizer_io import rds
 from pymizer_io.errors import MizerError, import_extra, notice, warn
 
@@ -72,7 +74,7 @@ def _raw(tree: rds.RValue) -> Live:
 
 
 def _tree(raw: Live) -> Any:
-    return rds.loads(bytes(raw.memoryview()), "a value from R").value
+    return rds.loads(np.asarray(raw).tobytes(), "a value from R").value
 
 
 @contextmanager
@@ -102,7 +104,11 @@ def run(helper: str, *arguments: Any, live: bool = False, doing: str = "R") -> A
         helpers, rinterface = _helpers(), _rinterface()
         given = [value if is_live(value) else _raw(value) for value in arguments]
         plan = rds.List(
-            [rds.Character(helper), rds.Logical([not is_live(value) for value in arguments]), rds.Logical([live])]
+            [
+                rds.Character(helper),
+                rds.Logical([not is_live(value) for value in arguments]),
+                rds.Logical([live]),
+            ]
         )
         try:
             with _console():
