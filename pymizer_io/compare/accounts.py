@@ -65,8 +65,8 @@ def _steps(rerun: "Rerun") -> Iterator[str]:
     compared = f"{len(replay.times)} saved states, {_span(replay, 0, -1)}"
     if rerun.faithful:
         yield (
-            f"The projection runs from {_span(replay, 0, -1)} with {stated}. Rates were compared at its first "
-            "and last state, and summaries at all of mizer's states."
+            f"The projection runs from {_span(replay, 0, -1)} with {stated}. Rates were compared at its "
+            "first and last state, and summaries at all of mizer's states."
         )
     elif [step for step, _ in parts] != [stated]:
         found = listed([f"{step} for {_span(replay, at[0], at[-1] + 1)}" for step, at in parts], 5)
@@ -82,7 +82,8 @@ def _steps(rerun: "Rerun") -> Iterator[str]:
             if rerun.outcomes and not any(outcome.agrees for outcome in rerun.outcomes)
             else " To use another, give dt=, or --dt."
         )
-        yield f"Compared {compared}. The run does not record its step, so mizer's default {stated} were assumed.{tried}"
+        assumed = f"The run does not record its step, so mizer's default {stated} were assumed."
+        yield f"Compared {compared}. {assumed}{tried}"
 
 
 def _appending(rerun: "Rerun") -> Iterator[str]:
@@ -93,18 +94,16 @@ def _appending(rerun: "Rerun") -> Iterator[str]:
             "part only. Its first state is checked only through the states that follow."
         )
     changed = [(i, how) for i, how in enumerate(rerun.taken) if how.effort is not None]
-    if moved := [
-        f"{replay.times[i]:.10g}" for i, how in changed if np.array_equal(how.effort, effort[i + 1])
-    ]:
+    if moved := [f"{replay.times[i]:.10g}" for i, how in changed if (how.effort == effort[i + 1]).all()]:
         yield (
             "Where a run is continued, mizer saves the earlier part's effort. The effort of the next saved "
             f"time was therefore used from t = {listed(moved)}."
         )
     for i, how in changed:
-        if not np.array_equal(how.effort, effort[i + 1]):
+        if not (how.effort == effort[i + 1]).all():
             yield (
-                f"The effort for {_span(replay, i, i + 1)} was lost when the run was continued, and was fitted "
-                f"to the saved state: {_effort(replay, how)}."
+                f"The effort for {_span(replay, i, i + 1)} was lost when the run was continued, and was "
+                f"fitted to the saved state: {_effort(replay, how)}."
             )
 
 

@@ -45,7 +45,7 @@ class Comparer:
             text = f"another shape of kernel{whom}"
         elif not {"w", "w_full", "time"} & set(dims) and differs.sum() <= 8:
             text = "; ".join(
-                f"{axes.place(dims, index)}: {changed(a[tuple(index)], b[tuple(index)])}"
+                f"{axes.place(dims, index.tolist())}: {changed(a[tuple(index)], b[tuple(index)])}"
                 for index in np.argwhere(differs)
             )
         elif (factor := _common_factor(a, b, differs, dims)) is not None:
@@ -57,7 +57,7 @@ class Comparer:
             index = np.unravel_index(np.argmax(np.where(leading, gap, -1)), a.shape)
             text = (
                 f"{differs.sum():,} of {differs.size:,} values differ{whom}{_spans(differs, dims, axes)}; "
-                f"most at {axes.place(dims, list(index))}: {changed(a[index], b[index])}"
+                f"most at {axes.place(dims, list(map(int, index)))}: {changed(a[index], b[index])}"
             )
         yield Difference(slot, None, text, float(errors.max()))
 

@@ -94,7 +94,7 @@ class _Comparison:
         if not len(self.shared.time) == len(a.raw.time) == len(b.raw.time):
             yield Difference("time", None, _extents(a.raw.time, b.raw.time, "saved times", ""))
         options = [{k: v for k, v in sim.raw.sim_params.items() if k != "backend"} for sim in (a, b)]
-        yield from self.comparer.values("sim_params", *options)
+        yield from self.comparer.values("sim_params", options[0], options[1])
         for slot in SIM_SLOTS.values():
             if slot.kind == "array":
                 yield from self._slot(slot, getattr(a.raw, slot.name), getattr(b.raw, slot.name))
@@ -127,7 +127,7 @@ class _Comparison:
             parts = [
                 x[np.ix_(*(self.pairs[dim][side] for dim in slot.dims))] for side, x in enumerate((a, b))
             ]
-            yield from self.comparer.arrays(slot.name, *parts, slot.dims, self.shared)
+            yield from self.comparer.arrays(slot.name, parts[0], parts[1], slot.dims, self.shared)
 
     def notes(self, found: Sequence[Difference]) -> Iterator[str]:
         a, b = self.models

@@ -17,6 +17,7 @@ from pymizer_io.compare.records import Record
 from pymizer_io.errors import MissingFunctionError, MizerError, quoted
 from pymizer_io.model import MizerParams, MizerSim
 from pymizer_io.model.axes import Axes, number
+from pymizer_io.model.sim import require_sim
 from pymizer_io.r import values
 from pymizer_io.r.session import Live
 from pymizer_io.simulate.dispatch import Dispatch
@@ -50,7 +51,7 @@ def ask_mizer(
         live = values.helper(
             "projected", model, times, effort, dt, method, live=True, doing="mizer's project()"
         )
-        run = values.from_r(live)
+        run = require_sim(values.from_r(live))
         if not (np.isfinite(run.raw.n).all() and np.isfinite(run.raw.n_pp).all()):
             raise MizerError(
                 "mizer's own run of this model turns non-finite, so there is nothing to compare with. "

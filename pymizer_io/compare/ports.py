@@ -52,7 +52,8 @@ def validate_port(
         raise MizerError(f'The model has no function "{function}" of its own. {suggestion(function, named)}')
     if (original := scripts.original(function)) is None:
         raise MizerError(
-            f'No R script has defined "{function}". Give it with r.source("rates.R") (command line: --r-source).'
+            f'No R script has defined "{function}". Give it with r.source("rates.R") '
+            "(command line: --r-source)."
         )
     port = registry.find(function) if port is None else port
     if not callable(port) or isinstance(port, RFunction):
@@ -71,7 +72,7 @@ def validate_port(
         registry.adopt(before, only=True)
     if not both.calls:
         raise MizerError(f'The model never calls "{function}", so there is nothing to compare.')
-    note = f"Both were given the same arguments in {both.calls} calls. A branch that none reached is not checked."
+    note = f"Both were given the same arguments in {both.calls} calls. Branches not reached are unchecked."
     return Validation(f'the R function "{function}"', tolerance, tuple(merged(both.checks)), (note,))
 
 
@@ -87,7 +88,7 @@ def _builders(params: MizerParams) -> dict[str, Any]:
 
 
 class _Both:
-    """Stands in for a function: calls the original and the port, compares them, and goes on with R's result."""
+    """Stands in for a function: calls the original and the port, compares, and returns R's result."""
 
     def __init__(
         self, original: RFunction, port: registry.Function, params: MizerParams, tolerance: float

@@ -139,8 +139,8 @@ def _notes(record: Record, dispatch: Dispatch, checks: list[Check]) -> Iterator[
         yield f"The R functions {listed(in_r)} served both sides, so what they compute was not tested."
     if any(one.noisy for one in checks):
         yield (
-            "Values held to rounding noise are those, tiny beside their neighbours, of which mizer's FFT leaves "
-            "fewer true digits than the tolerance asks for."
+            "Values held to rounding noise are those, tiny beside their neighbours, of which mizer's FFT "
+            "leaves fewer true digits than the tolerance asks for."
         )
     if all(one.agrees for one in checks):
         return

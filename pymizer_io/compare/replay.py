@@ -131,7 +131,7 @@ class Replay:
         return Outcome(self.judge(ours, index + 1, noise), sum(count.values()), bool(swamped))
 
     def misfit(self, index: int, clock: float, how: Stepping) -> Array:
-        """A smooth measure of the gap at the end of an interval: each bin's, as a share of species biomass."""
+        """A smooth measure of the gap after an interval: each bin's, as a share of species biomass."""
         saved = self.saved(index + 1)
         try:
             gap = (self.advanced(index, clock, how)["n"] - saved["n"]) * self._mass

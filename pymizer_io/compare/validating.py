@@ -94,7 +94,7 @@ def _check_mode(live: bool, record: Any, against: Any, given: list[str], extra: 
 
 
 def _r_object_in(path: Any, name: str | None) -> rds.RValue:
-    """The object as its R file holds it. Left to read that itself, mizer tests our reading and upgrading too."""
+    """The object as its R file holds it. Given that, mizer tests our reading and upgrading too."""
     if not isinstance(path, str | os.PathLike):
         return None
     try:

@@ -39,9 +39,7 @@ def source(path: PathLike) -> list[str]:
     # An alias of another function looks unchanged the second time that its script runs.
     _defined[script] = sorted({*new, *_defined.get(script, ())})
     if shadowed := [name for name in new if registry.is_stock(name)]:
-        warn(
-            f"{path} defines {quoted(shadowed)}. As in R, models go on using mizer's own function of that name."
-        )
+        warn(f"{path} defines {quoted(shadowed)}. As in R, models still use mizer's own of that name.")
     own = [name for name in _defined[script] if not registry.is_stock(name)]
     taken = {*registry.snapshot().functions, *thermizer.FUNCTIONS}
     for name in own + [name for name in offered if name not in taken and not registry.is_stock(name)]:
