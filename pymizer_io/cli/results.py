@@ -1,6 +1,5 @@
 """What `run`, `convert` and `build` write: the model or run itself, and its summary as a tidy table."""
 
-import tempfile
 import warnings
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -40,13 +39,11 @@ class Outputs:
     def rehearse(self, params: Any) -> None:
         """Refuse a model that the version asked for cannot hold, before a long run of it is lost."""
         if self._whole and self.mizer_version:
-            with tempfile.TemporaryDirectory() as folder, warnings.catch_warnings():
+            from pymizer_io.saved import to_r_object
+
+            with warnings.catch_warnings():
                 warnings.simplefilter("ignore")
-                trial = Path(folder, self._whole.name)
-                try:
-                    mz.write(params, trial, mizer_version=self.mizer_version)
-                except MizerError as error:
-                    raise MizerError(str(error).replace(str(trial), str(self._whole))) from error
+                to_r_object(params, mizer_version=self.mizer_version)
 
     def write(self, subject: Any) -> None:
         if self._whole:
