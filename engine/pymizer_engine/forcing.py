@@ -13,6 +13,7 @@ from pymizer_engine.model import Array, ByFullSize, BySpecies, SpeciesBySize
 
 KELVIN = 273.0
 NO_ROW = -1
+SLACK = 1e-7  # years, about 3 s: the clock is a sum of rounded steps, so it can reach an edge early
 
 
 def performance(temperature: Array, temp_min: Array | float, temp_max: Array | float) -> Array:
@@ -105,14 +106,13 @@ class BoundsClock:
     beyond: str
 
     def rows(self, t: Array) -> NDArray[np.intp]:
-        first, last, slack = self.edges[0], self.edges[-1], 1e-9  # the clock is a sum of rounded steps
-        t = t + slack
+        first, last, t = self.edges[0], self.edges[-1], t + SLACK
         if self.beyond == "cycle":
             t = first + np.mod(t - first, last - first)
         rows = np.clip(np.searchsorted(self.edges, t, side="right") - 1, 0, len(self.edges) - 2)
         if self.beyond == "refuse":
             # The very end still counts: the last saved state and second-order steps ask for it.
-            return np.where((t < first) | (t > last + 2 * slack), NO_ROW, rows)
+            return np.where((t < first) | (t > last + 2 * SLACK), NO_ROW, rows)
         return rows
 
 

@@ -1,6 +1,18 @@
 """Exchange with ocean models: forcing in, CF and FishMIP files out, whole grids, live coupling."""
 
+from pymizer_io.ocean.demo import write_demo
+from pymizer_io.ocean.forcing import set_forcing
 from pymizer_io.ocean.reading.readers import read_plankton, read_temperature
 from pymizer_io.ocean.spectrum import PLANKTON_GROUPS, fit_plankton, resource_spectrum
+from pymizer_io.ocean.spinning import spin_up
 
-__all__ = ["PLANKTON_GROUPS", "fit_plankton", "read_plankton", "read_temperature", "resource_spectrum"]
+__all__ = [
+    "PLANKTON_GROUPS",
+    "fit_plankton",
+    "read_plankton",
+    "read_temperature",
+    "resource_spectrum",
+    "set_forcing",
+    "spin_up",
+    "write_demo",
+]

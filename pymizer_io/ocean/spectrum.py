@@ -15,6 +15,8 @@ import numpy as np
 import xarray as xr
 
 from pymizer_io.errors import MizerError, notice, quoted, warn
+from pymizer_io.model.axes import number
+from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.ocean.reading.names import plankton_group
 
 Groups = Mapping[str, float | tuple[float, float]]
@@ -26,13 +28,7 @@ PLANKTON_GROUPS: Groups = MappingProxyType(
 
 
 def positive(value: Any, name: str) -> float:
-    try:
-        number = float(value)
-    except (TypeError, ValueError):
-        number = np.nan
-    if not 0 < number < np.inf:
-        raise MizerError(f"{name}={value!r} cannot be used. Give a number above 0.")
-    return number
+    return number(value, name, positive=True)
 
 
 @dataclass(frozen=True)
@@ -166,8 +162,18 @@ def fit_plankton(
     )
 
 
+def labels_as_in_r(numbers: np.ndarray) -> list[str]:
+    return [f"{value:.15g}" for value in numbers]
+
+
+def below_cutoff(params: MizerParams) -> np.ndarray:
+    """The sizes at which forced plankton is present. therMizer compares their labels with the cutoff."""
+    sizes = np.array(labels_as_in_r(params.raw.w_full), float)
+    return sizes < params.raw.resource_params.get("w_pp_cutoff", np.inf)
+
+
 def resource_spectrum(
-    params: Any, fit: xr.Dataset, *, slope_factor: float = 1.0, intercept_factor: float = 1.0
+    params: MizerParams, fit: xr.Dataset, *, slope_factor: float = 1.0, intercept_factor: float = 1.0
 ) -> xr.DataArray:
     """The resource number density over `time` and `w_full` that a line from `fit_plankton` gives.
 
@@ -177,9 +183,9 @@ def resource_spectrum(
     """
     if not isinstance(fit, xr.Dataset) or not {"intercept", "slope"} <= set(fit):
         raise MizerError("The spectrum needs an intercept and a slope. Get them from mz.ocean.fit_plankton.")
-    w = xr.DataArray(np.asarray(params.w_full), coords={"w_full": np.asarray(params.w_full)})
+    w = xr.DataArray(require_params(params).raw.w_full, coords={"w_full": params.raw.w_full})
     line = positive(intercept_factor, "intercept_factor") * fit["intercept"]
     line = line + positive(slope_factor, "slope_factor") * fit["slope"] * np.log10(w)
-    density = (10**line / np.asarray(params.dw_full)).where(w < params.resource_params["w_pp_cutoff"], 0.0)
+    density = (10**line / params.raw.dw_full).where(w.copy(data=below_cutoff(params)), 0.0)
     density.attrs = {"units": "g-1", "long_name": "resource number density", **fit.attrs}
     return density.rename("n_pp")

@@ -6,20 +6,20 @@ scales the search volume, which leaves external encounter unscaled. Forcing atta
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from pymizer_engine import encounter, growth, mortality
-from pymizer_engine.forcing import NO_ROW, BoundsClock, Clock, LabelClock, Plankton, Thermal
+from pymizer_engine.forcing import SLACK, BoundsClock, Clock, LabelClock, Plankton, Thermal
 from pymizer_engine.model import Array, Model
 from pymizer_engine.rates import Known, Rule
-from pymizer_io.errors import MizerError, warn
+from pymizer_io.errors import MizerError
 from pymizer_io.model.axes import number, numbers
 from pymizer_io.model.params import MizerParams
 from pymizer_io.simulate.arrays import species_column
+from pymizer_io.simulate.forcing import Forcing
 
 EXTENSION = "therMizer"
 PLANKTON = "plankton_forcing"
@@ -29,10 +29,12 @@ RATE_FUNCTIONS = {
     "EReproAndGrowth": "therMizerEReproAndGrowth",
 }
 FUNCTIONS = (*RATE_FUNCTIONS.values(), PLANKTON)
+BEYOND = ("refuse", "hold", "cycle")
 THERMAL_COLUMNS = ("temp_min", "temp_max", "encounterpred_scale", "metab_min", "metab_range")
 
 
-def _stored(params: MizerParams) -> Mapping[str, Any]:
+def stored(params: MizerParams) -> Mapping[str, Any]:
+    """The list in which therMizer keeps its arrays. R: other_params(params)."""
     other = params.raw.other_params.get("other")
     return other if isinstance(other, Mapping) else {}
 
@@ -40,7 +42,7 @@ def _stored(params: MizerParams) -> Mapping[str, Any]:
 def dispatches_by_class(params: MizerParams) -> bool:
     """R's saveParams() drops the class, leaving the extension's name and its switches."""
     return EXTENSION in params._classes or (
-        EXTENSION in params.raw.extensions and EXTENSION in _stored(params)
+        EXTENSION in params.raw.extensions and EXTENSION in stored(params)
     )
 
 
@@ -48,7 +50,7 @@ def class_rates(params: MizerParams) -> dict[str, str]:
     """The stock rates that the class replaces."""
     if not dispatches_by_class(params):
         return {}
-    switches = _stored(params).get(EXTENSION)
+    switches = stored(params).get(EXTENSION)
     aerobic, metabolism = (
         not isinstance(switches, Mapping) or switches.get(name) is True
         for name in ("aerobic_effect", "metabolism_effect")
@@ -58,63 +60,7 @@ def class_rates(params: MizerParams) -> dict[str, str]:
 
 
 def has_forcing(params: MizerParams) -> bool:
-    return "ocean_temp" in _stored(params)
-
-
-@dataclass(frozen=True, eq=False)
-class Forcing:
-    """A model's forcing. `thermal` and `plankton` are None where no function of the model uses them."""
-
-    clock: Clock
-    thermal: Thermal | None
-    plankton: Plankton | None
-    scales_all_food: bool  # whether temperature also scales external and components' encounter
-
-    @property
-    def start(self) -> float:
-        """The first time that the forcing covers."""
-        return float(self.clock.labels[0] if isinstance(self.clock, LabelClock) else self.clock.edges[0])
-
-    def rows(self, times: Array) -> Any:
-        """The row in force at each time."""
-        rows = self.clock.rows(times)
-        if (rows == NO_ROW).any():
-            t = times[rows == NO_ROW][0]
-            if isinstance(self.clock, LabelClock):
-                first, last = self.clock.labels[[0, -1]]
-                way_out = "therMizer's rule finds no row for that time"
-            else:
-                first, last = self.clock.edges[[0, -1]]
-                way_out = 'To go outside it, attach it with beyond="hold" or "cycle"'
-            raise MizerError(
-                f"There is no forcing for t = {t:.10g}: it covers {first:.10g} to {last:.10g}. {way_out}; "
-                "otherwise choose times within it (t_start and t_max for a run, t for a rate)."
-            )
-        return rows
-
-    def row(self, t: float) -> int:
-        return int(self.rows(np.array([t]))[0])
-
-    def check_times(self, times: Array, *, stepping: bool) -> None:
-        """Refuse times without forcing, and warn where therMizer's rule wraps around or skips rows."""
-        rows = self.rows(times)
-        if not isinstance(self.clock, LabelClock) or len(self.clock.labels) == 1:
-            return
-        labels, wraps = self.clock.labels, self.clock.wraps(times)
-        if wraps.any():
-            warn(
-                f"t = {times[wraps][0]:.10g} is in no year of the forcing ({labels[0]:g} to "
-                f"{labels[-1]:g}), so "
-                f"therMizer's rule wraps it to the row for {labels[rows[wraps][0]]:g}. That is what R "
-                "does, but it is no true cycle. Choose times within the forcing if you did not mean it."
-            )
-        used = rows[~wraps]
-        if stepping and used.size and (skipped := np.setdiff1d(np.arange(used.min(), used.max()), used)).size:
-            warn(
-                f"therMizer's rule skips {skipped.size} rows of the forcing, the first for "
-                f"{labels[skipped[0]]:.10g}, "
-                "because no step starts within them. That is what R does; a smaller dt would use them."
-            )
+    return "ocean_temp" in stored(params)
 
 
 def forcing_of(params: MizerParams, names: set[str]) -> Forcing | None:
@@ -133,9 +79,9 @@ def forcing_of(params: MizerParams, names: set[str]) -> Forcing | None:
 
 def _array(params: MizerParams, name: str, shape: tuple[int | None, ...]) -> Array:
     where = f'The therMizer forcing other_params["other"]["{name}"]'
-    if name not in _stored(params):
-        raise MizerError(f"{where} is absent. Attach forcing here, or with upgradeTherParams() in R.")
-    array = numbers(_stored(params)[name], where)
+    if name not in stored(params):
+        raise MizerError(f"{where} is absent. Attach it with ocean.set_forcing, or upgradeTherParams() in R.")
+    array = numbers(stored(params)[name], where)
     fits = array.ndim == len(shape) and all(
         want in (None, got) for want, got in zip(shape, array.shape, strict=True)
     )
@@ -147,29 +93,24 @@ def _array(params: MizerParams, name: str, shape: tuple[int | None, ...]) -> Arr
 
 
 def _labels(params: MizerParams, name: str, axis: int) -> Array | None:
-    value = _stored(params)[name]
+    value = stored(params)[name]
     if not isinstance(value, xr.DataArray) or value.dims[axis] not in value.coords:
         return None
     return numbers(value[value.dims[axis]].to_numpy(), f'The labels of the therMizer forcing "{name}"')
 
 
 def _clock(params: MizerParams, n_rows: int) -> Clock:
-    if "time_edges" in _stored(params):
-        edges, beyond = (
-            _array(params, "time_edges", (n_rows + 1,)),
-            str(_stored(params).get("beyond", "refuse")),
-        )
-        if not ((np.diff(edges) >= 0).all() and edges[-1] > edges[0]) or beyond not in (
-            "refuse",
-            "hold",
-            "cycle",
-        ):
-            raise MizerError("The forcing's time_edges or beyond is damaged. Attach the forcing again.")
-        return BoundsClock(edges, beyond)
     labels = _labels(params, "ocean_temp", 0)
     if labels is None or len(np.unique(labels)) < n_rows:
         raise MizerError("The rows of the therMizer forcing ocean_temp need distinct years as labels.")
-    return LabelClock(labels)
+    if "time_edges" not in stored(params):
+        return LabelClock(labels)
+    edges, beyond = _array(params, "time_edges", (None,)), str(stored(params).get("beyond", "refuse"))
+    if len(edges) != n_rows + 1 or not np.allclose(edges[1:-1], labels[1:], rtol=0, atol=2 * SLACK):
+        return LabelClock(labels)  # R has since attached other forcing, and left our bounds behind
+    if not ((np.diff(edges) >= 0).all() and edges[0] < edges[-1] < np.inf) or beyond not in BEYOND:
+        raise MizerError("The forcing's time_edges or beyond is damaged. Attach the forcing again.")
+    return BoundsClock(edges, beyond)
 
 
 def _thermal(params: MizerParams, temperature: Array) -> Thermal:

@@ -181,10 +181,10 @@ def _temperature(found: Field, depth: Depth | None, units: str | None) -> Field:
         # Zero kelvin is a fill, whatever the file declares.
         meaningful = (1.0, 900.0) if offset < -200 else part.meaningful
         parts.append(replace(part, scale=scale, offset=offset, meaningful=meaningful))
-    return replace(found, parts=parts, depth="surface" if depth is None else depth, check=_sea_water)
+    return replace(found, parts=parts, depth="surface" if depth is None else depth, check=sea_water)
 
 
-def _sea_water(celsius: np.ndarray, where: str) -> np.ndarray:
+def sea_water(celsius: np.ndarray, where: str) -> np.ndarray:
     impossible = (celsius < SEA_WATER_CELSIUS[0]) | (celsius > SEA_WATER_CELSIUS[1])
     if impossible.any():
         raise MizerError(

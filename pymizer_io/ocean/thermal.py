@@ -1,0 +1,134 @@
+"""How each species meets temperature: its limits, and the realms in which it spends its time."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from pymizer_engine.forcing import arrhenius, performance
+from pymizer_io.errors import MizerError, quoted, suggestion, warn
+from pymizer_io.model.axes import numbers
+from pymizer_io.model.params import MizerParams
+from pymizer_io.simulate.arrays import species_column
+
+
+def by_species(params: MizerParams, value: Any, what: str) -> np.ndarray:
+    """One number for all, one for each species, or a mapping that names some. NaN where none is given."""
+    if isinstance(value, pd.Series) and not pd.api.types.is_numeric_dtype(value.index):
+        value = value.to_dict()
+    if isinstance(value, Mapping):
+        for name in value:
+            if name not in params.species:
+                raise MizerError(
+                    f'{what}: species "{name}" is not in the model. {suggestion(name, params.species)}'
+                )
+        value = [value.get(name, np.nan) for name in params.species]
+    if value is None or numbers(value, what).ndim == 0:
+        return np.full(len(params.species), np.nan if value is None else float(value))
+    return params._axes.plain(value, ("species",), what)
+
+
+def placeholder_limits(coldest: float, mean: float, warmest: float) -> np.ndarray:
+    """Limits that hold every temperature, with performance at its peak, two thirds up, at the mean."""
+    third = max(7.0, 1.25 * (warmest - mean), 0.625 * (mean - coldest))
+    return np.round([mean - 2 * third, mean + third], 1)
+
+
+def thermal_limits(
+    params: MizerParams, temp_min: Any, temp_max: Any, earlier_placeholders: Any = (np.nan, np.nan)
+) -> np.ndarray:
+    """[2, species]: the limits that are given, else the model's own. NaN where there are neither."""
+    limits = []
+    for name, given, earlier in zip(
+        ("temp_min", "temp_max"), (temp_min, temp_max), earlier_placeholders, strict=True
+    ):
+        values, own = by_species(params, given, name), species_column(params, name, np.nan)
+        limits.append(np.where(np.isnan(values) & (own != earlier), own, values))
+    return np.array(limits)
+
+
+def thermal_columns(params: MizerParams, temp_min: np.ndarray, temp_max: np.ndarray) -> dict[str, np.ndarray]:
+    """therMizer's five species parameters. R: setEncounterPredScale and setMetabTher."""
+    peaks = []
+    for name, low, high in zip(params.species, temp_min, temp_max, strict=True):
+        if not -100 <= low <= high - 0.2 <= 150:
+            raise MizerError(
+                f'Species "{name}" has temp_min = {low:g} and temp_max = {high:g}. Give both in degrees C, '
+                "with the first below the second."
+            )
+        # therMizer looks for the peak in steps of a tenth of a degree.
+        steps = low + 0.1 * np.arange(np.floor((high - low) / 0.1 + 1e-10) + 1)
+        peaks.append(performance(steps, low, high).max())
+    return {
+        "temp_min": temp_min,
+        "temp_max": temp_max,
+        "encounterpred_scale": np.array(peaks),
+        "metab_min": arrhenius(temp_min),
+        "metab_range": arrhenius(temp_max) - arrhenius(temp_min),
+    }
+
+
+def realm_arrays(
+    params: MizerParams, realms: Sequence[str], migration: Any, exposure: Any
+) -> tuple[np.ndarray, np.ndarray]:
+    """Shares of time [realm, species, w] and exposure [realm, species]. R: setVerticality."""
+    shape = (len(realms), *params.raw.psi.shape)
+    if migration is not None:
+        shares = _by_realm(params, realms, migration, "vertical_migration", shape)
+    elif exposure is None and sorted(realms) == sorted(params.species):
+        shares = np.broadcast_to(np.equal.outer(realms, params.species)[:, :, None], shape).astype(float)
+    else:
+        shares = np.full(shape, 1 / len(realms))
+    for i, j in np.argwhere(np.abs(shares.sum(axis=0) - 1) > 1e-9)[:1]:
+        raise MizerError(
+            f"vertical_migration sums to {shares[:, i, j].sum():.10g} over the realms at "
+            f"{params._axes.place(('species', 'w'), (i, j))}. The shares of a fish's time must sum to 1."
+        )
+    if exposure is None:
+        return shares, shares.any(axis=2).astype(float)
+    return shares, _by_realm(params, realms, exposure, "exposure", shape[:2])
+
+
+def _by_realm(
+    params: MizerParams, realms: Sequence[str], value: Any, what: str, shape: tuple[int, ...]
+) -> np.ndarray:
+    """A mapping from realms, or an array with realms first. Species and sizes may be left out."""
+    if isinstance(value, pd.DataFrame):
+        value = dict(value.iterrows())
+    elif isinstance(value, xr.DataArray) and "realm" in value.indexes:
+        value = {name: value.sel(realm=name, drop=True) for name in value.indexes["realm"]}
+    if not isinstance(value, Mapping):
+        array = numbers(value, what)
+        if array.shape[:1] != shape[:1]:
+            raise MizerError(f"{what} has shape {array.shape}, but the realms are {quoted(realms)}: {shape}.")
+        value = dict(zip(realms, array, strict=True))
+    for name in value:
+        if str(name) not in realms:
+            raise MizerError(f'{what}: the temperature has no realm "{name}". {suggestion(name, realms)}')
+    result = np.zeros(shape)
+    for name, part in value.items():
+        where, row = f'{what} in "{name}"', result[list(realms).index(str(name))]
+        if np.ndim(part if isinstance(part, xr.DataArray | np.ndarray | list) else 0) == 2 == row.ndim:
+            row[...] = params._axes.plain(part, ("species", "w"), where)
+        else:
+            shares = by_species(params, part, where)
+            row.T[...] = np.nan_to_num(shares) if isinstance(part, Mapping) else shares
+    if not np.all((result >= 0) & (result <= 1)):
+        raise MizerError(f"{what} must hold shares from 0 to 1.")
+    return result
+
+
+def warn_of_intolerable(
+    params: MizerParams, temperature: np.ndarray, presence: np.ndarray, limits: np.ndarray
+) -> None:
+    """`temperature` is [row, realm], and `presence` [realm, species]."""
+    outside = (temperature[:, :, None] < limits[0]) | (temperature[:, :, None] > limits[1])
+    starved = (outside | (presence == 0)).all(axis=1).any(axis=0)
+    if starved.any():
+        warn(
+            f"The temperature, {temperature.min():.1f} to {temperature.max():.1f} degrees C, leaves the "
+            f"limits of {quoted(np.array(params.species)[starved])}. As in therMizer, they then neither feed "
+            "nor respire."
+        )
