@@ -1,0 +1,93 @@
+"""The one form that results take here, from a run or a grid: what writers and maps start from."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from pymizer_engine.budget import GAINS, LOSSES
+from pymizer_io.errors import MizerError
+from pymizer_io.model.params import MizerParams
+from pymizer_io.ocean.basis import Basis, caveats
+from pymizer_io.simulate.arrays import species_column
+
+KIND = "pymizer_io_kind"
+WEIGHT_EDGES = np.array([1, 10, 100, 1e3, 1e4, 1e5, np.inf])
+STATES = {"biomass": "biomass", "biomass_by_weight": "biomass in each weight class"}
+SUMS = GAINS | LOSSES | {"catch_by_weight": "catch in each weight class"}
+SUMS |= {"residual": "change in biomass that the gains and losses leave unexplained"}
+
+
+def class_shares(params: MizerParams) -> np.ndarray:
+    """[weight class, w]: the share of each size bin, on a log scale, that lies in each of FishMIP's classes."""
+    low, high = np.log(params.raw.w), np.log(params.raw.w + params.raw.dw)
+    edges = np.log(WEIGHT_EDGES)[:, None]
+    return np.clip(np.minimum(high, edges[1:]) - np.maximum(low, edges[:-1]), 0, None) / (high - low)
+
+
+def attributes_of(name: str, area: float | None) -> dict[str, str]:
+    long_name = STATES.get(name) or f"{SUMS[name]}, since the time before"
+    return {"long_name": long_name, "units": "g m-2" if area else "g"}
+
+
+def frame_of(params: MizerParams, times: np.ndarray, area: float | None, kind: str) -> xr.Dataset:
+    """The coordinates and attributes, with all that the writers need to know of the model."""
+    basis, raw = Basis.of(params), params.raw
+    along_species = {
+        "species": params.species,
+        "linecolour": [raw.linecolour.get(name) or "" for name in params.species],
+        "linetype": [raw.linetype.get(name) or "" for name in params.species],
+    }
+    coords: dict[str, Any] = {name: ("species", np.array(v, object)) for name, v in along_species.items()}
+    coords |= {
+        "time": ("time", times, {"long_name": "time", "units": "year"}),
+        "saved": ("time", np.arange(len(times), dtype="i4"), {"long_name": "number of the saved time"}),
+        "asymptotic_length": ("species", _lengths(params), {"long_name": "asymptotic length", "units": "cm"}),
+        "weight_class": (
+            "weight_class",
+            WEIGHT_EDGES[:-1],
+            {"long_name": "least body mass of the class; the last has no upper limit", "units": "g"},
+        ),
+    }
+    attrs = {
+        KIND: kind,
+        "title": raw.metadata.get("title") if isinstance(raw.metadata.get("title"), str) else None,
+        "comment": caveats(params),
+        "area": area,
+        "forcing_calendar": basis.calendar,
+    }
+    return xr.Dataset(coords=coords, attrs={name: value for name, value in attrs.items() if value})
+
+
+def _lengths(params: MizerParams) -> np.ndarray:
+    """NaN where the model has neither a length nor a length-weight relation."""
+    a, b, w_max = (species_column(params, name, np.nan) for name in ("a", "b", "w_max"))
+    with np.errstate(all="ignore"):
+        # Rounded, so that a length which was turned into a weight does not slip below a class's edge.
+        from_weight = np.round((species_column(params, "w_inf", w_max) / a) ** (1 / b), 9)
+    return species_column(params, "l_inf", from_weight)
+
+
+def is_results_file(path: Any) -> bool:
+    try:
+        with xr.open_dataset(Path(path).expanduser(), engine="netcdf4", decode_cf=False) as data:
+            return data.attrs.get(KIND) in ("grid", "fluxes")
+    except (OSError, ValueError, RuntimeError):
+        return False
+
+
+def open_results(path: str | os.PathLike[str]) -> xr.Dataset:
+    return xr.open_dataset(
+        Path(path).expanduser(), engine="netcdf4", decode_times=False, decode_timedelta=False, cache=False
+    )
+
+
+def checked_results(results: xr.Dataset) -> xr.Dataset:
+    if results.attrs.get(KIND) not in ("grid", "fluxes") or results.sizes.get("time", 0) < 2:
+        raise MizerError(
+            "This dataset is not from get_fluxes or project_grid, has lost its attributes, or has under two "
+            "times. Give a run, or what those return."
+        )
+    return results
