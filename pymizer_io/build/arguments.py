@@ -1,0 +1,96 @@
+"""Checking the arguments of the functions that build and edit."""
+
+import inspect
+from collections.abc import Callable, Mapping, Sequence
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from pymizer_engine.model import Array, BySpecies
+from pymizer_io.errors import MizerError, suggestion
+from pymizer_io.model.axes import Axes, number, numbers
+
+P = ParamSpec("P")
+R = TypeVar("R")
+
+# Other spellings of an argument: R's own where Python forbids it, snake case, and mizer's earlier names.
+_SPELLINGS = {
+    "lambda": "lambda_",
+    "rdd": "RDD",
+    "r_max": "R_max",
+    "r_factor": "R_factor",
+    "r_pp": "resource_rate",
+    "kappa": "resource_capacity",
+    "z0": "ext_mort",
+    "w_inf": "w_max",
+    "min_w_inf": "min_w_max",
+    "max_w_inf": "max_w_max",
+}
+
+
+def public(function: Callable[P, R]) -> Callable[P, R]:
+    """Accept other spellings of keywords, refuse unknown ones by name, and keep R's silent arithmetic."""
+    known = inspect.signature(function).parameters
+
+    @wraps(function)
+    def call(*args: P.args, **kwargs: P.kwargs) -> R:
+        for name in [name for name in kwargs if name not in known]:
+            if _SPELLINGS.get(name) not in known:
+                raise MizerError(f'{function.__name__} has no argument "{name}". {suggestion(name, known)}')
+            if _SPELLINGS[name] in kwargs:
+                raise MizerError(f'"{name}" and "{_SPELLINGS[name]}" are the same argument. Give only one.')
+            kwargs[_SPELLINGS[name]] = kwargs.pop(name)
+        with np.errstate(all="ignore"):
+            return function(*args, **kwargs)
+
+    return call
+
+
+def is_absent(value: Any) -> bool:
+    """Whether an argument is None or NaN, which stand for R's NULL and NA."""
+    return value is None or (isinstance(value, float | np.floating) and bool(np.isnan(value)))
+
+
+def non_negative(value: Any, what: str) -> float:
+    result = number(value, what)
+    if result < 0:
+        raise MizerError(f"{what} must be 0 or more, not {result:g}.")
+    return result
+
+
+def size_limit(value: Any, what: str) -> float:
+    """A positive size, or infinity for no limit."""
+    return np.inf if np.array_equal(numbers(value, what), np.inf) else number(value, what, positive=True)
+
+
+def require_within(
+    array: Array, axes: Axes, dims: Sequence[str], what: str, low: float = 0.0, high: float = np.inf
+) -> None:
+    """Refuse a missing value, or one outside the limits, and say where it lies."""
+    bad = ~((array >= low) & (array <= high))
+    if bad.any():
+        index = np.argwhere(bad)[0]
+        limits = f"between {low:g} and {high:g}" if high < np.inf else f"{low:g} or more"
+        raise MizerError(
+            f"{what} is {array[tuple(index)]:g} at {axes.place(dims, index)}. "
+            f"It must be {limits if low > -np.inf else 'a number'}."
+        )
+
+
+def by_species(species: list[str], value: Any, what: str) -> BySpecies:
+    """One number for all, one for each species, or some by name; NaN for those left out."""
+    if isinstance(value, xr.DataArray) and value.ndim == 1 and value.indexes:
+        value = value.to_series()
+    if isinstance(value, pd.Series) and not pd.api.types.is_numeric_dtype(value.index):
+        value = value.to_dict()
+    if isinstance(value, Mapping):
+        for name in (name for name in value if name not in species):
+            raise MizerError(f'{what}: species "{name}" is not in the model. {suggestion(name, species)}')
+        value = [value.get(name, np.nan) for name in species]
+    values = numbers(value, what)
+    if values.ndim > 1 or values.size not in (1, len(species)):
+        raise MizerError(f"{what} must be one number, {len(species)} of them, or a mapping from species.")
+    return np.broadcast_to(values, len(species))

@@ -1,0 +1,69 @@
+"""Users' tables on their way in: read, and refused if they hold an impossible value."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pymizer_io.build.sheet import Sheet
+from pymizer_io.tables import places, read_gear_params, read_species_params
+
+_SIZES = [f"{measure}_{size}" for measure in "wl" for size in ("inf", "max", "mat", "mat25", "min")]
+_RULES = (
+    (
+        "a positive, finite number",
+        lambda x: (x > 0) & (x < np.inf),
+        (*_SIZES, "a", "b", "erepro", "age_mat", "k_vb"),
+    ),
+    ("positive", lambda x: x > 0, ("w_repro_max", "l_repro_max", "h")),
+    (
+        "a finite number, 0 or more",
+        lambda x: (x >= 0) & (x < np.inf),
+        (
+            *("gamma", "ks", "k", "z0", "z_ext", "D_ext", "E_ext", "interaction_resource", "catchability"),
+            *("constant_reproduction", "ricker_b", "sheperd_b", "sheperd_c"),
+            *("biomass_observed", "biomass_cutoff", "number_observed", "number_cutoff", "yield_observed"),
+        ),
+    ),
+    ("0 or more", lambda x: x >= 0, ("R_max", "knife_edge_size", "knife_edge_length")),
+    ("between 0 and 1", lambda x: (x >= 0) & (x <= 1), ("alpha",)),
+    ("0 or more, and less than 1", lambda x: (x >= 0) & (x < 1), ("f0", "fc")),
+    ("finite", np.isfinite, ("n", "p", "q", "m", "d", "t0")),
+)
+
+
+def refuse_impossible(sheet: Sheet, before: Sheet | None = None) -> None:
+    """Refuse a value that no model can have. Values that were already there `before` pass."""
+    for must_be, holds, names in _RULES:
+        for name in filter(sheet.__contains__, names):
+            values = sheet.numbers(name)
+            bad = ~(holds(values) | np.isnan(values))
+            if bad.any() and before is not None and before.rows == sheet.rows:
+                bad &= sheet.changed_from(before, name)
+            if bad.any():
+                sheet.refuse(bad, f"{name} is {values[bad][0]:g}, but must be {must_be}.")
+
+
+def species_sheet(source: Any, before: Sheet | None = None) -> Sheet:
+    """A species table from a frame or a path. `before` is the table that it replaces."""
+    sheet = Sheet(read_species_params(_vetted(source, before)), "species_params")
+    refuse_impossible(sheet, before)
+    return sheet
+
+
+def gear_sheet(source: Any, species: Sheet, before: Sheet | None = None) -> Sheet:
+    """A gear table for these species, from a frame or a path."""
+    sheet = Sheet(read_gear_params(_vetted(source, before), species.texts("species")), "gear_params")
+    refuse_impossible(sheet, before)
+    return sheet
+
+
+def _vetted(source: Any, before: Sheet | None) -> Any:
+    """Columns that the model already has keep their names, and draw no second warning."""
+    if before is None or not isinstance(source, pd.DataFrame) or places.earlier_reading(source):
+        return source
+    source = source.copy(deep=False)
+    source.attrs = dict(source.attrs)
+    places.remember(source, before.title, range(len(source)), [])
+    places.earlier_reading(source).update(columns=list(before), rows={})
+    return source

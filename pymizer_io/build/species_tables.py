@@ -1,0 +1,118 @@
+"""Changing a model's species tables, keeping what was given apart from what was calculated."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pymizer_io.analysis.selection import flag
+from pymizer_io.build import frozen, species
+from pymizer_io.build.arguments import public
+from pymizer_io.build.draft import Draft
+from pymizer_io.build.notes import quietly
+from pymizer_io.build.reading import species_sheet
+from pymizer_io.build.setting import apply_all
+from pymizer_io.build.sheet import Sheet
+from pymizer_io.errors import MizerError, quoted, warn
+from pymizer_io.model.params import MizerParams
+from pymizer_io.tables import columns
+
+# For each array that can be frozen: its setter, and the species parameters that act only through it.
+_ACT_THROUGH = {
+    "search_vol": ("set_search_volume", {"gamma", "q", "f0"}),
+    "intake_max": ("set_max_intake_rate", {"h"}),
+    "metab": ("set_metabolic_rate", {"ks", "k", "p", "fc"}),
+    "mu_b": ("set_ext_mort", {"z0", "z_ext", "d"}),
+    "ext_encounter": ("set_ext_encounter", {"E_ext"}),
+    "ext_diffusion": ("set_ext_diffusion", {"D_ext"}),
+    "maturity": ("set_reproduction", {"w_mat", "w_mat25"}),
+    "psi": ("set_reproduction", {"m", "w_repro_max"}),
+    "pred_kernel": ("set_pred_kernel", {"pred_kernel_type", "beta", "sigma", "ppmr_min", "ppmr_max"}),
+}
+_OVERRULED_BY = {"f0": "gamma", "fc": "ks", "age_mat": "h"}
+
+
+def _replacement(value: Any, before: Sheet) -> Sheet:
+    sheet = species_sheet(value, before)
+    if sheet.texts("species") != before.texts("species"):
+        raise MizerError(
+            f"{sheet.source}: its species are {quoted(sheet.texts('species'))}, but the model's are "
+            f"{quoted(before.texts('species'))}, in that order. To change them, use add_species(), "
+            "remove_species() or rename_species()."
+        )
+    return sheet
+
+
+def _from_given(draft: Draft, given: Sheet) -> Sheet:
+    """The species table that `given` implies. An egg size that came from `min_w` stays."""
+    from_min_w = draft.given.missing("w_min") & ~draft.sp.missing("w_min")
+    return species.validate(given.copy(), np.where(from_min_w, draft.sp.numbers("w_min"), species.EGG_SIZE))
+
+
+def _warn_of_no_effect(draft: Draft, new: Sheet, old: Sheet) -> None:
+    changed = {name for name in new if (new.changed_from(old, name) & ~new.missing(name)).any()}
+    for slot, (setter, names) in _ACT_THROUGH.items():
+        frozen.warn_of_no_effect(draft, slot, changed & names, setter)
+    if of_gears := sorted(changed & set(columns.GEAR) - {"species"}):
+        warn(
+            f"Changing {quoted(of_gears)} in the species table does not change the gears. Use set_gear_params()."
+        )
+
+
+@public
+def set_species_params(params: MizerParams, value: Any, recalculate: bool = True) -> MizerParams:
+    """Return a model with this species table, a frame or a path. R: `species_params<-`.
+
+    Each changed value is recorded as given, and the arrays are recalculated unless `recalculate` is False.
+    Parameters that were calculated earlier, such as h, gamma and ks, keep their values; to have those
+    follow, use `set_given_species_params`.
+    """
+    draft = Draft(params)
+    before, given = draft.sp, draft.given.copy()
+    sheet = _replacement(value, before)
+    species.follow_changes(sheet, before)
+    if not flag(recalculate, "recalculate"):
+        species.match_lengths(sheet)
+        species.record_changes(draft.given, sheet, before)
+        draft.sp = sheet
+        return draft.model()
+    species.record_changes(given, species.validate(sheet), before)
+    _warn_of_no_effect(draft, sheet, before)
+    draft.sp, draft.given = _from_given(draft, given), given
+    for name in (name for name in sheet if name not in draft.sp):
+        draft.sp[name] = sheet[name]
+    with quietly():
+        apply_all(draft)
+    return draft.model()
+
+
+@public
+def set_given_species_params(params: MizerParams, value: Any) -> MizerParams:
+    """Return a model with these given species parameters, and all else recalculated from them.
+
+    R: `given_species_params<-`.
+    """
+    draft = Draft(params)
+    before = draft.given
+    given = species.validate_given(_replacement(value, before))
+    for name, rival in _OVERRULED_BY.items():
+        if (given.changed_from(before, name) & ~given.missing(name) & ~given.missing(rival)).any():
+            warn(f"The values given for {name} are ignored wherever {rival} is given too.")
+    _warn_of_no_effect(draft, given, before)
+    draft.sp, draft.given = _from_given(draft, given), given
+    with quietly():
+        apply_all(draft)
+    return draft.model()
+
+
+@public
+def calculated_species_params(params: MizerParams) -> pd.DataFrame:
+    """Return the species parameters that were not given, with NaN for those that were.
+
+    R: calculated_species_params.
+    """
+    draft = Draft(params)
+    calculated = draft.sp.selected(["species"], "species_params")
+    for name in (name for name in draft.sp if name != "species"):
+        calculated.put(name, draft.given.missing(name) & ~draft.sp.missing(name), draft.sp.cells(name))
+    return calculated.frame()
