@@ -14,6 +14,8 @@ from pymizer_io.cli.convert import convert
 from pymizer_io.cli.diff import diff
 from pymizer_io.cli.faults import guarded, stop_on_signal
 from pymizer_io.cli.info import info
+from pymizer_io.cli.plot import plot
+from pymizer_io.cli.report import report
 from pymizer_io.cli.run import run
 from pymizer_io.cli.validate import validate
 
@@ -37,6 +39,8 @@ add(run)
 add(build)
 add(validate)
 add(diff)
+add(plot)
+add(report)
 
 
 def _print_version(wanted: bool) -> None:

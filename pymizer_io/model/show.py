@@ -1,7 +1,10 @@
-"""What a model or a run says of itself when printed."""
+"""What a model or a run says of itself when printed, in a notebook and in a report."""
 
+from collections.abc import Iterable
 from html import escape
 from typing import TYPE_CHECKING
+
+import pandas as pd
 
 from pymizer_io.model.slots import STOCK_RATES_FUNCS
 
@@ -10,25 +13,35 @@ if TYPE_CHECKING:
     from pymizer_io.model.sim import MizerSim
 
 _KEY_COLUMNS = ("species", "w_min", "w_mat", "w_inf", "w_max", "beta", "sigma", "h", "erepro", "R_max")
+_GEAR_COLUMNS = ("gear", "species", "sel_func", "catchability", "knife_edge_size", "l25", "l50")
 
 
 def describe_params(params: "MizerParams") -> str:
-    efforts = [f"{effort:g}" for effort in params.raw.initial_effort]
-    return _lines("<MizerParams>", _facts(params, efforts))
+    return _lines("<MizerParams>", facts_of_params(params))
 
 
 def describe_sim(sim: "MizerSim") -> str:
+    return _lines("<MizerSim>", facts_of_sim(sim))
+
+
+def facts_of_params(params: "MizerParams") -> dict[str, str]:
+    return _facts(params, [f"{effort:g}" for effort in params.raw.initial_effort])
+
+
+def facts_of_sim(sim: "MizerSim") -> dict[str, str]:
     times, options = sim.raw.time, sim.raw.sim_params
     efforts = [
         f"{low:g}" if low == high else f"{low:g} to {high:g}"
         for low, high in zip(sim.raw.effort.min(axis=0), sim.raw.effort.max(axis=0), strict=True)
     ]
     how = [f"{key} {options[key]}" for key in ("method", "dt", "backend") if key in options]
+    saves = "once" if len(times) == 1 else f"{len(times)} times"
     facts = {
-        "time": f"{times[0]:g} to {times[-1]:g}, saved {len(times)} times",
+        "title": "",
+        "time": f"{times[0]:g} to {times[-1]:g}, saved {saves}",
         "steps": ", ".join(how) or "not recorded",
     }
-    return _lines("<MizerSim>", facts | _facts(sim.params, efforts))
+    return facts | _facts(sim.params, efforts)
 
 
 def _facts(params: "MizerParams", efforts: list[str]) -> dict[str, str]:
@@ -55,19 +68,59 @@ def _listed(names: list[str], most: int = 12) -> str:
 
 
 def _lines(heading: str, facts: dict[str, str]) -> str:
-    return "\n".join([heading, *(f"  {key:<11}{_printable(text)}" for key, text in facts.items() if text)])
+    return "\n".join([heading, *(f"  {key:<11}{printable(text)}" for key, text in facts.items() if text)])
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
+    """The text with control characters spelled out, so that nothing obeys them."""
     return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
 
 
+def key_tables(params: "MizerParams") -> dict[str, pd.DataFrame]:
+    """The columns of the species and gear tables that say most about a model."""
+    tables = {
+        "Species parameters": (params.raw.species_params, _KEY_COLUMNS),
+        "Gear parameters": (params.raw.gear_params, _GEAR_COLUMNS),
+    }
+    return {
+        title: table[[column for column in columns if column in table]]
+        for title, (table, columns) in tables.items()
+        if len(table)
+    }
+
+
+def html_table(table: pd.DataFrame) -> str:
+    """A table in which every heading and cell is text, with numbers to four digits."""
+    numeric = [pd.api.types.is_numeric_dtype(kind) for kind in table.dtypes]
+    sides = [f' style="text-align:{"right" if is_number else "left"}"' for is_number in numeric]
+
+    def row(tag: str, cells: Iterable[object]) -> str:
+        return "".join(f"<{tag}{side}>{_cell(cell)}</{tag}>" for side, cell in zip(sides, cells, strict=True))
+
+    body = "".join(f"<tr>{row('td', cells)}</tr>" for cells in table.itertuples(index=False))
+    return f"<table><thead><tr>{row('th', table.columns)}</tr></thead><tbody>{body}</tbody></table>"
+
+
+def _cell(value: object) -> str:
+    if pd.isna(value) is True:
+        return ""
+    if isinstance(value, float):
+        return f"{value:.0f}" if 1e3 <= abs(value) < 1e6 else f"{value:.4g}"
+    return escape(printable(str(value)))
+
+
 def html_of(summary: str, params: "MizerParams") -> str:
-    table = params.raw.species_params
-    shown = table[[column for column in _KEY_COLUMNS if column in table]]
-    rows = shown.to_html(index=False, escape=True, float_format="{:.3g}".format, border=0)
-    return (
-        '<div class="tex2jax_ignore mathjax_ignore"><pre '
-        f'style="white-space:pre-wrap">{escape(summary)}</pre>'
-        f"<details><summary>Species parameters</summary>{rows}</details></div>"
+    """For a notebook: the summary, and tables that unfold. The classes keep MathJax off a `$` in a name."""
+    description = params.raw.metadata.get("description")
+    about = f"<p>{escape(description)}</p>" if isinstance(description, str) else ""
+    tables = "".join(
+        f"<details><summary>{title}</summary>{html_table(table)}</details>"
+        for title, table in key_tables(params).items()
     )
+    return (
+        '<div class="tex2jax_ignore mathjax_ignore">'
+        f'<pre style="white-space:pre-wrap">{escape(summary)}</pre>{about}{tables}</div>'
+    )
+
+
+_printable = printable

@@ -1,0 +1,52 @@
+"""`pymizer-io report`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import pymizer_io as mz
+from pymizer_io.cli import options
+from pymizer_io.cli.inputs import load_functions
+from pymizer_io.cli.outfiles import check_outputs
+from pymizer_io.cli.output import tell
+from pymizer_io.errors import MizerError
+
+_CHECK = "Validation"
+
+
+def report(
+    file: options.ModelFile,
+    output: Annotated[
+        Path, typer.Option("--output", "-o", help="The page to write: .html.", show_default=False)
+    ],
+    name: options.Name = None,
+    validate: Annotated[
+        bool, typer.Option(help="Check a saved run against a rerun of it.", rich_help_panel=_CHECK)
+    ] = True,
+    live: Annotated[
+        bool, typer.Option("--live", help="Check against the mizer in your R.", rich_help_panel=_CHECK)
+    ] = False,
+    against: Annotated[
+        Path | None,
+        typer.Option(
+            "--against", help="Check against R's results from validate --record.", rich_help_panel=_CHECK
+        ),
+    ] = None,
+    functions: options.Functions = None,
+    r_source: options.RSource = None,
+    force: options.Force = False,
+) -> None:
+    """Write one web page to send to a colleague: what the model is, its plots, and its validation.
+
+    Example: pymizer-io report run.rds -o report.html
+    """
+    check_outputs(output, force=force, inputs=[file, against], suffixes=(".html", ".htm"))
+    if (live or against) and not validate:
+        raise MizerError("--no-validate contradicts --live and --against. Leave one out.")
+    load_functions(functions, r_source)
+    result = (
+        mz.validate(mz.read(file, name=name), live=live, against=against) if live or against else validate
+    )
+    mz.write_report(file, output, name, result)
+    tell(f"Wrote {output}.")

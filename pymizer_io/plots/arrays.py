@@ -1,0 +1,174 @@
+"""Plots of any rate or summary that a getter returns, alone or two together."""
+
+from dataclasses import replace
+from typing import Any
+
+import xarray as xr
+
+from pymizer_io.errors import MizerError, quoted, suggestion, warn
+from pymizer_io.model.axes import number
+from pymizer_io.model.sim import params_of
+from pymizer_io.plots import canvas
+from pymizer_io.plots.arguments import Limits, at_time, log_axes, range_of
+from pymizer_io.plots.chart import Chart, overlaid
+from pymizer_io.plots.comparing import relative
+from pymizer_io.plots.labels import label_of
+from pymizer_io.plots.lines import between, over_size, over_time, species_shown
+from pymizer_io.plots.notation import dashes_of, hex_colour
+from pymizer_io.plots.sizes import sizes_of
+
+_OPTIONS: dict[str, Any] = {
+    "params": None,
+    "species": None,
+    "total": False,
+    "background": True,
+    "log": None,
+    "log_x": None,
+    "log_y": None,
+    "ylim": None,
+    "y_ticks": 6,
+    "tlim": None,
+    "time": None,
+    "all_sizes": False,
+    "wlim": None,
+    "llim": None,
+    "size_axis": "w",
+}
+
+
+def check_options(given: dict[str, Any], known: Any) -> None:
+    for name in given:
+        if name not in known:
+            raise MizerError(f'This plot has no option "{name}". {suggestion(name, known)}')
+
+
+def _by_species(array: Any, time: Any) -> xr.DataArray:
+    """The array over species, and over either time or w."""
+    if not isinstance(array, xr.DataArray) or array.dtype.kind not in "fiub" or not array.size:
+        raise MizerError(f"Expected a DataArray of numbers, as a getter returns, not {type(array).__name__}.")
+    is_resource = "w_full" in array.dims
+    for theirs, ours in (("w_full", "w"), ("predator", "species"), ("prey", "species")):
+        if theirs in array.coords and ours not in array.coords:
+            array = array.rename({theirs: ours})
+    if "species" not in array.dims:
+        name = "Resource" if is_resource else str(array.name or "value")
+        array = array.expand_dims("species" if "species" in array.coords else {"species": [name]})
+    if {"time", "w"} <= set(array.dims):
+        array = at_time(array, time)
+    if set(array.dims) not in ({"species", "time"}, {"species", "w"}):
+        raise MizerError(
+            f"This array is over {quoted(array.dims)}, and a plot needs species with time or size. "
+            "Choose from any other axis with .sel(), or sum over it."
+        )
+    return array
+
+
+def array_chart(given: Any, options: dict[str, Any]) -> Chart:
+    check_options(options, _OPTIONS)
+    use = _OPTIONS | options
+    array = _by_species(given, use["time"])
+    params = None if use["params"] is None else params_of(use["params"])
+    by_size, is_resource = "w" in array.dims, "w_full" in given.dims
+    # A logarithmic axis would hide the negative values that a difference or a slope has.
+    usual = {"log_x": by_size, "log_y": (is_resource or not by_size) and not bool((array < 0).any())}
+    log_x, log_y = log_axes(use["log"], *(usual[key] if use[key] is None else use[key] for key in usual))
+    y = canvas.Axis(
+        "", log_y, range_of(use["ylim"], "ylim"), ticks=int(number(use["y_ticks"], "y_ticks", positive=True))
+    )
+    groups = species_shown(
+        array, params, use["species"], use["background"] and (use["species"] is None or not by_size)
+    )
+    if not by_size:
+        return over_time(between(array, use["tlim"]), params, groups, use["total"], log_x, y)
+    sizes = sizes_of(use["size_axis"], use["wlim"], use["llim"], log_x)
+    return over_size(array, params, groups, sizes, use["all_sizes"] or is_resource, use["total"], y)
+
+
+def _charts(x: xr.DataArray, y: xr.DataArray, options: dict[str, Any]) -> tuple[Chart, Chart]:
+    first, second = array_chart(x, options), array_chart(y, options)
+    if first.x.label != second.x.label:
+        raise MizerError("One array is over time and the other over size. Give two of a kind.")
+    if label_of(x) != label_of(y):
+        warn(f'The first array holds "{label_of(x)}", but the second "{label_of(y)}".')
+    return first, second
+
+
+def plot2(
+    x: xr.DataArray,
+    y: xr.DataArray,
+    name1: str = "First",
+    name2: str = "Second",
+    species: Any = None,
+    *,
+    highlight: Any = None,
+    return_data: bool = False,
+    ax: Any = None,
+    legend: bool = True,
+    **options: Any,
+) -> Any:
+    """Plot two arrays, the second dashed, and return the axes. The options are those of `plot`. R: plot2."""
+    both = overlaid(*_charts(x, y, options | {"species": species}), str(name1), str(name2))
+    return both.result(ax, return_data, highlight, legend)
+
+
+def plot_relative(
+    x: xr.DataArray,
+    y: xr.DataArray,
+    species: Any = None,
+    *,
+    ylim: Limits = None,
+    highlight: Any = None,
+    return_data: bool = False,
+    ax: Any = None,
+    legend: bool = True,
+    **options: Any,
+) -> Any:
+    """Plot 2 (y - x) / (x + y), and return the axes. The options are those of `plot`. R: plotRelative."""
+    chart = relative(*_charts(x, y, options | {"species": species}), ylim)
+    return chart.result(ax, return_data, highlight, legend)
+
+
+def add_plot(
+    plot: Any,
+    x: xr.DataArray,
+    species: Any = None,
+    total: bool = False,
+    background: bool = True,
+    colour: str | None = None,
+    linetype: str | None = "dashed",
+    linewidth: float = 0.8,
+    alpha: float = 1,
+    **options: Any,
+) -> Any:
+    """Add an array's lines to the axes `plot`, and return those axes. R: addPlot.
+
+    `colour` and `linetype` are written as in R, and None takes each species' own. A `linewidth` of 0.8 is
+    that of the other lines. The options are those of `plot`.
+    """
+    ax = canvas.axes_for(plot)
+    chart = array_chart(x, options | {"species": species, "total": total, "background": background})
+    if ax.get_xlabel() not in ("", chart.x.label):
+        raise MizerError(f'The plot is over "{ax.get_xlabel()}", and these lines over "{chart.x.label}".')
+    if ax.get_ylabel() not in ("", chart.y.label):
+        warn(f'The plot shows "{ax.get_ylabel()}", but the added lines show "{chart.y.label}".')
+    for what, value, read in (("colour", colour, hex_colour), ("linetype", linetype, dashes_of)):
+        if value is not None and read(value) is None:
+            raise MizerError(f"{what} must be one that R knows, or None, not {value!r}.")
+    if not 0 <= number(alpha, "alpha") <= 1:
+        raise MizerError(f"alpha must be from 0 to 1, not {alpha!r}.")
+    drawn = {line.get_label(): line.get_color() for line in reversed(ax.lines)}
+    width = canvas.LINE_WIDTH * number(linewidth, "linewidth", positive=True) / 0.8
+    for curve in replace(chart, y=replace(chart.y, log=ax.get_yscale() == "log")).visible():
+        ax.plot(
+            curve.x,
+            curve.y,
+            label=curve.name,
+            color=hex_colour(colour) or drawn.get(curve.name, chart.styles.colour(curve.legend)),
+            linestyle=canvas.line_style(
+                chart.styles.dashes(curve.legend) if linetype is None else dashes_of(linetype) or ()
+            ),
+            linewidth=width,
+            alpha=alpha,
+        )
+    ax.autoscale(axis="y")
+    return ax

@@ -1,0 +1,150 @@
+"""The spectra of two models or runs, compared."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from pymizer_io.errors import MizerError
+from pymizer_io.model.sim import MizerSim, params_of
+from pymizer_io.plots.arguments import Limits, Subject, log_axes, range_of
+from pymizer_io.plots.canvas import Axis
+from pymizer_io.plots.chart import Chart, overlaid
+from pymizer_io.plots.sizes import sizes_of
+from pymizer_io.plots.spectra import Spectra, power_of
+
+_SAME_PLACE = 1e-12  # relative; two programs may round a grid differently
+
+
+def relative(first: Chart, second: Chart, ylim: Limits) -> Chart:
+    """2 (second - first) / (first + second), wherever both charts have a point."""
+    others, curves = {curve.name: curve for curve in second.curves}, []
+    for one in first.curves:
+        if (other := others.get(one.name)) is None:
+            continue
+        slack = _SAME_PLACE * np.abs(one.x)
+        nearest = np.minimum(np.searchsorted(other.x, one.x - slack), len(other.x) - 1)
+        shared = np.abs(other.x[nearest] - one.x) <= slack
+        if shared.any():
+            before, after = one.y[shared], other.y[nearest[shared]]
+            with np.errstate(divide="ignore", invalid="ignore"):
+                curves.append(replace(one, x=one.x[shared], y=2 * (after - before) / (before + after)))
+    if not curves:
+        raise MizerError(
+            "The two have no species with a size or time in common, so there is no difference to take. "
+            "Show both with plot_spectra2() or plot2()."
+        )
+    y = Axis("Relative difference", False, range_of(ylim, "ylim"), "rel_diff")
+    return replace(first, curves=curves, y=y, level=0.0)
+
+
+def _pair(spectra: Spectra, one: Subject, other: Subject) -> list[tuple[Spectra, Subject]]:
+    """What to take from each. `time_range` is for the runs, when a model is compared with a run."""
+    has_run = isinstance(one, MizerSim) or isinstance(other, MizerSim)
+    return [
+        (replace(spectra, time_range=None) if has_run and each is params_of(each) else spectra, each)
+        for each in (one, other)
+    ]
+
+
+def plot_spectra2(
+    object1: Subject,
+    object2: Subject,
+    name1: str = "First",
+    name2: str = "Second",
+    species: Any = None,
+    wlim: Limits = None,
+    llim: Limits = None,
+    ylim: Limits = None,
+    power: float | None = None,
+    biomass: bool = True,
+    total: bool = False,
+    resource: bool = True,
+    background: bool = True,
+    highlight: Any = None,
+    log_x: bool = True,
+    log_y: bool = True,
+    log: bool | str | None = None,
+    size_axis: str = "w",
+    *,
+    time_range: Any = None,
+    geometric_mean: bool = False,
+    return_data: bool = False,
+    ax: Any = None,
+    legend: bool = True,
+) -> Any:
+    """Plot two sets of spectra, the second dashed, and return the axes. R: plotSpectra2."""
+    log_x, log_y = log_axes(log, log_x, log_y)
+    sizes, power = sizes_of(size_axis, wlim, llim, log_x), power_of(power, biomass)
+    spectra = Spectra(species, power, total, resource, background, time_range, geometric_mean, sizes)
+    first, second = (s.densities(each, ylim, log_y) for s, each in _pair(spectra, object1, object2))
+    return overlaid(first, second, str(name1), str(name2)).result(ax, return_data, highlight, legend)
+
+
+def plot_cdf2(
+    object1: Subject,
+    object2: Subject,
+    name1: str = "First",
+    name2: str = "Second",
+    species: Any = None,
+    wlim: Limits = None,
+    llim: Limits = None,
+    ylim: Limits = None,
+    power: float | None = None,
+    biomass: bool = True,
+    total: bool = False,
+    resource: bool = False,
+    background: bool = True,
+    highlight: Any = None,
+    normalise: bool = True,
+    log_x: bool = True,
+    log_y: bool = False,
+    log: bool | str | None = None,
+    size_axis: str = "w",
+    *,
+    time_range: Any = None,
+    geometric_mean: bool = False,
+    return_data: bool = False,
+    ax: Any = None,
+    legend: bool = True,
+) -> Any:
+    """Plot two sets of cumulative spectra, the second dashed, and return the axes. R: plotCDF2."""
+    log_x, log_y = log_axes(log, log_x, log_y)
+    sizes, power = sizes_of(size_axis, wlim, llim, log_x), power_of(power, biomass)
+    # As in R, llim here only narrows the view: the sums still start from the smallest size.
+    whole = sizes_of(size_axis, wlim, None, log_x)
+    spectra = Spectra(species, power, total, resource, background, time_range, geometric_mean, whole)
+    first, second = (
+        s.cumulative(each, ylim, log_y, normalise) for s, each in _pair(spectra, object1, object2)
+    )
+    both = replace(overlaid(first, second, str(name1), str(name2)), x=sizes.axis)
+    return both.result(ax, return_data, highlight, legend)
+
+
+def plot_spectra_relative(
+    object1: Subject,
+    object2: Subject,
+    species: Any = None,
+    wlim: Limits = None,
+    llim: Limits = None,
+    ylim: Limits = None,
+    total: bool = False,
+    resource: bool = True,
+    background: bool = True,
+    highlight: Any = None,
+    log_x: bool = True,
+    size_axis: str = "w",
+    *,
+    time_range: Any = None,
+    geometric_mean: bool = False,
+    return_data: bool = False,
+    ax: Any = None,
+    legend: bool = True,
+) -> Any:
+    """Plot 2 (N2 - N1) / (N1 + N2) against size, and return the axes. R: plotSpectraRelative."""
+    sizes, by_weight = sizes_of(size_axis, wlim, llim, log_x), sizes_of("w", wlim, None, log_x)
+    spectra = Spectra(species, 1.0, total, resource, background, time_range, geometric_mean, by_weight)
+    first, second = (s.densities(each, None, True) for s, each in _pair(spectra, object1, object2))
+    chart = relative(first, second, ylim)
+    chart = replace(chart, curves=sizes.cut(chart.curves, params_of(object1)), x=sizes.axis)
+    return chart.result(ax, return_data, highlight, legend)

@@ -1,0 +1,114 @@
+"""A user's own table, in a model's colours."""
+
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+
+from pymizer_io.errors import MizerError, suggestion
+from pymizer_io.model.axes import number, numbers
+from pymizer_io.plots import canvas
+from pymizer_io.plots.arguments import Limits, Subject, range_of
+from pymizer_io.plots.chart import Chart, Curve
+from pymizer_io.plots.styles import styles_of
+
+
+def _one_of(value: Any, choices: list[Any], what: str) -> Any:
+    if value not in choices:
+        raise MizerError(f"{what} cannot be {value!r}. {suggestion(value, [c for c in choices if c])}")
+    return value
+
+
+def _curves(frame: pd.DataFrame, legend_var: Any) -> list[Curve]:
+    x, y, group = frame.columns[:3]
+    curves = []
+    for name, rows in frame.groupby(frame[group].astype(str).to_numpy(), sort=False):
+        along, values = (numbers(rows[column], f'The column "{column}"') for column in (x, y))
+        order = along.argsort(kind="stable")
+        curves.append(Curve(str(name), along[order], values[order], str(rows[legend_var or group].iloc[0])))
+    return curves
+
+
+def _stack(ax: Any, chart: Chart) -> None:
+    if curves := chart.visible():
+        table = pd.concat([pd.Series(c.y, c.x).groupby(level=0).sum() for c in curves], axis=1).sort_index()
+        colours = [chart.styles.colour(curve.legend) for curve in curves]
+        ax.stackplot(
+            table.index, table.fillna(0).to_numpy().T, labels=[c.name for c in curves], colors=colours
+        )
+    canvas.set_axes(ax, chart.x, chart.y)
+
+
+def plot_data_frame(
+    frame: pd.DataFrame,
+    params: Subject,
+    style: str = "line",
+    xlab: str | None = None,
+    ylab: str | None = None,
+    xtrans: str = "identity",
+    ytrans: str = "identity",
+    xlim: Limits = None,
+    ylim: Limits = None,
+    y_ticks: int = 6,
+    highlight: Any = None,
+    legend_var: str | None = None,
+    wrap_var: str | None = None,
+    wrap_scale: str | None = None,
+    *,
+    ax: Any = None,
+    legend: bool = True,
+) -> Any:
+    """Plot a table whose first three columns are x, y and the species or other group. R: plotDataFrame.
+
+    `style` is "line" or "area"; `xtrans` and `ytrans` are "identity" or "log10". `legend_var` names the
+    column that chooses colours, and `wrap_var` one that divides the rows among panels, which share their
+    scales unless `wrap_scale` is "free", "free_x" or "free_y". Returns `ax`, or else the first panel.
+    """
+    if (
+        not isinstance(frame, pd.DataFrame)
+        or frame.shape[1] < 3
+        or frame.empty
+        or not frame.columns.is_unique
+    ):
+        raise MizerError(
+            "frame must be a data frame with rows, and with three named columns: x, y and a group."
+        )
+    _one_of(style, ["line", "area"], "style")
+    _one_of(wrap_scale, [None, "fixed", "free", "free_x", "free_y"], "wrap_scale")
+    for what, column in (("legend_var", legend_var), ("wrap_var", wrap_var)):
+        _one_of(column, [None, *frame.columns], what)
+    ticks = int(number(y_ticks, "y_ticks", positive=True))
+    x, y = (
+        canvas.Axis(
+            str(column if label is None else label),
+            _one_of(scale, ["identity", "log10"], f"{axis}trans") == "log10",
+            range_of(limits, f"{axis}lim"),
+            ticks=ticks,
+        )
+        for axis, column, label, scale, limits in zip(
+            "xy", frame.columns, (xlab, ylab), (xtrans, ytrans), (xlim, ylim), strict=False
+        )
+    )
+    curves = _curves(frame, legend_var)
+    names = list(dict.fromkeys(curve.legend for curve in curves))
+    whole = Chart(curves, x, y, styles_of(params).including(names))
+    parts = (
+        list(frame.groupby(frame[wrap_var].astype(str).to_numpy(), sort=False)) if wrap_var else [("", frame)]
+    )
+    panels = canvas.panels_for(ax, len(parts), names if legend else ())
+    for panel, (title, rows) in zip(panels.axes, parts, strict=True):
+        chart = replace(whole, curves=_curves(rows, legend_var))
+        if style == "area":
+            _stack(panel, chart)
+        else:
+            chart.draw(panel, highlight)
+        if wrap_var:
+            canvas.add_title(panel, str(title))
+    for axis in "xy":
+        if wrap_scale not in ("free", f"free_{axis}"):
+            ends = [end for panel in panels.axes for end in getattr(panel, f"get_{axis}lim")()]
+            for panel in panels.axes:
+                panel.set(**{f"{axis}lim": (min(ends), max(ends))})
+    canvas.label_outer(panels.axes)
+    canvas.add_legend(panels.beside, whole.entries(highlight) if legend else ())
+    return panels.returned

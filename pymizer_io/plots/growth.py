@@ -1,0 +1,118 @@
+"""Size at age, beside the von Bertalanffy curve and the observations."""
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pymizer_io.analysis import age_mat_vb, get_growth_curves
+from pymizer_io.errors import MizerError
+from pymizer_io.model.axes import numbers
+from pymizer_io.model.params import MizerParams
+from pymizer_io.model.sim import MizerSim, params_of
+from pymizer_io.plots import canvas
+from pymizer_io.plots.arguments import Subject, log_axes, species_named
+from pymizer_io.plots.chart import Chart, Curve, as_variant
+from pymizer_io.plots.sizes import length_weight
+from pymizer_io.plots.styles import styles_of
+from pymizer_io.simulate import final_params
+from pymizer_io.simulate.arrays import engine_model, species_column
+
+_MODEL, _FITTED = "model", "von Bertalanffy"
+_GUIDE = {"color": "0.6", "linewidth": 0.9, "linestyle": ":", "zorder": 1}
+
+
+def _von_bertalanffy(params: MizerParams, curve: Curve, percentage: bool) -> Curve:
+    """w = w_inf (1 - exp(-k (age - t0)))^b, from the age t0."""
+    i = params.species.index(curve.name)
+    defaults = {"w_inf": np.nan, "k_vb": np.nan, "t0": 0.0, "b": 3.0}
+    w_inf, k, t0, b = (species_column(params, name, default)[i] for name, default in defaults.items())
+    with np.errstate(invalid="ignore", over="ignore"):
+        w = w_inf * (1 - np.exp(-k * (curve.x - t0))) ** b
+    scale = 100 / engine_model(params).w_max[i] if percentage else 1
+    return replace(curve, y=w * scale, variant=_FITTED).where(curve.x >= t0)
+
+
+def _observations(params: MizerParams, size_at_age: Any) -> list[Curve]:
+    if size_at_age is None:
+        return []
+    columns = set(size_at_age.columns) if isinstance(size_at_age, pd.DataFrame) else set()
+    if not {"species", "age"} <= columns or not {"weight", "length"} & columns:
+        raise MizerError(
+            'size_at_age must be a data frame with the columns "species", "age", and "weight" or "length".'
+        )
+    measure, found = "weight" if "weight" in columns else "length", []
+    for name, a, b in zip(params.species, *length_weight(params), strict=True):
+        rows = size_at_age[size_at_age["species"].astype(str) == name]
+        age, size = (numbers(rows[column], f'size_at_age["{column}"]') for column in ("age", measure))
+        if len(rows):
+            found.append(Curve(name, age, size if measure == "weight" else a * size**b))
+    return found
+
+
+def _scatter(ax: Any, chart: Chart, observations: list[Curve]) -> None:
+    for seen in observations:
+        if any(curve.name == seen.name for curve in chart.curves):
+            ax.scatter(seen.x, seen.y, s=14, color=chart.styles.colour(seen.name), alpha=0.3, linewidths=0)
+
+
+def _mark_maturity(ax: Any, params: MizerParams, name: str) -> None:
+    i = params.species.index(name)
+    age = species_column(params, "age_mat", np.asarray(age_mat_vb(params), dtype=float))[i]
+    for draw, value in ((ax.axhline, species_column(params, "w_mat", np.nan)[i]), (ax.axvline, age)):
+        if np.isfinite(value) and value > 0:
+            draw(value, **_GUIDE)
+
+
+def plot_growth_curves(
+    object: Subject,
+    species: Any = None,
+    max_age: float = 20,
+    percentage: bool = False,
+    species_panel: bool = False,
+    highlight: Any = None,
+    size_at_age: pd.DataFrame | None = None,
+    return_data: bool = False,
+    log_x: bool = False,
+    log_y: bool = False,
+    log: bool | str | None = None,
+    *,
+    ax: Any = None,
+    legend: bool = True,
+) -> Any:
+    """Plot weight against age, at a model's initial state or a run's last. R: plotGrowthCurves.
+
+    One species, or each with `species_panel`, is shown with its size and age at maturity, and with its von
+    Bertalanffy curve if it has a `k_vb`. `size_at_age` holds observations: "species", "age", and "weight"
+    in g or "length" in cm. Returns `ax`, or else the first panel.
+    """
+    params = final_params(object) if isinstance(object, MizerSim) else params_of(object)
+    log_x, log_y = log_axes(log, log_x, log_y)
+    names = species_named(params, species)
+    observations = _observations(params, size_at_age)
+    grown = get_growth_curves(params, names, max_age, percentage)
+    curves = [Curve(name, grown["age"].values, grown.sel(species=name).values) for name in names]
+    x = canvas.Axis("Age [years]", log_x, column="Age")
+    y = canvas.Axis("Percent of maximum size" if percentage else "Size [g]", log_y)
+    chart = Chart(curves, x, y, styles_of(params))
+    fitted = [fit for curve in curves if (fit := _von_bertalanffy(params, curve, percentage)).shown.any()]
+    both = replace(chart, curves=[*as_variant(curves, _MODEL), *fitted], variants="Legend")
+    if return_data:
+        return both.frame()
+    if percentage or (len(names) > 1 and not species_panel):
+        ax = canvas.axes_for(ax, names if legend else ())
+        _scatter(ax, chart, [] if percentage else observations)
+        return chart.result(ax, False, highlight, legend)
+    keys = [(_MODEL, canvas.sample()), *([(_FITTED, canvas.sample(dashes=(4, 2)))] if fitted else [])]
+    keys.append(("maturity", canvas.sample("0.6", (1, 2))))
+    panels = canvas.panels_for(ax, len(names), [name for name, _ in keys] if legend else ())
+    for panel, name in zip(panels.axes, names, strict=True):
+        own = replace(both, curves=[curve for curve in both.curves if curve.name == name])
+        _scatter(panel, own, observations)
+        _mark_maturity(panel, params, name)
+        own.draw(panel, highlight)
+        canvas.add_title(panel, name)
+    canvas.label_outer(panels.axes)
+    canvas.add_legend(panels.beside, keys if legend else ())
+    return panels.returned

@@ -1,0 +1,40 @@
+"""The words on a plot."""
+
+import re
+from typing import TYPE_CHECKING
+
+import xarray as xr
+
+from pymizer_io.model.show import printable
+
+if TYPE_CHECKING:
+    from matplotlib.text import Text
+
+_LONGEST_NAME = 40
+
+
+def literal(text: "Text") -> "Text":
+    """Show the text as it is written: matplotlib would read what lies between two `$` as a formula."""
+    text.set(text=printable(text.get_text()), parse_math=False, usetex=False)
+    return text
+
+
+def shortened(name: str) -> str:
+    """A name that leaves room for the plot. Its end stays, since that often tells it from the next."""
+    return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 11]}…{name[-10:]}"
+
+
+def quantity_of(array: xr.DataArray) -> str:
+    """What the array holds, with a capital."""
+    name = str(array.attrs.get("long_name") or array.name or "value")
+    return name[0].upper() + name[1:]
+
+
+def label_of(array: xr.DataArray) -> str:
+    """The quantity with its units as mizer writes them: "Yield [g/year]" for "g year-1"."""
+    parts = str(array.attrs.get("units", "1")).split()
+    powers = {part: re.fullmatch(r"([A-Za-z]+)-(\d)", part) for part in parts}
+    above = " ".join(part for part in parts if not powers[part]) or "1"
+    below = [power[1] + ("" if power[2] == "1" else power[2]) for power in powers.values() if power]
+    units = "/".join([above, *below])
+    return quantity_of(array) + ("" if units == "1" else f" [{units}]")

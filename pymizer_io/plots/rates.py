@@ -1,0 +1,122 @@
+"""Feeding level and mortality against size."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from pymizer_io.analysis import get_critical_feeding_level
+from pymizer_io.model.sim import params_of
+from pymizer_io.plots.arguments import Limits, Subject, log_axes, times_shown
+from pymizer_io.plots.canvas import Axis
+from pymizer_io.plots.chart import Chart, as_variant
+from pymizer_io.plots.lines import over_size, species_shown
+from pymizer_io.plots.sizes import Sizes, sizes_of
+from pymizer_io.simulate import get_f_mort, get_feeding_level, get_pred_mort
+
+
+def mean_of(
+    getter: Callable[..., xr.DataArray], subject: Subject, time_range: Any, **more: Any
+) -> xr.DataArray:
+    """A model's rate at its initial state; a run's at its last time, or averaged over `time_range`."""
+    rate = getter(subject, **times_shown(subject, time_range), **more)
+    return rate.mean("time", skipna=False, keep_attrs=True) if "time" in rate.dims else rate
+
+
+def plot_feeding_level(
+    object: Subject,
+    species: Any = None,
+    all_sizes: bool = False,
+    highlight: Any = None,
+    include_critical: bool = False,
+    wlim: Limits = None,
+    llim: Limits = None,
+    size_axis: str = "w",
+    return_data: bool = False,
+    log_x: bool = True,
+    log_y: bool = False,
+    log: bool | str | None = None,
+    time_range: Any = None,
+    *,
+    ax: Any = None,
+    legend: bool = True,
+) -> Any:
+    """Plot the feeding level against size, and return the axes. R: plotFeedingLevel.
+
+    `include_critical` adds, dashed, the level that only just covers metabolism. `all_sizes` goes on
+    beyond each species' own sizes.
+    """
+    params, (log_x, log_y) = params_of(object), log_axes(log, log_x, log_y)
+    level, sizes = mean_of(get_feeding_level, object, time_range), sizes_of(size_axis, wlim, llim, log_x)
+    groups = species_shown(level, params, species, background=False)
+    y = Axis("", True) if log_y else Axis("", False, (-0.02, 1.02))
+    chart = over_size(level, params, groups, sizes, all_sizes, False, y)
+    if include_critical:
+        critical = over_size(get_critical_feeding_level(params), params, groups, sizes, all_sizes, False, y)
+        curves = [*as_variant(chart.curves, "actual"), *as_variant(critical.curves, "critical")]
+        chart = replace(chart, curves=curves, variants="Type")
+    if log_y:
+        chart = replace(chart, curves=[curve.where(curve.y > 0) for curve in chart.curves])
+    return chart.result(ax, return_data, highlight, legend)
+
+
+def _mortality(
+    rate: xr.DataArray, subject: Subject, species: Any, sizes: Sizes, all_sizes: bool, log: bool
+) -> Chart:
+    params = params_of(subject)
+    groups = species_shown(rate, params, species, background=species is None)
+    chart = over_size(rate, params, groups, sizes, all_sizes, False, Axis("", log))
+    top = max((curve.y[curve.shown].max() for curve in chart.visible()), default=0.0) or 1.0
+    return replace(chart, y=replace(chart.y, limits=(-0.02 * top, np.inf if log else 1.05 * top)))
+
+
+def plot_pred_mort(
+    object: Subject,
+    species: Any = None,
+    all_sizes: bool = False,
+    highlight: Any = None,
+    wlim: Limits = None,
+    llim: Limits = None,
+    size_axis: str = "w",
+    return_data: bool = False,
+    log_x: bool = True,
+    log_y: bool = False,
+    log: bool | str | None = None,
+    time_range: Any = None,
+    *,
+    ax: Any = None,
+    legend: bool = True,
+) -> Any:
+    """Plot predation mortality against size, and return the axes. R: plotPredMort, plotM2."""
+    log_x, log_y = log_axes(log, log_x, log_y)
+    rate, sizes = mean_of(get_pred_mort, object, time_range), sizes_of(size_axis, wlim, llim, log_x)
+    return _mortality(rate, object, species, sizes, all_sizes, log_y).result(
+        ax, return_data, highlight, legend
+    )
+
+
+def plot_f_mort(
+    object: Subject,
+    species: Any = None,
+    all_sizes: bool = False,
+    highlight: Any = None,
+    wlim: Limits = None,
+    llim: Limits = None,
+    size_axis: str = "w",
+    return_data: bool = False,
+    log_x: bool = True,
+    log_y: bool = False,
+    log: bool | str | None = None,
+    time_range: Any = None,
+    *,
+    ax: Any = None,
+    legend: bool = True,
+) -> Any:
+    """Plot fishing mortality from all gears against size, and return the axes. R: plotFMort."""
+    log_x, log_y = log_axes(log, log_x, log_y)
+    rate, sizes = mean_of(get_f_mort, object, time_range), sizes_of(size_axis, wlim, llim, log_x)
+    return _mortality(rate, object, species, sizes, all_sizes, log_y).result(
+        ax, return_data, highlight, legend
+    )

@@ -1,0 +1,139 @@
+"""The plots of a report, as pictures within the page."""
+
+import base64
+import io
+import warnings
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from pymizer_io.analysis import get_yield_gear
+from pymizer_io.errors import MissingFunctionError, MizerError, quoted
+from pymizer_io.model.sim import MizerSim, params_of
+from pymizer_io.plots import canvas, diet, observed
+from pymizer_io.plots.arguments import Subject
+from pymizer_io.plots.growth import plot_growth_curves
+from pymizer_io.plots.overview import plot
+from pymizer_io.plots.rates import plot_f_mort, plot_feeding_level, plot_pred_mort
+from pymizer_io.plots.report import markup
+from pymizer_io.plots.report.markup import element, text
+from pymizer_io.plots.series import plot_biomass, plot_yield
+from pymizer_io.plots.sizes import background_species, sizes_of
+from pymizer_io.plots.spectra import plot_spectra
+from pymizer_io.plots.styles import Styles, styles_of
+
+_SIZE, _SMALL = (4.7, 3.3), (2.5, 1.9)  # inches; small enough to read on a telephone
+_SMALL_MARGINS = {"left": 0.24, "right": 0.95, "bottom": 0.24, "top": 0.96}
+_SETTINGS = {"svg.fonttype": "none", "svg.hashsalt": "pymizer-io", "font.size": 10}
+_NO_METADATA = dict.fromkeys(["Creator", "Date", "Format", "Type"])
+
+Drawing = Callable[..., Any]  # called with `ax`
+
+
+def _figure(caption: str, draw: Drawing, small: bool = False, key: str = "") -> str:
+    """An <img>, in which a picture can neither run a script nor clash with another's ids."""
+    size, picture = _SMALL if small else _SIZE, io.BytesIO()
+    with canvas.library("style").context(["default", _SETTINGS]), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph .* missing")  # the browser's fonts draw the text
+        # Not through pyplot, which would show each figure in a notebook. Fixed margins are quicker.
+        figure = canvas.library("figure").Figure(size, layout=None if small else "constrained")
+        draw(ax=figure.subplots(gridspec_kw=_SMALL_MARGINS if small else None))
+        figure.savefig(picture, format="svg", metadata=_NO_METADATA)
+    source = f"data:image/svg+xml;base64,{base64.b64encode(picture.getvalue()).decode()}"
+    image = (
+        f'<img alt="{text(caption)}" width="{size[0] * 100:.0f}" height="{size[1] * 100:.0f}" src="{source}">'
+    )
+    return element("figure", element("figcaption", text(caption)), image, key)
+
+
+@dataclass
+class Gallery:
+    """The plots of one model or run. `absent` gathers, for each reason, those that could not be made."""
+
+    subject: Subject
+    absent: dict[str, list[str]] = field(default_factory=dict)
+
+    def markup(self) -> str:
+        params = params_of(self.subject)
+        behind = background_species(params)
+        names = [name for name in params.species if name not in behind]
+        names += [*(["Background"] if behind else []), "Resource"]
+        main = [
+            self._tried(caption, partial(_figure, caption, draw, key=key))
+            for caption, draw, key in self._plots()
+        ]
+        diets = self._tried("Diet", self._diets)
+        if diets:
+            names += ["External"] * bool(params.raw.ext_encounter.any()) + list(params.raw.other_encounter)
+        reasons = [f"{', '.join(captions)}: {why}" for why, captions in self.absent.items()]
+        absent = element("div", element("p", "Not shown"), markup.bullets(reasons), kind="box lacking")
+        key = markup.key(names, styles_of(params))
+        return (absent if reasons else "") + element(
+            "div", key, element("div", *main, kind="plots"), diets, kind="gallery"
+        )
+
+    def _tried(self, caption: str, make: Callable[[], str]) -> str:
+        try:
+            return make()
+        except MissingFunctionError as error:
+            why = f"needs {quoted(error.names)}."
+        except MizerError as error:
+            why = str(error)
+        self.absent.setdefault(why, []).append(caption)
+        return ""
+
+    def _plots(self) -> Iterator[tuple[str, Drawing, str]]:
+        subject, params = self.subject, params_of(self.subject)
+
+        def of(function: Drawing, **options: Any) -> Drawing:
+            return partial(function, subject, legend=False, **options)
+
+        if isinstance(subject, MizerSim):
+            yield "Biomass", of(plot_biomass), ""
+            yield "Yield", of(plot_yield), ""
+            if params.gears and subject.raw.effort.any():
+                key = markup.key(params.gears, Styles({}, {}).including(params.gears))
+                yield "Fishing effort", partial(_by_gear, subject.effort, "steps-post"), key
+                yield (
+                    "Yield of each gear",
+                    partial(_by_gear, get_yield_gear(subject).sum("species", keep_attrs=True), "default"),
+                    key,
+                )
+        yield "Size spectra", of(plot_spectra), ""
+        yield "Feeding level", of(plot_feeding_level), ""
+        yield "Predation mortality", of(plot_pred_mort), ""
+        yield "Fishing mortality", of(plot_f_mort), ""
+        yield "Growth", of(plot_growth_curves, log_y=len(params.species) > 1), ""
+        for quantity, function in (
+            ("biomass", observed.plot_biomass_observed_vs_model),
+            ("yield", observed.plot_yield_observed_vs_model),
+        ):
+            if _is_observed(params, quantity):
+                yield f"Observed and modelled {quantity}", partial(function, subject), ""
+
+    def _diets(self) -> str:
+        sizes, styles = sizes_of("w", None, None, log=True), styles_of(self.subject)
+        x = canvas.Axis(sizes.axis.label, log=True, ticks=3)
+        figures = [
+            _figure(predator, partial(diet.draw_diet, diet=eaten, styles=styles, x=x), small=True)
+            for predator, eaten in diet.diets_of(self.subject, None, sizes).items()
+        ]
+        return element("h4", "Diet of each predator, by its size") + element(
+            "div", *figures, kind="plots small"
+        )
+
+
+def _is_observed(params: Any, quantity: str) -> bool:
+    try:
+        return bool(np.isfinite(observed.observations(params, quantity)).any())
+    except MizerError:
+        return True  # the column is there, and its plot will say what is wrong with it
+
+
+def _by_gear(array: xr.DataArray, drawstyle: str, ax: Any) -> None:
+    for line in plot(array.rename(gear="species"), log_y=False, legend=False, ax=ax).lines:
+        line.set_drawstyle(drawstyle)

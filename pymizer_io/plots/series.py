@@ -1,0 +1,125 @@
+"""Biomass and yield through a run."""
+
+from dataclasses import replace
+from typing import Any
+
+import xarray as xr
+
+from pymizer_io.analysis import get_biomass, get_yield, get_yield_gear, valid_gears_arg
+from pymizer_io.model.axes import number
+from pymizer_io.model.sim import MizerSim, require_sim
+from pymizer_io.plots.arguments import Limits, log_axes, range_of
+from pymizer_io.plots.canvas import Axis
+from pymizer_io.plots.chart import Chart, as_variant, overlaid
+from pymizer_io.plots.lines import as_in_mizer, between, over_time, species_shown
+
+
+def plot_biomass(
+    object: MizerSim,
+    species: Any = None,
+    tlim: Limits = None,
+    y_ticks: int = 6,
+    ylim: Limits = None,
+    total: bool = False,
+    background: bool = True,
+    highlight: Any = None,
+    log: bool | str | None = None,
+    return_data: bool = False,
+    log_x: bool = False,
+    log_y: bool = True,
+    use_cutoff: bool = False,
+    *,
+    min_w: Any = None,
+    max_w: Any = None,
+    min_l: Any = None,
+    max_l: Any = None,
+    ax: Any = None,
+    legend: bool = True,
+) -> Any:
+    """Plot each species' biomass against time, and return the axes. R: plotBiomass.
+
+    `use_cutoff` and the size limits are those of `get_biomass`.
+    """
+    params, (log_x, log_y) = require_sim(object, "object").params, log_axes(log, log_x, log_y)
+    biomass = between(get_biomass(object, use_cutoff, min_w, max_w, min_l, max_l), tlim)
+    y = Axis("", log_y, range_of(ylim, "ylim"), ticks=int(number(y_ticks, "y_ticks", positive=True)))
+    chart = over_time(biomass, params, species_shown(biomass, params, species, background), total, log_x, y)
+    if return_data:
+        chart = replace(chart, curves=[curve.within(y=y.limits) for curve in chart.curves])
+    return as_in_mizer(chart, return_data).result(ax, return_data, highlight, legend)
+
+
+def _yield_chart(
+    caught: xr.DataArray, sim: MizerSim, groups: dict[str, str], total: bool, log_x: bool, y: Axis, data: bool
+) -> Chart:
+    """Only what is caught at some time has a line, and mizer's data leave out every zero."""
+    chart = over_time(caught, sim.params, groups, total, log_x, y)
+    curves = [curve.where(curve.y > 0) if data else curve for curve in chart.curves if (curve.y > 0).any()]
+    return replace(
+        chart,
+        curves=curves,
+        y=replace(chart.y, label="Yield [g/year]", column="Yield"),
+        empty="Nothing is caught",
+    )
+
+
+def plot_yield(
+    object: MizerSim,
+    sim2: MizerSim | None = None,
+    species: Any = None,
+    total: bool = False,
+    log_x: bool = False,
+    log_y: bool = True,
+    log: bool | str | None = None,
+    ylim: Limits = None,
+    tlim: Limits = None,
+    highlight: Any = None,
+    return_data: bool = False,
+    *,
+    ax: Any = None,
+    legend: bool = True,
+) -> Any:
+    """Plot each species' yield against time, that of `sim2` dashed, and return the axes. R: plotYield."""
+    log_x, log_y = log_axes(log, log_x, log_y)
+    y = Axis("", log_y, range_of(ylim, "ylim"))
+
+    def chart_of(sim: MizerSim) -> Chart:
+        caught = between(get_yield(sim), tlim)
+        groups = species_shown(caught, sim.params, species, background=False)
+        return _yield_chart(caught, sim, groups, total, log_x, y, return_data)
+
+    chart = chart_of(require_sim(object, "object"))
+    if sim2 is not None:
+        chart = overlaid(chart, chart_of(require_sim(sim2, "sim2")), 1, 2, "Simulation")
+    return chart.result(ax, return_data, highlight, legend)
+
+
+def plot_yield_gear(
+    object: MizerSim,
+    species: Any = None,
+    gears: Any = None,
+    total: bool = False,
+    log_x: bool = False,
+    log_y: bool = True,
+    log: bool | str | None = None,
+    ylim: Limits = None,
+    tlim: Limits = None,
+    highlight: Any = None,
+    return_data: bool = False,
+    *,
+    ax: Any = None,
+    legend: bool = True,
+) -> Any:
+    """Plot yield against time, with a line type for each gear, and return the axes. R: plotYieldGear."""
+    params, (log_x, log_y) = require_sim(object, "object").params, log_axes(log, log_x, log_y)
+    caught, y = between(get_yield_gear(object), tlim), Axis("", log_y, range_of(ylim, "ylim"))
+    groups = species_shown(caught, params, species, background=False)
+    charts = {
+        gear: _yield_chart(caught.sel(gear=gear), object, groups, total, log_x, y, return_data)
+        for gear in valid_gears_arg(params, gears, error_on_empty=True)
+    }
+    curves = [curve for gear, chart in charts.items() for curve in as_variant(chart.curves, gear)]
+    order = [*groups, "Total"]
+    curves.sort(key=lambda curve: order.index(curve.name))
+    chart = replace(next(iter(charts.values())), curves=curves, variants="Gear")
+    return chart.result(ax, return_data, highlight, legend)
