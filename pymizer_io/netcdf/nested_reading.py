@@ -64,6 +64,8 @@ class Assembler:
             return objects(items).reshape(array.shape)
         if kind == "bool" and np.isin(array, (0, 1)).all():
             return array.astype(bool)
+        if kind == "byte" and np.isin(array, range(256)).all():
+            return array.astype(np.uint8)
         if kind == "int" and (abs(array) <= 2.0**53).all() and (array % 1 == 0).all():
             return array.astype(np.int64)
         return array if kind == "complex" else array.astype(float, copy=False)

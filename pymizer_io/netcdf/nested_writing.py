@@ -165,7 +165,7 @@ def _type_of(array: NDArray[Any]) -> str | None:
     if not array.size:
         return None  # NetCDF takes a length of 0 to mean unlimited
     if array.dtype != object:
-        return _TYPES.get(array.dtype.kind)
+        return "byte" if array.dtype == np.uint8 else _TYPES.get(array.dtype.kind)
     items = array.ravel().tolist()
     return "str" if all(item is None or isinstance(item, str) or is_missing(item) for item in items) else None
 

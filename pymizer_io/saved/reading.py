@@ -5,24 +5,15 @@ from typing import Any
 import numpy as np
 
 from pymizer_io import rds
-from pymizer_io.errors import MizerError, notice, quoted, warn
+from pymizer_io.errors import MizerError, notice, warn
 from pymizer_io.model import MizerParams, MizerSim
-from pymizer_io.model.axes import Axes
-from pymizer_io.model.checks import axes_of
-from pymizer_io.model.slots import PARAMS_SLOTS, SIM_SLOTS
-from pymizer_io.saved.carried import Carried, fingerprint
-from pymizer_io.saved.derived import is_stale
+from pymizer_io.model.slots import SIM_SLOTS
+from pymizer_io.saved.model_reading import carried_from, model_from
 from pymizer_io.saved.objects import PARAMS, describe, kind_of, slots_of
-from pymizer_io.saved.slot_reading import array_of, comment_of, read_slot, wrong
+from pymizer_io.saved.slot_reading import array_of, read_slot, wrong
 from pymizer_io.saved.to_python import to_python
-from pymizer_io.saved.upgrades import upgraded
+from pymizer_io.saved.upgrades import is_current, upgraded
 from pymizer_io.saved.vectors import QUIET_NA, emptied, labels_of, shape_of
-
-# R's validObject() holds these to the species table; other arrays may have any labels.
-_LABELS_CHECKED = (
-    *("psi", "intake_max", "search_vol", "metab", "mu_b", "ext_encounter", "ext_diffusion"),
-    *("selectivity", "catchability", "interaction"),
-)
 
 
 def from_r_object(value: Any, source: str = "The R object") -> MizerParams | MizerSim:
@@ -40,58 +31,8 @@ def from_r_object(value: Any, source: str = "The R object") -> MizerParams | Miz
 
 
 def _params(value: Any, changes: list[str]) -> MizerParams:
-    slots, finish = upgraded(slots_of(value), changes)
-    if absent := [name for name in PARAMS_SLOTS if name not in slots]:
-        raise MizerError(f"the model lacks the slots {quoted(absent)}. It is damaged, or not from mizer.")
-    grid = {name: read_slot(PARAMS_SLOTS[name], slots[name]) for name in ("species_params", "w", "w_full")}
-    if np.iscomplexobj(grid["w"]) or np.iscomplexobj(grid["w_full"]):
-        raise wrong("w", "real numbers", slots["w"])
-    axes = axes_of(grid, gears_of(slots))
-    values = {
-        name: grid[name] if name in grid else read_slot(slot, slots[name], axes)
-        for name, slot in PARAMS_SLOTS.items()
-    }
-    _check_labels(slots, axes)
-    comments = {name: comment_of(slots[name]) for name in PARAMS_SLOTS}
-    forms = slots | {
-        name: emptied(slots[name])
-        for name, slot in PARAMS_SLOTS.items()
-        if len(slot.dims) > 1 and shape_of(slots[name]) == axes.shape(slot.dims)
-    }
-    carried = _carried(value, forms, axes, is_stale(values))
-    classes = [name for name in value.classes if name not in (PARAMS, "list")]
-    params = MizerParams(values, gears=axes.gears, comments=comments, classes=classes, carried=carried)
-    return finish(params)
-
-
-def gears_of(slots: dict[str, Any]) -> tuple[str, ...]:
-    shape = array_of(slots["catchability"], "catchability").shape
-    gears = labels_of(slots["catchability"], shape)[0][0]
-    if len(shape) != 2 or (shape[0] and (gears is None or None in gears)):
-        raise wrong("catchability", "a matrix with a named row for each gear", slots["catchability"])
-    return tuple(map(str, gears or ()))
-
-
-def _check_labels(slots: dict[str, Any], axes: Axes) -> None:
-    for name in _LABELS_CHECKED:
-        dims = PARAMS_SLOTS[name].dims
-        for dim, labels in zip(dims, labels_of(slots[name], axes.shape(dims))[0], strict=True):
-            if dim != "w" and labels is not None and tuple(labels) != axes.labels(dim):
-                raise MizerError(
-                    f"{name} is labelled with the {dim} {quoted(labels)}, but the model has "
-                    f"{quoted(axes.labels(dim))}. mizer refuses this too: mend it in R, where "
-                    "validObject() shows the fault."
-                )
-
-
-def _carried(value: Any, forms: dict[str, Any], axes: Axes, stale: bool = False) -> Carried:
-    is_list = isinstance(value, rds.List)
-    attributes = {
-        name: item
-        for name, item in value.attributes.items()
-        if (name != "names" if is_list else name == "class")
-    }
-    return Carried(forms, attributes, is_list, fingerprint(axes), stale)
+    slots = slots_of(value)
+    return model_from(value, slots) if is_current(slots) else upgraded(value, changes)
 
 
 def _sim(value: Any, changes: list[str], source: str) -> MizerSim:
@@ -117,7 +58,7 @@ def _sim(value: Any, changes: list[str], source: str) -> MizerSim:
     if not np.isfinite(sim.raw.n[-1]).all():
         first = next(t for t, n in zip(times, sim.raw.n, strict=True) if not np.isfinite(n).all())
         warn(f"{source}: the run failed, and its abundances are not finite from t = {first:g}.")
-    return MizerSim(params, **vars(sim.raw), carried=_carried(value, forms, sim._axes))
+    return MizerSim(params, **vars(sim.raw), carried=carried_from(value, forms, sim._axes))
 
 
 def _times(n: Any, shape: tuple[int, ...]) -> Any:

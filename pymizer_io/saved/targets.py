@@ -12,7 +12,7 @@ from pymizer_io import rds
 from pymizer_io.errors import MizerError, quoted, warn
 from pymizer_io.model import MizerParams
 from pymizer_io.model.slots import MIZER_VERSION, STOCK_RATES_FUNCS
-from pymizer_io.saved.size_limit import outgrowing
+from pymizer_io.saved.numerics import differences
 from pymizer_io.saved.slot_writing import TABLE_CLASSES
 from pymizer_io.simulate.arrays import species_column
 
@@ -76,12 +76,9 @@ class Target:
                 f"The model cannot be written for mizer {release}: its class {quoted(sorted(lost))} is not "
                 'among its extensions, and would be lost. Write it with mizer_version="3.4".'
             )
-        if self.before((3, 2)) and (species := outgrowing(params)):
-            warn(
-                f"mizer {release} lets fish live on above w_max, which later versions and pymizer-io do not. "
-                f"Its results will differ, starting with {quoted(species)}."
-            )
-        slots = {"mizer_version": release, "time_modified": raw.time_modified}
+        for difference in differences(params, self.version):
+            warn(f"mizer {release} will not give quite the results that you get here. {difference}")
+        slots: dict[str, Any] = {"mizer_version": release, "time_modified": raw.time_modified}
         frozen = {}
         if self.before((3, 1)):
             slots |= _for_3_0(params)
