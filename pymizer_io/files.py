@@ -59,7 +59,7 @@ def write(obj: MizerParams | MizerSim, path: PathLike, mizer_version: str | None
     """
     if not isinstance(obj, MizerParams | MizerSim):
         raise MizerError(
-            f"write() saves a MizerParams or a MizerSim, not {type(obj).__name__}. Call it as write(obj, path)."
+            f"write() saves a MizerParams or a MizerSim, not {type(obj).__name__}. Call write(obj, path)."
         )
     if not isinstance(path, str | os.PathLike) or "\0" in str(path):
         raise MizerError(f'{path!r:.60} is not the name of a file. Give a path, such as "model.rds".')

@@ -80,7 +80,7 @@ class Assembler:
         columns = {name: self._column(item) for name, item in outline["table"].items() if self._present(item)}
         if len({len(cells) for cells in columns.values()}) > 1:
             raise MizerError(
-                "a table has lost or gained rows, but one of its columns holds R values, which cannot follow. "
+                "a table has lost or gained rows, but a column of it holds R values, which cannot follow. "
                 "Change the rows with pymizer-io's own functions."
             )
         table = pd.DataFrame(columns, index=None if columns else pd.RangeIndex(outline["rows"]))

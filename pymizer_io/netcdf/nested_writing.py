@@ -111,7 +111,7 @@ class Outliner:
             return None
         labelled = isinstance(value, xr.DataArray)
         dims: list[str] = []
-        axes = []
+        axes: list[Any] = []
         for axis in range(array.ndim):
             own = str(value.dims[axis]) if labelled else f"dim_{axis}"
             labels = value[own].to_numpy() if labelled and own in value.coords else None
@@ -191,7 +191,7 @@ def _lists_in(value: Any, depth: int = 0) -> Any:
         return rds.List(forms, {"names": rds.Character([str(key) for key in value])})
     if isinstance(value, pd.DataFrame) and list(value) == ["cells"] and value["cells"].dtype == object:
         cells = value["cells"].tolist()
-        if not all(isinstance(cell, np.ndarray | rds.Value) for cell in cells):
+        if not all(isinstance(cell, rds.Value) for cell in cells):
             shell = {"names": rds.Character("cells"), "class": rds.Character("data.frame")}
             rows = {"row.names": rds.Integer([rds.NA_INTEGER, -len(cells)])}
             return rds.List([_lists_in(cells, depth + 1)], shell | rows)

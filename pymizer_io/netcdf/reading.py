@@ -1,7 +1,6 @@
 """Reading a model or a run from NetCDF. The variables are the truth, whoever wrote them last."""
 
 import json
-import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
@@ -56,8 +55,8 @@ def _kind(source: Source) -> str:
         raise MizerError(f'it holds results of the kind "{kind}", not a model or a run. Open it with xarray.')
     if version is None:
         raise MizerError(
-            f"this NetCDF file holds no mizer model: it has no attribute {layout.FORMAT_ATTRIBUTE}. Ocean data "
-            "is read by mz.ocean; if this is a model that you edited, keep the file's global attributes."
+            f"this NetCDF file is no mizer model: it lacks the attribute {layout.FORMAT_ATTRIBUTE}. "
+            "Read ocean data with mz.ocean; if you edited a model, keep the file's global attributes."
         )
     if _is_newer(version):
         raise MizerError(
@@ -94,9 +93,7 @@ def read_netcdf(path: PathLike) -> MizerParams | MizerSim:
 def _opaque_parts(source: Source) -> tuple[Any, Any, Any]:
     if layout.OPAQUE not in source.variables:
         return None, None, None
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")
-        data = source.get(layout.OPAQUE).astype("i1").tobytes()
+    data = source.get(layout.OPAQUE).astype("i1").tobytes()
     model, run, opaque = rds.loads(data, f'the variable "{layout.OPAQUE}"').value.values
     return model and unpacked(model), run and unpacked(run), opaque.values
 
@@ -174,11 +171,11 @@ def _slot(assembler: Assembler, slot: Slot) -> Any:
 
 def _add_new_columns(source: Source, table: str, outline: Any) -> None:
     known = {column.get("variable") for column in [*outline["table"].values(), outline.get("index") or {}]}
+    known.add(outline["dim"])
     for name in source.variables:
         if name.startswith(f"{table}_") and name not in known and source.dims(name) == (outline["dim"],):
-            if name != outline["dim"]:
-                column = {"variable": name, "type": "float", "dims": [outline["dim"]]}
-                outline["table"].setdefault(name.removeprefix(f"{table}_"), column)
+            column = {"variable": name, "type": "float", "dims": [outline["dim"]]}
+            outline["table"].setdefault(name.removeprefix(f"{table}_"), column)
 
 
 def _times(source: Source) -> Any:

@@ -139,7 +139,8 @@ class Source:
         packed = any(key in variable.ncattrs() for key in _PACKING) or (fill is not None and fill == fill)
         variable.set_auto_maskandscale(packed)
         array = np.ma.filled(np.ma.asarray(variable[...]).astype(float), np.nan) if packed else variable[...]
-        array = owner = np.asarray(array)
+        array = np.asarray(array)
+        owner: Any = array
         while isinstance(owner, np.ndarray):
             owner.flags.writeable = False  # so that a model keeps it without a copy
             owner = owner.base

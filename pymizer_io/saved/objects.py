@@ -40,8 +40,9 @@ def contents(document: rds.Document) -> dict[str, Any]:
     """Each object of a file, and each model or run inside one, by the name that `read` takes."""
     top = document.objects
     if top is None:
-        inside = {} if kind_of(document.value) or "data.frame" in describe(document.value) else None
-        top = (dict(_members("", document.value)) if inside is None else inside) or {"": document.value}
+        is_container = not kind_of(document.value) and describe(document.value) in ("list", "environment")
+        top = dict(_members("", document.value)) if is_container else {}
+        top = top or {"": document.value}
     found, seen = {}, set()
     pending = [(name, value, True) for name, value in reversed(top.items())]
     while pending:
@@ -64,11 +65,11 @@ def _members(name: str, value: Any, containers_only: bool = False) -> Iterator[t
         )
     elif isinstance(value, rds.Environment):
         members = ((f"${key}", item) for key, item in value.values.items())
-    elif isinstance(value, rds.S4) and name:
+    elif isinstance(value, rds.S4):
         members = ((f"@{key}", item) for key, item in slots_of(value).items())
     for step, item in members:
         if not containers_only or isinstance(item, rds.List | rds.Environment | rds.S4):
-            yield (name + step if name else step.removeprefix("$")), item
+            yield (name + step if name else step.removeprefix("$").removeprefix("@")), item
 
 
 def choose(objects: dict[str, Any], name: str | None) -> Any:

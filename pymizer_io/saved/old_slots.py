@@ -40,7 +40,7 @@ class OldSlots:
         return self.read(name, name)
 
     def get(self, name: str) -> Any:
-        return self[name] if name in self else None
+        return self.read(name, name) if name in self else None
 
     def read(self, name: str, today: str) -> Any:
         """The slot `name`, read as the slot `today` would be."""
@@ -138,7 +138,7 @@ class OldSlots:
         return saved | {key: text for key, text in additions.items() if key not in saved}
 
     def leftovers(self) -> dict[str, Any]:
-        """The slots that today's mizer has no place for. Empty ones and the names of functions are not kept."""
+        """The slots that today's mizer has no place for, less those that are empty or were taken over."""
 
         def says_something(name: str, value: Any) -> bool:
             if name in ("srr", "plankton_dynamics"):

@@ -31,7 +31,7 @@ def rebuilt(value: Any, version: tuple[int, ...], changes: list[str]) -> MizerPa
     old = OldSlots(slots_of(value), changes)
     if "ft_pred_kernel_e" not in old:
         raise MizerError(
-            "models from mizer 0.3 and earlier cannot be, here or in R. Build it again from its species table "
+            "R too refuses models from mizer 0.3 and earlier. Build it again from its species table "
             "(params@species_params) and interaction matrix, with mz.new_multispecies_params."
         )
     changes.append("As in R, it was rebuilt through today's constructor from its saved arrays.")
@@ -92,7 +92,7 @@ def _constructed(old: OldSlots, table: pd.DataFrame, rdd: str) -> tuple[MizerPar
         if any(old[name].shape != (len(table), len(w_full)) for name in _TRANSFORMS):
             raise
         old.changes.append(
-            f"The saved predation kernels are kept, where R would recalculate them with {quoted(error.names)}."
+            f"The saved predation kernels are kept, where R would remake them with {quoted(error.names)}."
         )
     made = constructed(table.assign(pred_kernel_type="box", ppmr_min=1.0, ppmr_max=2.0), **arguments)
     slots = {name: old[name] for name in _TRANSFORMS} | {"ft_pred_kernel_d": old["ft_pred_kernel_e"]}

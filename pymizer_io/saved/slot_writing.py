@@ -46,7 +46,7 @@ class AxisLabels(dict[str, Any]):
 
 
 def write_slot(slot: Slot, value: Any, like: Any, labels: AxisLabels) -> Any:
-    """A slot as an R value: in the form `like`, whose labels must be current, or else in mizer's usual one."""
+    """A slot as an R value: in the form `like`, whose labels must be current, or else as mizer has it."""
     if slot.kind == "table":
         return _table(slot.name, value, like)
     if slot.kind == "list" and slot.name != "extensions":

@@ -196,7 +196,8 @@ def _bare(column: Any) -> Any:
     """The type of a column, without anything that belongs to its rows."""
     if not isinstance(column, Atomic | rds.List) or "data.frame" in column.classes:
         return None
-    return type(column)([], {k: item for k, item in column.attributes.items() if k not in vectors.SHAPING})
+    kept = {key: item for key, item in column.attributes.items() if key not in ("names", "dimnames")}
+    return type(column)([], kept)
 
 
 def _row_names(index: pd.Index) -> Any:
@@ -218,9 +219,9 @@ def to_column_value(cells: pd.Series, like: Any, where: str = "The column", dept
     if array.dtype.kind == "f":
         # pandas has one missing value, and R's name for that is NA.
         array = np.where(np.isnan(array), QUIET_NA, array)
-    if array.dtype == object and len(array) and not isinstance(like, rds.List):
-        if all(isinstance(cell, np.ndarray) and cell.shape == array[0].shape for cell in array):
-            return _atomic(np.stack(list(array)), like, where)
+    was_matrix = isinstance(like, Atomic) and "dim" in like.attributes and len(array) > 0
+    if was_matrix and all(isinstance(cell, np.ndarray) and cell.shape == array[0].shape for cell in array):
+        return _atomic(np.stack(list(array)), like, where)
     made = None if isinstance(like, rds.List) and array.dtype == object else vector(array, like)
     if made is None:
         first = array[0] if len(array) else None

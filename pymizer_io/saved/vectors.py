@@ -146,7 +146,7 @@ def emptied(value: Any) -> Any:
 
 
 def inherit(made: Any, like: Any) -> Any:
-    """`made` with those attributes of `like` that say nothing of shape, if both hold the same kind of thing."""
+    """`made` with the attributes of `like` that say nothing of shape, if both hold one kind of thing."""
     numeric = isinstance(made, rds.Numbers) and isinstance(like, rds.Numbers)
     if (numeric or type(made) is type(like)) and is_factor(made) == is_factor(like):
         kept = {name: item for name, item in like.attributes.items() if name not in SHAPING}
