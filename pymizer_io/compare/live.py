@@ -10,7 +10,7 @@ from pymizer_engine.model import Array
 from pymizer_engine.projection import Schedule
 from pymizer_engine.rates import CHAIN
 from pymizer_engine.stepping import METHODS
-from pymizer_io import rds
+from pymizer_io import rds, saved
 from pymizer_io.compare.measure import flattened
 from pymizer_io.compare.recorded import SUMMARIES
 from pymizer_io.compare.records import Record
@@ -45,6 +45,8 @@ def ask_mizer(
         raise MizerError(f'mizer {versions["mizer"]} has no method "{method}". Choose {quoted(offered)}.')
     _require_in_r(dispatch)
     schedule = _schedule(subject, dispatch, t_max, dt, method)
+    if values.is_newer(saved.saved_by(params) or ""):
+        original = None
     model = values.helper("loaded_model", original or params, live=True, doing="mizer refuses the model")
 
     def project(times: Array, effort: Array, method: str) -> tuple[Live, MizerSim]:

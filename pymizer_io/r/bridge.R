@@ -62,13 +62,17 @@ local(envir = new.env(parent = baseenv()), {
 
     # Users' scripts ----
 
-    functions_in <- function(place) Filter(is.function, as.list(place, all.names = TRUE))
+    objects_in <- function(place) as.list(place, all.names = TRUE)
+
+    further_packages <- function() {
+        setdiff(.packages(), c("base", "methods", "datasets", "utils", "grDevices", "graphics", "stats", "mizer"))
+    }
 
     # mizer looks functions up by name from the global environment, so that is where a script runs.
     run_script <- function(path, encoding, stock) {
         mizer <- asNamespace("mizer")
         own <- function() mget(stock, mizer, ifnotfound = list(NULL))
-        before <- functions_in(globalenv())
+        before <- objects_in(globalenv())
         own_before <- own()
         # With its source kept, a function defined anew differs from the last one even if it reads the same.
         kept <- options(keep.source = TRUE)
@@ -82,16 +86,24 @@ local(envir = new.env(parent = baseenv()), {
             detach("pymizer_io")
         })
         source(path, encoding = encoding)
-        after <- functions_in(globalenv())
+        after <- objects_in(globalenv())
         is_new <- vapply(names(after), function(name) {
             !identical(before[[name]], after[[name]], ignore.srcref = FALSE)
         }, NA)
-        usual <- c("base", "methods", "datasets", "utils", "grDevices", "graphics", "stats", "tools", "mizer")
-        offered <- lapply(setdiff(.packages(), usual), function(package) {
-            names(functions_in(as.environment(paste0("package:", package))))
+        offered <- lapply(further_packages(), function(package) {
+            names(Filter(is.function, objects_in(as.environment(paste0("package:", package)))))
         })
-        list(as.character(names(after)[is_new]), as.character(unlist(offered)),
-             stock[!mapply(identical, own_before, own())])
+        lapply(list(names(after)[is_new], names(Filter(is.function, after)), unlist(offered),
+                    stock[!mapply(identical, own_before, own())]), as.character)
+    }
+
+    # All that users' functions may rest on, for the R of another process.
+    packed <- function() list(rev(further_packages()), objects_in(globalenv()))
+
+    unpack <- function(pack) {
+        for (package in pack[[1]]) suppressMessages(library(package, character.only = TRUE))
+        list2env(pack[[2]], globalenv())
+        NULL
     }
 
     argument_names <- function(name) as.character(names(formals(args(get(name, globalenv(), mode = "function")))))
@@ -153,7 +165,7 @@ local(envir = new.env(parent = baseenv()), {
         }
         # The arguments go as variables, or a warning would have to spell out the whole model.
         place <- new.env(parent = globalenv())
-        variables <- paste0(".argument", seq_along(arguments))
+        variables <- sprintf(".argument%d", seq_along(arguments))
         for (i in seq_along(arguments)) assign(variables[i], arguments[[i]], place)
         plain(eval(as.call(c(as.name(name), `names<-`(lapply(variables, as.name), names(arguments)))), place))
     }

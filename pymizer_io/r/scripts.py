@@ -2,6 +2,8 @@
 
 import codecs
 import os
+import uuid
+from functools import lru_cache
 from pathlib import Path
 
 from pymizer_engine.reproduction import DENSITY_DEPENDENCE
@@ -15,7 +17,7 @@ from pymizer_io.r.functions import RFunction
 from pymizer_io.simulate import registry, thermizer
 
 _NATIVE = sorted({*STOCK_RATES_FUNCS.values(), *DENSITY_DEPENDENCE, *DYNAMICS})
-_defined: dict[Path, list[str]] = {}  # by each script that has run, in order
+_defined: dict[Path, list[str]] = {}  # the functions of each script that has run
 _originals: set[str] = set()
 
 
@@ -28,7 +30,7 @@ def source(path: PathLike) -> list[str]:
     """
     script, encoding = _located(path)
     given = rds.Character(str(script)), rds.Character(encoding), rds.Character(_NATIVE)
-    new, offered, replaced = (
+    new, functions, offered, replaced = (
         names.values for names in session.run("run_script", *given, doing=str(path)).values
     )
     if replaced:
@@ -37,8 +39,8 @@ def source(path: PathLike) -> list[str]:
             "Give your version a name of its own, and select it with set_rate_function()."
         )
     # An alias of another function looks unchanged the second time that its script runs.
-    _defined[script] = sorted({*new, *_defined.get(script, ())})
-    if shadowed := [name for name in new if registry.is_stock(name)]:
+    _defined[script] = sorted({*new, *_defined.get(script, ())} & set(functions))
+    if shadowed := [name for name in _defined[script] if registry.is_stock(name)]:
         warn(f"{path} defines {quoted(shadowed)}. As in R, models still use mizer's own of that name.")
     own = [name for name in _defined[script] if not registry.is_stock(name)]
     taken = {*registry.snapshot().functions, *thermizer.FUNCTIONS}
@@ -78,16 +80,27 @@ def original(name: str) -> RFunction | None:
 
 
 class _Sourced(RFunction):
-    """Sent to another process, as in an ensemble, it runs the same scripts in that process's R."""
+    """Sent to another process, as in an ensemble, it takes R's variables and packages with it."""
 
     def __reduce__(self) -> tuple[object, ...]:
-        return _in_this_process, (self.name, list(_defined))
+        return _arrived, (self.name, _WORKSPACE)
 
 
-def _in_this_process(name: str, scripts: list[Path]) -> RFunction:
-    before = registry.snapshot()
-    for script in scripts:
-        if script not in _defined:
-            source(script)
-    registry.adopt(before, only=True)
+class _Workspace:
+    """There is one, so that pickle sends it once however many functions go."""
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return _unpacked, (rds.dumps(session.run("packed")), _PROCESS, os.getpid())
+
+
+_WORKSPACE, _PROCESS = _Workspace(), uuid.uuid4().hex
+
+
+@lru_cache(maxsize=1)
+def _unpacked(pack: bytes, process: str, pid: int) -> None:
+    if (process, pid) != (_PROCESS, os.getpid()):
+        session.run("unpack", rds.loads(pack).value, doing="Sending R functions to another process")
+
+
+def _arrived(name: str, _workspace: None) -> RFunction:
     return _Sourced(name)

@@ -8,11 +8,13 @@ import os
 import shutil
 import sys
 import threading
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
 from importlib.resources import files
 from importlib.util import find_spec
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
@@ -42,13 +44,17 @@ def _rinterface() -> ModuleType:
     if not _finds_r():
         after = "" if find_spec("rpy2") else ' Then, in the pymizer-io folder, run: pip install ".[r]"'
         raise MizerError(f"This needs R, which was not found. {_GET_R} {_GET_MIZER}.{after}")
+    if (home := os.environ.get("R_HOME")) and not Path(home, "library", "base").is_dir():
+        raise MizerError(f'R_HOME is "{home}", where there is no R. Correct that variable, or remove it.')
     import_extra("rpy2", "r", "Calling R")
     try:
         from rpy2 import rinterface
 
         if not rinterface.embedded.isinitialized():
             # An interactive R would wait at a script's prompts, and open windows for its plots.
-            rinterface.initr(interactive=False)
+            with warnings.catch_warnings():
+                warnings.filterwarnings("ignore", "Environment variable .* redefined by R")
+                rinterface.initr(interactive=False)
     except Exception as error:
         raise MizerError(
             f"R and rpy2 were found, but rpy2 could not start R ({type(error).__name__}: {error}). "
@@ -116,9 +122,9 @@ def run(helper: str, *arguments: Any, live: bool = False, doing: str = "R") -> A
                 answer = helpers["serve"](_raw(plan), rinterface.ListSexpVector(given))
         except rinterface.embedded.RRuntimeError as error:
             raise MizerError(f"{doing}: {str(error).strip()}") from error
-        value, error_text, warnings, messages = _tree(answer[0]).values
+        value, error_text, warned, messages = _tree(answer[0]).values
         kept = answer[1] if live else None
-    for text in warnings.values:
+    for text in warned.values:
         warn(f"R: {text}")
     for text in messages.values:
         notice(f"R: {text}")

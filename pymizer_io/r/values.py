@@ -52,14 +52,18 @@ def _release(version: str) -> tuple[int, ...]:
     return tuple(int(part) for part in version.replace("-", ".").split(".")[:2] if part.isdigit())
 
 
+def is_newer(version: str) -> bool:
+    """Whether this version of mizer is a later release than the installed one."""
+    return _release(version) > _release(session.versions()["mizer"])
+
+
 def _tree(value: Any) -> Any:
     if session.is_live(value):
         return value
     if not isinstance(value, MizerParams | MizerSim):
         return saved.to_r(value)
-    installed = session.versions()["mizer"]
-    is_older = _release(installed) < _release(params_of(value).raw.mizer_version)
-    return saved.to_r_object(value, mizer_version=installed if is_older else None)
+    is_too_new = is_newer(params_of(value).raw.mizer_version)
+    return saved.to_r_object(value, mizer_version=session.versions()["mizer"] if is_too_new else None)
 
 
 def _value(tree: Any) -> Any:

@@ -1,0 +1,69 @@
+"""Comparing with a record of mizer's results, which needs no R."""
+
+import shutil
+
+import netCDF4
+import pytest
+from commands.running import cli
+from support import FIXTURES, fixture
+
+import pymizer_io as mz
+from pymizer_engine import rates, stepping
+
+RECORD = FIXTURES / "runs" / "diffusion_record.nc"
+
+
+def validate(model=None, record=RECORD):
+    return mz.validate(model or fixture("models/diffusion"), against=record, backend="numpy")
+
+
+def test_the_model_agrees_with_its_record():
+    result = validate()
+    assert result and result.reference.startswith("the record of mizer 3.2.1")
+    assert {*rates.CHAIN, "tr_bdf2 step n", "projection n", "yield_gear"} <= set(result.to_frame().index)
+
+
+@pytest.mark.parametrize("key", list(rates.STOCK))
+def test_a_planted_error_is_traced_to_its_rate(monkeypatch, key):
+    true = rates.STOCK[key]
+    monkeypatch.setitem(rates.STOCK, key, lambda model, known: true(model, known) * (1 + 1e-6))
+    assert validate().first_disagreement == key
+
+
+@pytest.mark.parametrize("method", list(stepping.METHODS))
+def test_a_planted_error_is_traced_to_its_method(monkeypatch, method):
+    true = stepping.METHODS[method]
+
+    def planted(*arguments):
+        state = true(*arguments)
+        return state._replace(n=state.n * (1 + 1e-6))
+
+    monkeypatch.setitem(stepping.METHODS, method, planted)
+    assert validate().first_disagreement == f"{method} step n"
+
+
+def test_a_summary_is_checked(tmp_path):
+    record = shutil.copy(RECORD, tmp_path)
+    with netCDF4.Dataset(record, "a") as file:
+        file["mizer_results/ssb"][3, 1] *= 1 + 1e-6
+    (wrong,) = [check for check in validate(record=record).checks if not check.agrees]
+    assert (wrong.quantity, wrong.species, wrong.time) == ("ssb", "Perch", 3)
+
+
+def test_a_changed_model_is_named_as_the_cause():
+    model = fixture("models/diffusion")
+    result = validate(model.replace(metab=model.metab * 1.01))
+    assert result.first_disagreement == "e"
+    assert "differs from this one in metab" in result.notes[-1]
+
+
+def test_the_record_of_another_model_is_refused():
+    with pytest.raises(mz.MizerError, match="other species"):
+        validate(fixture("shelf_sea"))
+
+
+def test_the_command():
+    options = "--against", RECORD, "--backend", "numpy"
+    assert cli("validate", FIXTURES / "models" / "diffusion.rds", *options).exit_code == 0
+    differing = cli("validate", FIXTURES / "models" / "plain.rds", *options)
+    assert differing.exit_code == 1 and "first to disagree is diffusion" in differing.stdout
