@@ -9,6 +9,7 @@ import numpy as np
 from pymizer_engine.model import State
 from pymizer_engine.rates import CHAIN
 from pymizer_engine.stepping import euler
+from pymizer_io import build
 from pymizer_io.compare.inputs import Subject, opened
 from pymizer_io.compare.measure import TOLERANCE, check, flattened, merged, tolerance_of
 from pymizer_io.compare.results import Check, Validation
@@ -78,8 +79,6 @@ def validate_port(
 
 def _builders(params: MizerParams) -> dict[str, Any]:
     """The model's own kernels and selectivities, each with a call that evaluates it."""
-    import pymizer_io.build as build
-
     species, gears = params.raw.species_params, params.raw.gear_params
     kernels = [f"{kind}_pred_kernel" for kind in species.get("pred_kernel_type", ())]
     found = dict.fromkeys(kernels, lambda p: build.set_pred_kernel(p, reset=True))

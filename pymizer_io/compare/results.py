@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from pymizer_io.model.show import _printable
+from pymizer_io.model.show import printable
 
 
 @dataclass(frozen=True)
@@ -50,7 +50,7 @@ class Report:
         raise NotImplementedError
 
     def __repr__(self) -> str:
-        return "\n".join(map(_printable, self.lines()))
+        return "\n".join(map(printable, self.lines()))
 
     def _repr_html_(self) -> str:
         return f'<pre class="tex2jax_ignore mathjax_ignore">{escape(repr(self))}</pre>'

@@ -106,7 +106,10 @@ local(envir = new.env(parent = baseenv()), {
         NULL
     }
 
-    argument_names <- function(name) as.character(names(formals(args(get(name, globalenv(), mode = "function")))))
+    # For each argument, by name, whether it has a default.
+    has_defaults <- function(name) {
+        vapply(formals(args(get(name, globalenv(), mode = "function"))), function(x) !identical(x, quote(expr = )), NA)
+    }
 
     # Calling a user's function as mizer does ----
 

@@ -22,21 +22,23 @@ class RFunction:
 
     def __init__(self, name: str) -> None:
         self.name = self.__name__ = name
-        self._formals: list[str] | None = None
+        self._formals: dict[str, bool] | None = None
 
     def __repr__(self) -> str:
         return f"<R function {self.name}>"
 
     @property
-    def formals(self) -> list[str]:
+    def formals(self) -> dict[str, bool]:
+        """For each argument, whether it has a default."""
         if self._formals is None:
-            self._formals = session.run("argument_names", rds.Character(self.name), doing="In R").values
+            found = session.run("has_defaults", rds.Character(self.name), doing="In R")
+            self._formals = dict(zip(found.names or (), map(bool, found.values), strict=True))
         return self._formals
 
     @property
     def __signature__(self) -> inspect.Signature:
         """Kernels and selectivities are given the table columns that their arguments name."""
-        named = [_Argument(name) for name in self.formals if name != "..."]
+        named = [_Argument(name, optional) for name, optional in self.formals.items() if name != "..."]
         rest = [inspect.Parameter("_dots", inspect.Parameter.VAR_KEYWORD)] * ("..." in self.formals)
         return inspect.Signature(named + rest)
 
@@ -77,9 +79,9 @@ class RFunction:
 class _Argument(inspect.Parameter):
     """A parameter under any name that R allows, such as `lambda` or `l.50`."""
 
-    def __init__(self, name: str) -> None:
+    def __init__(self, name: str, optional: bool) -> None:
         is_usual = name.isidentifier() and not keyword.iskeyword(name)
-        super().__init__(name if is_usual else "_", inspect.Parameter.KEYWORD_ONLY)
+        super().__init__(name if is_usual else "_", self.KEYWORD_ONLY, default=None if optional else self.empty)
         self._name = name
 
 

@@ -8,7 +8,7 @@ from pathlib import Path
 
 from pymizer_engine.reproduction import DENSITY_DEPENDENCE
 from pymizer_engine.resource import DYNAMICS
-from pymizer_io import rds
+from pymizer_io import build, rds  # noqa: F401 (importing build registers the stock kernels and selectivities)
 from pymizer_io.atomic import PathLike
 from pymizer_io.errors import MizerError, quoted, warn
 from pymizer_io.model.slots import STOCK_RATES_FUNCS

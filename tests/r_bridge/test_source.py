@@ -168,3 +168,26 @@ def test_published_harvest_rules(name):
     assert not np.allclose(mz.get_ssb(ours), mz.get_ssb(unruled), rtol=0.01)
     load_functions([FIXTURES / "harvest_rules.py"])
     assert_agrees(mz.project(model, t_max=5).n, theirs.n, weight=model.raw.w * model.raw.dw)
+
+
+def test_kernels_and_selectivities(sourced):
+    sourced("""
+    tent_pred_kernel <- function(ppmr, beta, tent.width) pmax(0, 1 - abs(log(ppmr / beta)) / tent.width)
+    dome <- function(w, species_params, lambda, ...) exp(-lambda * log(w / species_params$w_mat)^2)
+    rebuilt <- function(params) setFishing(setPredKernel(params))
+    """)
+    plain = fixture("models/plain")
+    model = plain.replace(
+        species_params=plain.species_params.assign(**{"pred_kernel_type": "tent", "tent.width": [3.0, 2, 4]}),
+        gear_params=plain.gear_params.assign(**{"sel_func": "dome", "lambda": [0.5, 1, 2, 3]}),
+    )
+    ours, theirs = mz.set_fishing(mz.set_pred_kernel(model)), call("rebuilt", model)
+    assert not {"selectivity", "ft_pred_kernel_e", "ft_pred_kernel_p"} & set(mz.diff(ours, theirs).slots)
+    assert {"selectivity", "ft_pred_kernel_e"} <= set(mz.diff(ours, plain).slots)
+
+    def dome(w, species_params, power=2, **columns):
+        return np.exp(-columns["lambda"] * np.abs(np.log(w / species_params["w_mat"])) ** power)
+
+    assert mz.validate_port(model, "dome", dome)
+    assert not mz.validate_port(model, "dome", lambda **given: dome(**given, power=2.000001))
+    assert not mz.validate_port(model, "tent_pred_kernel", lambda ppmr, beta: 1.0 * (ppmr < beta))
