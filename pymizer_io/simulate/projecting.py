@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from pymizer_engine.compiled.saves import Saves
 from pymizer_engine.projection import Schedule
 from pymizer_io.errors import MizerError, warn
 from pymizer_io.model.params import MizerParams
@@ -76,7 +77,7 @@ def project(
     if dispatch.forcing:
         dispatch.forcing.check_times(step_times(schedule, method), stepping=True)
     record = _Record(params, schedule, earlier if append else None)
-    path, later = backends.states(dispatch, state_of(params), schedule, method, backend)
+    path, later = backends.saves(dispatch, state_of(params), schedule, method, backend, lazily=bool(callback))
     flux = dispatch.model.flux
     options = {
         "method": method,
@@ -85,11 +86,15 @@ def project(
         "backend": path,
     }
     with shown_progress(progress, len(schedule.steps), "Projecting") as show:
-        for index in range(len(schedule.times)):
-            if index:
-                record.add(*dispatch.guarded(lambda: next(later)))
-            show(index)
-            if callback:
+        if callback:
+            callback(record.so_far(options), record.count - 1)
+        while saves := dispatch.guarded(lambda: next(later, None)):
+            show(saves.done)
+            if not callback:
+                record.add(saves, slice(None))
+                continue
+            for index in range(len(saves.n)):
+                record.add(saves, slice(index, index + 1))
                 callback(record.so_far(options), record.count - 1)
     return record.so_far(options)
 
@@ -133,11 +138,12 @@ class _Record:
             for name in raw.other_dynamics
         }
 
-    def add(self, n: Any, n_pp: Any, n_other: Any) -> None:
-        self._n[self.count], self._n_pp[self.count] = n, n_pp
+    def add(self, saves: Saves, which: slice) -> None:
+        rows = slice(self.count, self.count + len(saves.n[which]))
+        self._n[rows], self._n_pp[rows] = saves.n[which], saves.n_pp[which]
         for name, states in self._n_other.items():
-            states.append(n_other[name])
-        self.count += 1
+            states.extend(n_other[name] for n_other in saves.n_other[which])
+        self.count = rows.stop
 
     def so_far(self, options: dict[str, Any]) -> MizerSim:
         # Rows are written once, so a run may share them: locking them for a moment spares it a copy.

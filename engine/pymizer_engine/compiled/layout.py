@@ -1,0 +1,95 @@
+"""Where the compiled loop keeps everything.
+
+Arrays of one shape are stacked, and a constant here names each layer: numba passes every array as
+seven or more words, so forty separate ones would slow both calls and compilation. Rows are padded
+to whole vectors, with values that give zero rates.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from pymizer_engine.model import Array
+
+Integers = NDArray[np.intp]
+
+# by_size[layer, species, w]. The model's own arrays come first.
+SEARCH_VOL, INTAKE_MAX, METAB, PSI, EXT_ENCOUNTER, EXT_MORT, EXT_DIFFUSION = range(7)
+MODEL_LAYERS = 7
+# What temperature and fishing make of them.
+SEARCH_TO_EAT, SEARCH_TO_KILL, EXT_ENCOUNTER_NOW, METAB_NOW, OTHER_MORT = range(7, 12)
+N, N_TRIAL, N_HALFWAY = range(12, 15)
+PREY, FOUND, HUNGER, E_REPRO, HUNTING, PRED_RATE, LOWER, DIAGONAL, UPPER = range(15, 24)
+# Each rate that a second-order step averages is followed by its value at the end of the step.
+GROWTH, MORT, DIFFUSION = range(24, 30, 2)
+SIZE_LAYERS = 30
+
+# by_full_size[layer, w_full]. The first three are over w alone.
+DW, PER_DW, FACE_DISTANCE, BIN_MASS, BIN_MASS_SQUARED, RESOURCE_RATE, RESOURCE_CAPACITY = range(7)
+N_PP, N_PP_TRIAL, RESOURCE_MORT = range(7, 10)
+FULL_SIZE_LAYERS = 11
+
+# by_species[layer, species]
+ALPHA, EATS_RESOURCE, EGGS_PER_GRAM, RDD_FIRST, RDD_SECOND, RDD = range(6)
+SPECIES_LAYERS = 7
+
+# bins[layer, species]. A species has no fish from REACH up, and eats nothing from PREY_END up in w_full.
+EGG, TOP, REACH, PREY_END = range(4)
+
+# The first axis of the kernels' arrays.
+FOR_ENCOUNTER, FOR_PREDATION, FOR_DIFFUSION = range(3)
+
+# Choices, each in the order of its names.
+METHODS = ("euler", "predictor_corrector", "tr_bdf2")
+EULER, PREDICTOR_CORRECTOR, TR_BDF2 = range(3)
+FLUXES = ("upwind", "van_leer", "centred")
+UPWIND, VAN_LEER, CENTRED = range(3)
+RECRUITMENTS = ("BevertonHoltRDD", "RickerRDD", "SheperdRDD", "noRDD", "constantRDD")
+BEVERTON_HOLT, RICKER, SHEPERD, NO_RDD, CONSTANT_RDD = range(5)
+RESOURCES = ("resource_semichemostat", "resource_logistic", "resource_constant", "plankton_forcing")
+SEMICHEMOSTAT, LOGISTIC, CONSTANT_RESOURCE, PLANKTON = range(4)
+DIRECT, FOURIER, FULL = range(3)
+
+GROUP = 4  # species are padded to a multiple of this, and mixed by the interaction matrix this many at once
+
+
+class Work(NamedTuple):
+    """A model with its state and scratch space."""
+
+    by_size: Array
+    by_full_size: Array
+    by_species: Array
+    bins: Integers
+    n_species: int
+    n_sizes: int
+    n_full_sizes: int
+    resource_end: int  # there is no resource from this bin up, and never will be
+    flux: int
+    recruitment: int
+    resource: int
+    spreads: bool  # whether anything can move down the spectrum
+    predation_diffusion: bool
+    bin_average: bool
+    constant_eggs: bool
+
+
+class Sums(NamedTuple):
+    """The predation kernels, in the form that `method` needs."""
+
+    method: int
+    values: Array  # kernel, species, then its taps (DIRECT), their transform (FOURIER) or phi (FULL)
+    spans: Integers  # kernel (predator size if FULL), species, then the first offset and the count of taps
+    roots: Array  # of unity, for FOURIER: real and imaginary parts
+
+
+class Warmth(NamedTuple):
+    """Temperature's factors by row, realm and species, and which rates they act on."""
+
+    aerobic: Array
+    metabolic: Array
+    presence: Array  # realm by species by w
+    on_search: bool
+    on_other_food: bool
+    on_predation: bool
+    on_metabolism: bool

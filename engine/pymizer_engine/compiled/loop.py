@@ -1,0 +1,150 @@
+"""Steps in time, as in the numpy engine's stepping, and the one function that Python calls.
+
+Every method is made of backward Euler steps B(tau): the trapezoid over 2 tau is 2 B(tau) N - N.
+"""
+
+from math import sqrt
+from typing import Any
+
+from numba import njit
+
+from pymizer_engine.compiled import layout as at
+from pymizer_engine.compiled.availability import cache_name
+from pymizer_engine.compiled.floats import flush_subnormals, restore_mode
+from pymizer_engine.compiled.layout import Integers, Sums, Warmth, Work
+from pymizer_engine.compiled.predation import mix, over_predators, over_prey
+from pymizer_engine.compiled.rates import diffuse, feed, fish, recruit, warm
+from pymizer_engine.compiled.resource import replenish
+from pymizer_engine.compiled.simd import LANES, every_lane, fma, inner, lane_sum, load, store
+from pymizer_engine.compiled.transport import bound, diffuses, grow, spread
+from pymizer_engine.model import Array
+from pymizer_engine.stepping import GAMMA
+
+_HISTORY = (sqrt(2.0) - 1.0) / 2  # TR-BDF2's second stage starts this far beyond the end of its first
+
+
+@inner
+def _combine(work: Work, target: int, a: float, first: int, b: float, second: int) -> None:
+    """The layer `target` = a first + b second."""
+    size = work.by_size
+    for i in range(work.n_species):
+        for j in range(0, work.bins[at.REACH, i], LANES):
+            store(size, (target, i, j), fma(a, load(size, (first, i, j)), b * load(size, (second, i, j))))
+
+
+@inner
+def _average_rates(work: Work) -> None:
+    full, species = work.by_full_size, work.by_species
+    for rate in range(at.GROWTH, at.DIFFUSION + 1 if work.predation_diffusion else at.DIFFUSION, 2):
+        _combine(work, rate, 0.5, rate, 0.5, rate + 1)
+    for q in range(0, work.resource_end, LANES):
+        both = load(full, (at.RESOURCE_MORT, q)) + load(full, (at.RESOURCE_MORT + 1, q))
+        store(full, (at.RESOURCE_MORT, q), 0.5 * both)
+    for i in range(0, work.n_species, LANES):
+        store(species, (at.RDD, i), 0.5 * (load(species, (at.RDD, i)) + load(species, (at.RDD + 1, i))))
+
+
+@inner
+def _add_row(rows: Array, row: int, source: Array) -> float:
+    """rows[row] += source, without its padding. The result is NaN unless all of the source is finite."""
+    length, check = rows.shape[1], every_lane(0.0)
+    for j in range(0, length, LANES):
+        value = load(source, (j,))
+        check = fma(value, 0.0, check)
+        if j + LANES <= length:
+            store(rows, (row, j), load(rows, (row, j)) + value)
+    for j in range(length & -LANES, length):
+        rows[row, j] += source[j]
+    return lane_sum(check)
+
+
+def _advance(
+    work: Work,
+    sums: Sums,
+    warmth: Warmth,
+    plankton: Array,
+    interaction: Array,
+    first_present: Integers,
+    catch_rate: Array,
+    line: Array,
+    ring: Array,
+    method: int,
+    dt: float,
+    steps: Integers,
+    effort: Array,
+    rows: Integers,
+    saved_n: Array,
+    saved_n_pp: Array,
+    summed_n: Array,
+) -> int:
+    """Take each leg's `steps` at its `effort`, and return how many legs ended finite.
+
+    rows[leg, step] is the row of the forcing at the start of a step, if there is forcing. The state at
+    the end of each leg is added to `saved_n` and `saved_n_pp`, and that at the end of each step to
+    `summed_n` unless it is empty. The legs and species of the fish share one axis.
+    """
+    mode, size, n_species = flush_subnormals(), work.by_size, work.n_species
+    warmed, finite = -1, 0
+    for leg in range(len(steps)):
+        fish(work, catch_rate, effort[leg])
+        for step in range(steps[leg]):
+            row = rows[leg, step] if len(rows) else 0
+            for late in range(1 if method == at.EULER else 2):
+                if len(warmth.presence) and rows[leg, step + late] != warmed:
+                    warmed = rows[leg, step + late]
+                    warm(work, warmth, warmed)
+                mix(interaction[0], size[at.N + late], first_present, size[at.PREY])
+                over_prey(work, sums, at.FOR_ENCOUNTER, at.N_PP + late, line, ring)
+                feed(work, sums, late)
+                if work.predation_diffusion:
+                    over_prey(work, sums, at.FOR_DIFFUSION, at.N_PP + late, line, ring)
+                    diffuse(work, sums, late)
+                over_predators(work, sums, at.RESOURCE_MORT + late, line, ring)
+                mix(interaction[1], size[at.PRED_RATE], first_present, size[at.MORT + late])
+                recruit(work, late)
+
+                n, tau, limiting = at.N, dt, at.N
+                if late:
+                    _average_rates(work)
+                    _combine(work, at.N_HALFWAY, 0.5, at.N, 0.5, at.N_TRIAL)
+                    tau, limiting = (GAMMA * dt / 2 if method == at.TR_BDF2 else dt / 2), at.N_HALFWAY
+                if method != at.EULER:
+                    n = at.N_TRIAL
+                    _combine(work, n, 1.0, at.N, 0.0, at.N)
+                spreads = work.spreads and (work.flux != at.UPWIND or diffuses(work, method != at.EULER))
+                for stage in range(2 if late and method == at.TR_BDF2 else 1):
+                    if spreads:
+                        spread(work, n, tau, limiting)
+                    else:
+                        grow(work, n, tau)
+                    if late and not stage:
+                        beyond = _HISTORY if method == at.TR_BDF2 else 0.0
+                        n = at.N
+                        _combine(work, n, 2.0 + 2.0 * beyond, at.N_TRIAL, -1.0 - 2.0 * beyond, n)
+                if spreads or method != at.EULER:
+                    bound(work, n)
+                replenish(work, dt, plankton, row, at.N_PP if n == at.N else at.N_PP_TRIAL)
+            for i in range(n_species if len(summed_n) else 0):
+                _add_row(summed_n, leg * n_species + i, size[at.N, i])
+
+        check = _add_row(saved_n_pp, leg, work.by_full_size[at.N_PP])
+        for i in range(n_species):
+            check += _add_row(saved_n, leg * n_species + i, size[at.N, i])
+        if check != 0:
+            break
+        finite += 1
+    restore_mode(mode)
+    return finite
+
+
+def _compiled() -> Any:
+    # numba names its cache after the function and watches only this file. The name covers all the others.
+    _advance.__qualname__ = cache_name()
+    options = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+    try:
+        return njit(cache=True, **options)(_advance)  # type: ignore[call-overload]
+    except RuntimeError:  # there is nowhere to write a cache
+        return njit(**options)(_advance)  # type: ignore[call-overload]
+
+
+advance = _compiled()

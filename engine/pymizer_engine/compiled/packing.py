@@ -1,0 +1,159 @@
+"""A model and its state as the arguments of the compiled loop."""
+
+from dataclasses import dataclass
+from math import prod
+from typing import Any
+
+import numpy as np
+
+from pymizer_engine.compiled import layout as at
+from pymizer_engine.compiled.layout import Integers, Sums, Warmth, Work
+from pymizer_engine.compiled.simd import LANES, padded
+from pymizer_engine.forcing import Plankton, Thermal
+from pymizer_engine.model import Array, BySpecies, Model, State
+
+_ALIGNMENT = 8  # doubles in a cache line
+
+
+@dataclass(frozen=True, eq=False)
+class Recipe:
+    """A model whose functions are all ones that the loop has, named as in mizer."""
+
+    model: Model
+    sums: Sums
+    recruitment: str
+    recruitment_values: tuple[BySpecies, ...]
+    resource: str
+    constant_eggs: bool = False
+    plankton: Plankton | None = None
+    thermal: Thermal | None = None
+    warmed: frozenset[str] = frozenset()  # of "search", "other_food", "predation" and "metabolism"
+
+
+def packed(recipe: Recipe, state: State) -> tuple[Any, ...]:
+    """The loop's arguments that last for a whole run."""
+    model = recipe.model
+    (n_species, n_sizes), n_full = state.n.shape, len(state.n_pp)
+    # A vector may start at any bin, and some look one bin further.
+    width, full_width, group = padded(n_sizes) + LANES, padded(n_full) + LANES, at.GROUP
+    rows = -(-n_species // group) * group
+    spreads = bool(model.flux != "upwind" or model.predation_diffusion or model.ext_diffusion.any())
+    bins = _bins(recipe, state.n, spreads)
+    plankton = np.zeros((0, 0))
+    if recipe.plankton is None:
+        possible = (state.n_pp != 0) | (model.resource_capacity != 0)
+    else:
+        plankton = _widened(recipe.plankton.density(slice(None)), full_width)
+        possible = (state.n_pp != 0) | plankton.any(axis=0)[:n_full]
+    work = Work(
+        _by_size(model, state.n, rows, width),
+        _by_full_size(model, state.n_pp, full_width),
+        _by_species(recipe),
+        bins,
+        n_species,
+        n_sizes,
+        n_full,
+        n_full - int(possible[::-1].argmax()),
+        at.FLUXES.index(model.flux),
+        at.RECRUITMENTS.index(recipe.recruitment),
+        at.RESOURCES.index(recipe.resource),
+        spreads,
+        bool(model.predation_diffusion),
+        bool(model.bin_average),
+        recipe.constant_eggs,
+    )
+    interaction = np.zeros((2, n_species, rows))
+    interaction[:, :, :n_species] = model.interaction.T, model.interaction
+    extent = np.maximum(bins[at.REACH], bins[at.PREY_END] - (n_full - n_sizes))
+    first_present = (extent > np.arange(0, n_sizes, LANES)[:, None]).argmax(axis=1)
+    line = _aligned(3 * (full_width + 2 * LANES))
+    ring = _aligned(recipe.sums.values.shape[2] // 2 if recipe.sums.method == at.FOURIER else 0)
+    catch_rate = _widened(model.catch_rate, width)
+    warmth = _warmth(recipe, width)
+    return work, recipe.sums, warmth, plankton, interaction, first_present, catch_rate, line, ring
+
+
+def _aligned(*shape: int) -> Array:
+    """Zeros that start on a cache line, so that no vector of a padded row lies across two."""
+    spare = np.zeros(prod(shape) + _ALIGNMENT)
+    skip = -(spare.__array_interface__["data"][0] // 8) % _ALIGNMENT
+    return spare[skip : skip + prod(shape)].reshape(shape)
+
+
+def _widened(array: Array, width: int) -> Array:
+    wide = _aligned(*array.shape[:-1], width)
+    wide[..., : array.shape[-1]] = array
+    return wide
+
+
+def _bins(recipe: Recipe, n: Array, spreads: bool) -> Integers:
+    model, n_sizes = recipe.model, n.shape[1]
+    reach = np.full(len(n), n_sizes)
+    # Where intake_max is 0 the feeding level can be 0 / 0, which spoils a run even at sizes without fish.
+    if not spreads and (model.intake_max > 0).all():
+        sizes = np.arange(n_sizes)
+        largest = np.maximum(((n != 0) * sizes).max(axis=1), model.egg_bin)
+        stops = (model.psi >= 1) & (sizes >= largest[:, None])  # no fish grows out of such a bin
+        stops[:, -1] = True
+        reach = np.minimum(stops.argmax(axis=1) + 1 + model.bin_average, n_sizes)
+    prey_end = np.searchsorted(model.w_full, model.w_max)
+    if recipe.sums.method == at.FULL:
+        prey_end[:] = len(model.w_full)
+    return np.array([model.egg_bin, model.top_bin, -(-reach // LANES) * LANES, prey_end], dtype=np.intp)
+
+
+def _by_size(model: Model, n: Array, rows: int, width: int) -> Array:
+    layers = _aligned(at.SIZE_LAYERS, rows, width)
+    layers[at.INTAKE_MAX] = 1.0
+    for values, *places in (
+        (model.search_vol, at.SEARCH_VOL, at.SEARCH_TO_EAT, at.SEARCH_TO_KILL),
+        (model.intake_max, at.INTAKE_MAX),
+        (model.metab, at.METAB, at.METAB_NOW),
+        (model.psi, at.PSI),
+        (model.ext_encounter, at.EXT_ENCOUNTER, at.EXT_ENCOUNTER_NOW),
+        (model.ext_mort, at.EXT_MORT),
+        (model.ext_diffusion, at.EXT_DIFFUSION, at.DIFFUSION, at.DIFFUSION + 1),
+        (n, at.N),
+    ):
+        for layer in places:
+            layers[layer, : n.shape[0], : n.shape[1]] = values
+    return layers
+
+
+def _by_full_size(model: Model, n_pp: Array, width: int) -> Array:
+    layers, distance = _aligned(at.FULL_SIZE_LAYERS, width), model.dw
+    if model.flux != "upwind":
+        ratio = model.w[1] / model.w[0]
+        distance = np.log(ratio) * np.append(model.w[1:], model.w[-1] * ratio)
+    for layer, values in (
+        (at.DW, model.dw),
+        (at.PER_DW, 1 / model.dw),
+        (at.FACE_DISTANCE, distance),
+        (at.BIN_MASS, model.bin_mass),
+        (at.BIN_MASS_SQUARED, model.w_full**2 * model.dw_full),
+        (at.RESOURCE_RATE, model.resource_rate),
+        (at.RESOURCE_CAPACITY, model.resource_capacity),
+        (at.N_PP, n_pp),
+    ):
+        layers[layer, : len(values)] = values
+    return layers
+
+
+def _by_species(recipe: Recipe) -> Array:
+    model = recipe.model
+    layers = _aligned(at.SPECIES_LAYERS, padded(len(model.alpha)))
+    given = model.alpha, model.interaction_resource, model.eggs_per_gram, *recipe.recruitment_values
+    layers[: len(given), : len(model.alpha)] = given
+    return layers
+
+
+def _warmth(recipe: Recipe, width: int) -> Warmth:
+    thermal, nothing = recipe.thermal, np.zeros((0, 0, 0))
+    acts_on = (rate in recipe.warmed for rate in ("search", "other_food", "predation", "metabolism"))
+    if thermal is None:
+        return Warmth(nothing, nothing, nothing, *acts_on)
+    aerobic, metabolic = (
+        np.require(factors, float, ["C", "W"])
+        for factors in (thermal.aerobic_by_realm, thermal.metabolic_by_realm)
+    )
+    return Warmth(aerobic, metabolic, _widened(thermal.presence, width), *acts_on)

@@ -1,0 +1,218 @@
+"""A numba type for one vector register of doubles.
+
+Rows of a hundred sizes are too short for LLVM's own vectoriser, whose checks and remainders cost as
+much as the loop. With this type a loop is vectorised by construction, and compiles faster.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any
+
+from llvmlite import binding, ir
+from numba import config, types
+from numba.core import cgutils
+from numba.core.typing.templates import AbstractTemplate, infer_global
+from numba.extending import intrinsic, lower_builtin, models, register_jitable, register_model
+
+
+def _registers() -> tuple[int, int]:
+    """The doubles in a register, and the number of registers, of the processor that numba compiles for."""
+    features = config.CPU_FEATURES
+    if features is None:
+        try:
+            features = binding.get_host_cpu_features().flatten() if config.ENABLE_AVX else ""
+        except RuntimeError:
+            features = ""
+    if not IS_X86:
+        return 2, 32
+    present = features.split(",")
+    return (8, 32) if "+avx512f" in present else (4, 16) if "+avx" in present else (2, 16)
+
+
+IS_X86 = binding.get_process_triple().startswith("x86_64")
+LANES, REGISTERS = _registers()
+VECTOR = ir.VectorType(ir.DoubleType(), LANES)
+_INT32 = ir.IntType(32)
+
+# For functions that only compiled code calls. Nothing is allocated there, so nothing is reference counted.
+inner: Callable[..., Any] = register_jitable(error_model="numpy", _nrt=False, no_cfunc_wrapper=True)
+
+
+def padded(length: int) -> int:
+    """The least whole number of vectors that holds `length`, in doubles."""
+    return -(-length // LANES) * LANES
+
+
+class Vector(types.Type):
+    def __init__(self) -> None:
+        super().__init__(name="pymizer_vector")
+
+
+vector = Vector()
+
+
+@register_model(Vector)
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, kind: Vector) -> None:
+        super().__init__(manager, kind, VECTOR)
+
+
+def _shuffled(builder: Any, first: Any, second: Any, lanes: Any) -> Any:
+    return builder.shuffle_vector(first, second, ir.Constant(ir.VectorType(_INT32, LANES), list(lanes)))
+
+
+def broadcast(builder: Any, number: Any) -> Any:
+    first = builder.insert_element(ir.Constant(VECTOR, None), number, _INT32(0))
+    return _shuffled(builder, first, first, [0] * LANES)
+
+
+def multiply_add(builder: Any, a: Any, b: Any, c: Any) -> Any:
+    kind = ir.FunctionType(VECTOR, [VECTOR] * 3)
+    function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.fmuladd.v{LANES}f64")
+    return builder.call(function, [a, b, c])
+
+
+def address(context: Any, builder: Any, kind: Any, array: Any, *index: Any) -> Any:
+    """A pointer to the entry of an array at `index`."""
+    made = context.make_array(kind)(context, builder, array)
+    return cgutils.get_item_pointer(context, builder, kind, made, list(index))
+
+
+def read(builder: Any, pointer: Any) -> Any:
+    return builder.load(builder.bitcast(pointer, VECTOR.as_pointer()), align=8)
+
+
+def write(builder: Any, pointer: Any, value: Any) -> None:
+    builder.store(value, builder.bitcast(pointer, VECTOR.as_pointer()), align=8)
+
+
+def _vectors(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
+    """The arguments as vectors, a number standing for itself in every lane."""
+    return [
+        value if kind == vector else broadcast(builder, context.cast(builder, value, kind, types.float64))
+        for kind, value in zip(signature.args, values, strict=True)
+    ]
+
+
+class _Arithmetic(AbstractTemplate):
+    def generic(self, args: Any, keywords: Any) -> Any:
+        return vector(*args) if vector in args else None
+
+
+def _define(operation: Any, instruction: str) -> None:
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return getattr(builder, instruction)(*_vectors(context, builder, signature, values))
+
+    infer_global(operation)(type("Arithmetic", (_Arithmetic,), {}))
+    for kinds in ((Vector, Vector), (Vector, types.Number), (types.Number, Vector)):
+        lower_builtin(operation, *kinds)(lower)
+
+
+_define(operator.add, "fadd")
+_define(operator.sub, "fsub")
+_define(operator.mul, "fmul")
+_define(operator.truediv, "fdiv")
+
+
+def _plain(*kinds: Any) -> list[Any]:
+    """Without literal values, so that one implementation serves every constant."""
+    return [types.unliteral(kind) for kind in kinds]
+
+
+@intrinsic
+def load(_: Any, array: Any, index: Any) -> Any:
+    """The LANES entries that start at array[index]."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        place = cgutils.unpack_tuple(builder, values[1])
+        return read(builder, address(context, builder, signature.args[0], values[0], *place))
+
+    return vector(array, types.UniTuple(types.intp, array.ndim)), lower
+
+
+@intrinsic
+def store(_: Any, array: Any, index: Any, value: Any) -> Any:
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        place = cgutils.unpack_tuple(builder, values[1])
+        write(builder, address(context, builder, signature.args[0], values[0], *place), values[2])
+
+    return types.void(array, types.UniTuple(types.intp, array.ndim), vector), lower
+
+
+@intrinsic
+def entry(_: Any, array: Any, index: Any) -> Any:
+    """array[index] in every lane."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        place = cgutils.unpack_tuple(builder, values[1])
+        return broadcast(
+            builder, builder.load(address(context, builder, signature.args[0], values[0], *place))
+        )
+
+    return vector(array, types.UniTuple(types.intp, array.ndim)), lower
+
+
+@intrinsic
+def every_lane(_: Any, number: Any) -> Any:
+    return vector(types.float64), lambda context, builder, signature, values: broadcast(builder, values[0])
+
+
+@intrinsic
+def fma(_: Any, a: Any, b: Any, c: Any) -> Any:
+    """a b + c, in one instruction where there is one."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return multiply_add(builder, *_vectors(context, builder, signature, values))
+
+    return vector(*_plain(a, b, c)), lower
+
+
+@intrinsic
+def if_less(_: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
+    """`then` in the lanes where a < b, and `otherwise` in the rest, those with a NaN included."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        left, right, *choices = _vectors(context, builder, signature, values)
+        return builder.select(builder.fcmp_ordered("<", left, right), *choices)
+
+    return vector(*_plain(a, b, then, otherwise)), lower
+
+
+@intrinsic
+def shifted(_: Any, before: Any, value: Any) -> Any:
+    """`value` moved up one lane, with the last lane of `before` in its first."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _shuffled(builder, *values, range(LANES - 1, 2 * LANES - 1))
+
+    return vector(vector, vector), lower
+
+
+@intrinsic
+def recurrence(_: Any, factor: Any, term: Any, before: Any) -> Any:
+    """x_j = factor_j x_(j-1) + term_j along the lanes, from the last lane of `before`.
+
+    Doubling the span of each lane takes log2(LANES) rounds, none of which waits for `before`.
+    """
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        a, b, last = values
+        zeros, ones = (ir.Constant(VECTOR, [number] * LANES) for number in (0.0, 1.0))
+        for span in (1 << power for power in range(LANES.bit_length() - 1)):
+            up = range(LANES - span, 2 * LANES - span)
+            b = multiply_add(builder, a, _shuffled(builder, zeros, b, up), b)
+            a = builder.fmul(a, _shuffled(builder, ones, a, up))
+        return multiply_add(builder, a, _shuffled(builder, last, last, [LANES - 1] * LANES), b)
+
+    return vector(vector, vector, vector), lower
+
+
+@intrinsic
+def lane_sum(_: Any, value: Any) -> Any:
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        total = values[0]
+        for span in (1 << power for power in range(LANES.bit_length() - 1)):
+            total = builder.fadd(total, _shuffled(builder, total, total, (i ^ span for i in range(LANES))))
+        return builder.extract_element(total, _INT32(0))
+
+    return types.float64(vector), lower
