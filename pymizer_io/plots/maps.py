@@ -87,7 +87,7 @@ def _paint(ax: Any, field: xr.DataArray, **look: Any) -> Any:
     size = np.clip(6e4 / x.size, 1, 80)
     ax.margins(0.05)
     return ax.scatter(
-        x.ravel(), y.ravel(), size, field.values.ravel(), "s", linewidths=0, rasterized=True, **look
+        x.ravel(), y.ravel(), size, field.values.ravel(), marker="s", linewidths=0, rasterized=True, **look
     )
 
 

@@ -7,12 +7,12 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
+from pymizer_io.build.empty import _PALETTE
 from pymizer_io.errors import MizerError, quoted, warn
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.model.sim import params_of
 from pymizer_io.plots.notation import LINE_TYPE_NAMES, Dashes, dashes_of, hex_colour
 
-_SPARE = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#6a3d9a", "#8c564b", "#7f8c00")
 _USUAL = {"Resource": "green", "Total": "black", "Background": "grey", "Fishing": "red", "External": "grey"}
 
 
@@ -24,7 +24,7 @@ class Styles:
     linetypes: Mapping[str, str]
 
     def colour(self, name: str) -> str:
-        spare = _SPARE[sum(map(ord, name)) % len(_SPARE)]
+        spare = _PALETTE[sum(map(ord, name)) % len(_PALETTE)]
         return hex_colour(self.colours.get(name)) or hex_colour(_USUAL.get(name)) or spare
 
     def dashes(self, name: str) -> Dashes:
@@ -34,7 +34,7 @@ class Styles:
         """These styles, with a different spare colour for each of `names` that has none."""
         bare = [n for n in dict.fromkeys(names) if not hex_colour(self.colours.get(n)) and n not in _USUAL]
         taken = set(map(hex_colour, self.colours.values()))
-        free = [colour for colour in _SPARE if colour not in taken] or list(_SPARE)
+        free = [colour for colour in _PALETTE if colour not in taken] or list(_PALETTE)
         lent = {name: free[i % len(free)] for i, name in enumerate(bare)}
         return Styles({**self.colours, **lent}, self.linetypes)
 

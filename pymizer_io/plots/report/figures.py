@@ -6,6 +6,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import cycle
 from typing import Any
 
 import numpy as np
@@ -29,6 +30,7 @@ from pymizer_io.plots.styles import Styles, styles_of
 _SIZE, _SMALL = (4.7, 3.3), (2.5, 1.9)  # inches; small enough to read on a telephone
 _SMALL_MARGINS = {"left": 0.24, "right": 0.95, "bottom": 0.24, "top": 0.96}
 _SETTINGS = {"svg.fonttype": "none", "svg.hashsalt": "pymizer-io", "font.size": 10}
+_GEAR_COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000", "#999999")
 _NO_METADATA = dict.fromkeys(["Creator", "Date", "Format", "Type"])
 
 Drawing = Callable[..., Any]  # called with `ax`
@@ -96,13 +98,10 @@ class Gallery:
             yield "Biomass", of(plot_biomass), ""
             yield "Yield", of(plot_yield), ""
             if params.gears and subject.raw.effort.any():
-                key = markup.key(params.gears, Styles({}, {}).including(params.gears))
-                yield "Fishing effort", partial(_by_gear, subject.effort, "steps-post"), key
-                yield (
-                    "Yield of each gear",
-                    partial(_by_gear, get_yield_gear(subject).sum("species", keep_attrs=True), "default"),
-                    key,
-                )
+                colours = dict(zip(params.gears, cycle(_GEAR_COLOURS)))
+                key = markup.key(params.gears, Styles(colours, {}))
+                yield "Fishing effort", partial(_effort, subject, colours), key
+                yield "Yield of each gear", partial(_yield_of_gears, subject, colours), key
         yield "Size spectra", of(plot_spectra), ""
         yield "Feeding level", of(plot_feeding_level), ""
         yield "Predation mortality", of(plot_pred_mort), ""
@@ -134,6 +133,17 @@ def _is_observed(params: Any, quantity: str) -> bool:
         return True  # the column is there, and its plot will say what is wrong with it
 
 
-def _by_gear(array: xr.DataArray, drawstyle: str, ax: Any) -> None:
-    for line in plot(array.rename(gear="species"), log_y=False, legend=False, ax=ax).lines:
-        line.set_drawstyle(drawstyle)
+def _by_gear(array: xr.DataArray, colours: dict[str, str], ax: Any) -> None:
+    lines = array.assign_coords(linecolour=("gear", list(colours.values()))).rename(gear="species")
+    plot(lines, log_y=False, legend=False, ax=ax)
+    ax.set_ylim(bottom=-0.02 * ax.get_ylim()[1])
+
+
+def _effort(sim: MizerSim, colours: dict[str, str], ax: Any) -> None:
+    _by_gear(sim.effort, colours, ax)
+    for line in ax.lines:
+        line.set_drawstyle("steps-post")  # an effort holds until the next
+
+
+def _yield_of_gears(sim: MizerSim, colours: dict[str, str], ax: Any) -> None:
+    _by_gear(get_yield_gear(sim).sum("species", skipna=False, keep_attrs=True), colours, ax)
