@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from pymizer_engine.steady import steady_state_n
 
 from pymizer_engine.model import BySpecies, Model, SpeciesBySize
+from pymizer_engine.steady import steady_state_n
 from pymizer_io.analysis import get_biomass, get_n
 from pymizer_io.analysis.selection import one_of, species_mask
 from pymizer_io.analysis.subjects import rates_at_start

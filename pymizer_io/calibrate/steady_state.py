@@ -100,7 +100,7 @@ def project_to_steady(
 def _outcome(years: float, distance: float, tol: float) -> str:
     if distance < tol:
         return f"Convergence was achieved in {years:.15g} years."
-    value = "NA" if np.isnan(distance) else f"{distance:.15g}"
+    value = f"{distance:.15g}".replace("nan", "NA").replace("inf", "Inf")
     return (
         f"Simulation run did not converge after {years:.15g} years. "
         f"Value returned by the distance function was: {value}"

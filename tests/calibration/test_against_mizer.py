@@ -33,5 +33,6 @@ def test_a_published_model_against_live_mizer(tmp_path):
     code = """a <- commandArgs(TRUE); source(a[1]); p <- validParams(get(load(a[2])))
               saveRDS(lapply(calibrations[a[-(1:3)]], outcome, p), a[3])"""
     rscript(code, FIXTURES / "calibrations.R", path, tmp_path / "found.rds", *calls)
+    params, theirs = mz.read(path), recorded(str(tmp_path / "found"))
     for call in calls:
-        assert_outcome_agrees(call, mz.read(path), recorded(str(tmp_path / "found"))[call])
+        assert_outcome_agrees(call, params, theirs[call])
