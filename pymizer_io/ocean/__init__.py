@@ -1,5 +1,7 @@
 """Exchange with ocean models: forcing in, CF and FishMIP files out, whole grids, live coupling."""
 
+from typing import Any
+
 from pymizer_io.ocean.cf import write_cf
 from pymizer_io.ocean.demo import write_demo
 from pymizer_io.ocean.fishmip import write_fishmip
@@ -11,6 +13,7 @@ from pymizer_io.ocean.spinning import spin_up
 
 __all__ = [
     "PLANKTON_GROUPS",
+    "MizerBmi",
     "fit_plankton",
     "get_fluxes",
     "read_plankton",
@@ -22,3 +25,11 @@ __all__ = [
     "write_demo",
     "write_fishmip",
 ]
+
+
+def __getattr__(name: str) -> Any:
+    if name == "MizerBmi":  # its base class comes with an extra, which the rest can do without
+        from pymizer_io.ocean.bmi import MizerBmi
+
+        return MizerBmi
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")

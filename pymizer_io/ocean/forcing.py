@@ -200,6 +200,7 @@ def _warmed(
     exposure: Any = None,
     aerobic_effect: bool | None = None,
     metabolism_effect: bool | None = None,
+    extremes: tuple[float, float] | None = None,  # of a whole grid, of which `series` is the mean
 ) -> tuple[MizerParams, Basis]:
     values, realms = series.values, series.realms
     if own and vertical_migration is None:
@@ -217,12 +218,14 @@ def _warmed(
     migration, exposure = realm_arrays(params, realms, vertical_migration, exposure)
     limits = thermal_limits(params, temp_min, temp_max, (basis.placeholder_min, basis.placeholder_max))
     low = high = None
+    coldest, warmest = extremes or (values.min(), values.max())
     if np.isnan(limits).any():
         mean = np.average(values.mean(axis=1), weights=np.diff(layout.clock.edges))
-        low, high = placeholder_limits(values.min(), mean, values.max()).tolist()
+        low, high = placeholder_limits(coldest, mean, warmest).tolist()
         limits = np.where(np.isnan(limits), [[low], [high]], limits)
     params = storing.with_columns(params, thermal_columns(params, *limits))
-    warn_of_intolerable(params, values, exposure * migration.max(axis=2), limits)
+    met = np.repeat([[coldest], [warmest]], len(realms), axis=1) if extremes else values
+    warn_of_intolerable(params, met, exposure * migration.max(axis=2), limits)
     params = storing.with_temperature(params, values, layout, realms, migration, exposure)
     params = storing.with_effects(params, aerobic_effect, metabolism_effect, keep=own is not None)
     return params, replace(basis, placeholder_min=low, placeholder_max=high)

@@ -54,7 +54,8 @@ def log10_per_bin(
             f"over time and w_full, not {type(plankton).__name__}."
         )
     require_one_place(plankton, "plankton")
-    measure = None if is_line(plankton) else measure_of(plankton)
+    # A grid's mean line says what it is per; any other line is of totals.
+    measure = plankton.attrs.get("per") if is_line(plankton) else measure_of(plankton)
     line = plankton if is_line(plankton) else fit_plankton(plankton, **per_unit(measure), **recipe)
     intercept, slope = (np.ravel(each) for each in xr.broadcast(line["intercept"], line["slope"]))
     if not np.isfinite(intercept + slope).all():

@@ -50,12 +50,17 @@ def extract(field: Field, place: Place) -> xr.DataArray:
     grid = need_grid(field.grid, field.where)
     if place.lat and place.lon and len(place.lat) == 1:
         return _at_point(field, grid, place.lat[0], place.lon[0])
+    return _over_region(field, grid, region_share(grid, place))
+
+
+def region_share(grid: Grid, place: Place) -> np.ndarray:
+    """How much of each cell is in the region, from 0 to 1."""
     share = places.in_box(grid, place.lat, place.lon).astype(float)
     if place.polygon is not None:
         share = share * places.in_polygon(grid, place.polygon)
     if place.mask is not None:
         share = share * places.in_mask(grid, place.mask)
-    return _over_region(field, grid, share)
+    return share
 
 
 def _first_record(field: Field) -> np.ndarray:
