@@ -43,7 +43,7 @@ def step_with_budget(
     new = METHODS[method](replace(system, rates=remembered), state, effort, t, dt)
     n = new.n if method == "euler" else 0.5 * (state.n + new.n)
     flows = [_flows(system.model, encounter, known, n) for known in seen]
-    return new, {key: sum(each[key] for each in flows) * (dt / len(flows)) for key in flows[0]}, seen[0]
+    return new, {key: dt * (flows[0][key] + flows[-1][key]) / 2 for key in flows[0]}, seen[0]
 
 
 def _flows(model: Model, encounter: Rule, known: Known, n: SpeciesBySize) -> dict[str, SpeciesBySize]:

@@ -9,6 +9,7 @@ from typing import Annotated
 import typer
 
 import pymizer_io as mz
+from pymizer_io.cli import ocean
 from pymizer_io.cli.build import build
 from pymizer_io.cli.convert import convert
 from pymizer_io.cli.diff import diff
@@ -41,6 +42,9 @@ add(validate)
 add(diff)
 add(plot)
 add(report)
+for _command in ocean.COMMANDS:
+    add(_command, to=ocean.group)
+app.add_typer(ocean.group, name="ocean")
 
 
 def _print_version(wanted: bool) -> None:

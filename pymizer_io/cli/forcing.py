@@ -38,7 +38,8 @@ class Reading:
     gaps: Annotated[str, _place("--gaps", "refuse, or hold the last record across a gap.")] = "refuse"
 
     def place(self) -> dict[str, Any]:
-        lat = lon = None
+        lat: Any = None
+        lon: Any = None
         if self.at and self.box:
             raise MizerError("--at gives a point and --box a region. Keep one.")
         if self.at or self.box:
@@ -55,8 +56,8 @@ def require_one_place(series: Any) -> None:
     if any(size > 1 for dim, size in series.sizes.items() if dim not in ("time", "realm")):
         lat, lon = (f"{float(series[n].min()):g} to {float(series[n].max()):g}" for n in ("lat", "lon"))
         raise MizerError(
-            f"The ocean file is a grid, over latitudes {lat} and longitudes {lon}. Say where with --at LAT,LON, "
-            "--box, --polygon or --mask."
+            f"The ocean file is a grid, over latitudes {lat} and longitudes {lon}. Say where with "
+            "--at LAT,LON, --box, --polygon or --mask."
         )
 
 

@@ -1,6 +1,5 @@
 """Between what is typed for an ocean option and what the library takes, both ways."""
 
-import functools
 import re
 import warnings
 from collections.abc import Iterator, Sequence
@@ -31,7 +30,9 @@ def in_options(prefix: str = "") -> Iterator[None]:
         return f"--{name}{' ' * bool(found[2])}"
 
     def worded(message: object) -> str:
-        text = functools.reduce(lambda text, pair: re.sub(*pair, text), _PHRASES.items(), str(message))
+        text = str(message)
+        for pattern, typed in _PHRASES.items():
+            text = re.sub(pattern, typed, text)
         return re.sub(rf"(?<![\w(/-])({_KEYWORDS})=(?=([\"'(\w])?)", option, text)
 
     show = warnings.showwarning

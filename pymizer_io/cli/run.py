@@ -9,12 +9,14 @@ import typer
 
 import pymizer_io as mz
 from pymizer_io.cli import options
+from pymizer_io.cli.forcing import Forcing, with_options
 from pymizer_io.cli.inputs import effort_file, effort_from, load_functions
 from pymizer_io.cli.output import print_json, print_table
 from pymizer_io.cli.results import Outputs
 from pymizer_io.errors import notice
 
 
+@with_options(Forcing)
 def run(
     file: options.ModelFile,
     output: Annotated[
@@ -44,18 +46,21 @@ def run(
     encoding: options.Encoding = None,
     separator: options.Separator = None,
     decimal: options.Decimal = None,
+    *,
+    ocean: Forcing,
 ) -> None:
     """Run a model, or continue a run, and print each species' biomass and yield.
 
     Example: pymizer-io run model.rds --t-max 50 --effort Otter=0.5 -o run.nc
     """
     outputs = Outputs(output, summary, mizer_version)
-    outputs.check(force, [file, effort_file(effort), *(functions or ()), *(r_source or ())])
+    outputs.check(force, [file, effort_file(effort), *(functions or ()), *(r_source or ()), *ocean.files])
     subject = mz.read(file, name=name)
     load_functions(functions, r_source)
+    efforts = effort_from(effort, subject, encoding=encoding, separator=separator, decimal=decimal)
+    subject = ocean.apply(subject, effort=efforts, dt=dt, t_start=t_start, method=method, backend=backend)
     is_run = isinstance(subject, mz.MizerSim)
     outputs.rehearse(subject.params if is_run else subject)
-    efforts = effort_from(effort, subject, encoding=encoding, separator=separator, decimal=decimal)
     if is_run:
         notice(f"{file} holds a run, which is continued from its last time, {subject.raw.time[-1]:g}.")
     with redirect_stdout(sys.stderr):  # a user's function may print

@@ -91,8 +91,8 @@ class MizerBmi(Bmi):
         steps = (number(time, "time") - stepper.time) / stepper.dt
         if abs(steps - round(steps)) > 1e-4 or steps < -0.5:
             raise MizerError(
-                f"t = {time:.10g} is not a whole number of steps of {stepper.dt:.10g} after {stepper.time:.10g}. "
-                "Choose such a time, or a dt that divides the coupling interval."
+                f"t = {time:.10g} is not a whole number of steps of {stepper.dt:.10g} after "
+                f"{stepper.time:.10g}. Choose such a time, or a dt that divides the coupling interval."
             )
         totals = {name: np.zeros_like(stepper.outputs[name]) for name in (*GAINS, *LOSSES, "plankton_grazed")}
         for count in range(1, round(steps) + 1):

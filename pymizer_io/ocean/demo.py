@@ -23,7 +23,7 @@ def demo_ocean(lat: np.ndarray, lon: np.ndarray, land: np.ndarray, first_year: i
     month = (np.arange(12 * years) + 0.5)[:, None, None]
     north, east = np.linspace(-1, 1, len(lat))[:, None], np.linspace(-1, 1, len(lon))
 
-    def season(peak: float) -> np.ndarray:
+    def season(peak: np.ndarray | float) -> np.ndarray:
         return np.cos(2 * np.pi * (month - peak) / 12)
 
     def field(values: np.ndarray, **attrs: str) -> xr.Variable:

@@ -110,6 +110,6 @@ def _retraced(
         if not np.all(np.abs(ours - saved) <= _SAME_RUN * saved + 1e-12 * saved.max()):
             raise MizerError(
                 f"Steps of dt = {schedule.dt:g} by {method} do not lead to the state saved for "
-                f"{schedule.times[index + 1]:.10g}, so its fluxes are unknown. Pass the run's dt=, or run the "
-                "model again."
+                f"{schedule.times[index + 1]:.10g}, so its fluxes are unknown. Pass the run's dt=, or run "
+                "the model again."
             )

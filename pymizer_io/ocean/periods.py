@@ -42,7 +42,7 @@ class Periods:
         return np.stack([days[:-1], days[1:]], axis=1)
 
     def blocks(self, name: str) -> Iterator[tuple[slice, np.ndarray]]:
-        """[period, species or class, places]: sums over each period, or the mean of a state at its two ends."""
+        """[period, species or class, places]: each period's sum, or the mean of a state at its two ends."""
         array = self.results[name]
         inner = [dim for dim in ("species", "weight_class") if dim in array.dims]
         if not inner:
@@ -85,8 +85,8 @@ def _periods(results: xr.Dataset, area: Any, first_year: Any) -> Periods:
         edges = edges - np.floor(edges[0] + 1e-9) + round(number(first_year, "first_year"))
     if not 1 <= edges[0] <= edges[-1] <= 10_000:
         raise MizerError(
-            f"The times, {edges[0]:g} to {edges[-1]:g}, are not calendar years. Pass first_year=, the year in "
-            "which the run starts."
+            f"The times, {edges[0]:g} to {edges[-1]:g}, are not calendar years. Pass first_year=, the year "
+            "in which the run starts."
         )
     area = own if area is None else number(area, "area", positive=True)
     return Periods(results, edges, area, (own or 1.0) / (area or 1.0))

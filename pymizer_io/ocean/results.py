@@ -21,7 +21,7 @@ SUMS |= {"residual": "change in biomass that the gains and losses leave unexplai
 
 
 def class_shares(params: MizerParams) -> np.ndarray:
-    """[weight class, w]: the share of each size bin, on a log scale, that lies in each of FishMIP's classes."""
+    """[weight class, w]: the share of each size bin, on a log scale, in each of FishMIP's classes."""
     low, high = np.log(params.raw.w), np.log(params.raw.w + params.raw.dw)
     edges = np.log(WEIGHT_EDGES)[:, None]
     return np.clip(np.minimum(high, edges[1:]) - np.maximum(low, edges[:-1]), 0, None) / (high - low)

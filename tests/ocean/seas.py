@@ -59,3 +59,12 @@ def curvilinear():
             "nav_lon": (("y", "x"), (177.0 + i - 0.3 * j + 180) % 360 - 180),
         }
     )
+
+
+EXPERIMENT = {
+    "forcing": "gfdl-mom6-cobalt2",
+    "climate": "obsclim",
+    "soc": "histsoc",
+    "contact": "Name <name@example.org>",
+    "institution": "Institute",
+}

@@ -1,0 +1,38 @@
+import warnings
+
+import pytest
+from support import fixture
+
+import pymizer_io as mz
+
+
+@pytest.fixture(scope="session")
+def ocean_file(tmp_path_factory):
+    path = tmp_path_factory.mktemp("ocean") / "ocean.nc"
+    mz.ocean.write_demo(path, years=2)
+    return path
+
+
+@pytest.fixture(scope="session")
+def temperature(ocean_file):
+    return mz.ocean.read_temperature(ocean_file, 56.5, 3.5)
+
+
+@pytest.fixture(scope="session")
+def plankton(ocean_file):
+    return mz.ocean.read_plankton(ocean_file, 56.5, 3.5)
+
+
+@pytest.fixture(scope="session")
+def forced(temperature, plankton):
+    """The demo model, forced monthly for 2001 and 2002."""
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        return mz.ocean.set_forcing(
+            fixture("shelf_sea"), temperature, plankton, temp_min=-2, temp_max=20, area=5e9
+        )
+
+
+@pytest.fixture(scope="session")
+def forced_run(forced):
+    return mz.project(forced, dt=1 / 12, t_save=1 / 12, t_max=2, backend="numpy")

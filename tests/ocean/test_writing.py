@@ -1,0 +1,134 @@
+import netCDF4
+import numpy as np
+import pytest
+import xarray as xr
+from support import assert_agrees, fixture
+
+import pymizer_io as mz
+from ocean.checking import cf_findings
+from ocean.seas import EXPERIMENT
+
+pytestmark = pytest.mark.filterwarnings("ignore::pymizer_io.MizerNotice")
+REGIONAL = EXPERIMENT | {"region": "north-sea"}
+PELAGIC = ["Sprat", "Sandeel", "Herring", "Mackerel"]
+
+
+@pytest.fixture(scope="module")
+def fluxes(forced_run):
+    return mz.ocean.get_fluxes(forced_run)
+
+
+def values(paths):
+    found = {}
+    for path in paths:
+        with netCDF4.Dataset(path) as file:
+            name = list(file.variables)[-1]
+            found[name] = file[name][:].squeeze()
+    return found
+
+
+def test_cf_file_of_a_run(forced_run, fluxes, tmp_path):
+    mz.ocean.write_cf(forced_run, tmp_path / "run.nc")
+    assert cf_findings(tmp_path / "run.nc") == []
+    with xr.open_dataset(tmp_path / "run.nc") as file:
+        assert [str(date) for date in file.time_bnds.values[1]] == [
+            "2001-02-01 00:00:00",
+            "2001-03-01 00:00:00",
+        ]
+        assert (
+            file.time.dt.calendar == "noleap" and list(file.species_name.values) == forced_run.params.species
+        )
+        assert_agrees(file.dead_biomass.T, fluxes.dead_biomass[1:])
+        assert_agrees(file.biomass[:, 0], mz.get_biomass(forced_run)[:2].mean("time") / 5e9)
+
+
+def test_the_checker_can_fail(fluxes, tmp_path):
+    mz.ocean.write_cf(fluxes, tmp_path / "run.nc")
+    with netCDF4.Dataset(tmp_path / "run.nc", "a") as file:
+        file["catch"].units = "fish"
+    assert any("fish" in message for message in cf_findings(tmp_path / "run.nc"))
+
+
+def test_a_run_without_dates_or_area(tmp_path):
+    sim = mz.project(fixture("models/one_species"), t_max=2)
+    with pytest.raises(mz.MizerError, match="first_year="):
+        mz.ocean.write_cf(sim, tmp_path / "run.nc")
+    mz.ocean.write_cf(sim, tmp_path / "run.nc", first_year=1990, calendar="360_day")
+    assert cf_findings(tmp_path / "run.nc") == []
+    with netCDF4.Dataset(tmp_path / "run.nc") as file:
+        assert file["time_bnds"][:].tolist() == [[0, 360], [360, 720]] and file["catch"].units == "g"
+
+
+def test_regional_files(forced_run, fluxes, tmp_path):
+    paths = mz.ocean.write_fishmip(forced_run, tmp_path, pelagic=PELAGIC, **REGIONAL)
+    assert (
+        paths[0].name == "mizer_gfdl-mom6-cobalt2_obsclim_histsoc_default_tcb_north-sea_monthly_2001_2002.nc"
+    )
+    found = values(paths)
+    assert len(found) == 20 and found["tcblog10"].shape == (24, 6)
+    biomass = mz.get_biomass(forced_run).rolling(time=2).mean()[1:] / 5e9
+    assert_agrees(found["tcb"], biomass.sum("species"), 1e-6)
+    assert_agrees(found["bp30cm"], biomass.sel(species=["Sprat", "Sandeel"]).sum("species"), 1e-6)
+    assert_agrees(found["cd90cm"], fluxes.catch[1:].sel(species=["Hake", "Cod"]).sum("species"), 1e-6)
+    assert_agrees(found["tpc"] + found["tdc"], found["tc"], 1e-6)
+    assert_agrees(sum(found[f"bd{size}cm"] for size in ("30", "30to90", "90")), found["tdb"], 1e-6)
+    assert found["tc"][12:].sum() == pytest.approx(
+        float(mz.get_yield(forced_run)[13:].mean("time").sum()) / 5e9
+    )
+    with netCDF4.Dataset(paths[0]) as file:
+        tcb, time = file["tcb"], file["time"]
+        assert (file.data_model, tcb.dtype, tcb.filters()["complevel"]) == ("NETCDF4_CLASSIC", "f4", 5)
+        assert tcb.missing_value == tcb._FillValue == np.float32(1e20) and tcb.chunking() == [1, 1, 1]
+        assert time.units.startswith("days since 1901-1-1") and list(time[:2]) == [36500, 36531]
+
+
+def test_isimip3b_and_chosen_years(fluxes, tmp_path):
+    options = REGIONAL | {"forcing": "ipsl-cm6a-lr", "climate": "historical", "bias_adjustment": "nobasd"}
+    (path,) = mz.ocean.write_fishmip(
+        fluxes, tmp_path, variables="tc", years=(2002, 2002), area=1e10, **options
+    )
+    assert (
+        path.name == "mizer_ipsl-cm6a-lr_nobasd_historical_histsoc_default_tc_north-sea_monthly_2002_2002.nc"
+    )
+    assert_agrees(values([path])["tc"], fluxes.catch[13:].sum("species") / 2, 1e-6)
+    with netCDF4.Dataset(path) as file:
+        assert file["time"].units.startswith("days since 1601-1-1")
+
+
+def test_without_habitats_only_the_totals_are_written(fluxes, tmp_path):
+    with pytest.warns(mz.MizerNotice, match="4 of FishMIP's 20 .* pelagic="):
+        assert list(values(mz.ocean.write_fishmip(fluxes, tmp_path, **REGIONAL))) == [
+            "tcb",
+            "tcblog10",
+            "tc",
+            "tclog10",
+        ]
+
+
+def test_assumptions_reach_the_files(temperature, tmp_path):
+    with pytest.warns(mz.MizerWarning, match="placeholders"):
+        sim = mz.project(mz.ocean.set_forcing(fixture("models/plain"), temperature), t_max=1, dt=1 / 12)
+    with pytest.raises(mz.MizerError, match="Pass area="):
+        mz.ocean.write_fishmip(sim, tmp_path, **REGIONAL)
+    with pytest.warns(mz.MizerWarning, match="rest on assumptions"):
+        paths = mz.ocean.write_fishmip(sim, tmp_path, area=1e9, **REGIONAL)
+    with netCDF4.Dataset(paths[0]) as file:
+        assert "placeholders" in file.comment
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"region": None}, {"region": "../up"}, {"soc": "Hist_soc"}, {"contact": "nobody"}, {"climate": "ssp585"},
+     {"bias_adjustment": "nobasd"}, {"pelagic": ["Tuna"]}, {"variables": ["tpb"]}, {"variables": ["tbc"]},
+     {"years": (2000, 2002)}, {"area": 0}, {"pelagic": 3}],
+)  # fmt: skip
+def test_refusals_write_nothing(fluxes, tmp_path, options):
+    with pytest.raises(mz.MizerError):
+        mz.ocean.write_fishmip(fluxes, tmp_path, **REGIONAL | options)
+    assert not list(tmp_path.iterdir())
+
+
+def test_results_that_cannot_be_written(fluxes, forced, tmp_path):
+    for results in (forced, fluxes.isel(time=slice(None, None, 2)), fluxes.isel(time=0), xr.Dataset()):
+        with pytest.raises(mz.MizerError):
+            mz.ocean.write_cf(results, tmp_path / "run.nc")
