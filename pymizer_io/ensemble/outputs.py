@@ -1,0 +1,159 @@
+"""What is kept of each member: functions of a few saved states at a time."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from pymizer_engine import summaries
+from pymizer_engine.compiled.saves import Saves
+from pymizer_engine.model import Array, Model
+from pymizer_io.errors import MizerError, suggestion
+from pymizer_io.model.params import MizerParams
+from pymizer_io.model.slots import STOCK_RATES_FUNCS
+from pymizer_io.simulate.dispatch import Dispatch
+
+
+def fishes_its_own_way(dispatch: Dispatch) -> bool:
+    return dispatch.choices.rates["FMort"] != STOCK_RATES_FUNCS["FMort"]
+
+
+@dataclass(frozen=True, eq=False)
+class Saved:
+    """One member at some saved times, the first axis of every array here.
+
+    For an output over intervals, `times` and `effort` are those at the start of each interval.
+    """
+
+    dispatch: Dispatch
+    times: Array
+    effort: Array
+    saves: Saves
+    own_mean_catch: Array | None = None  # where the model has its own FMort function
+
+    @property
+    def params(self) -> MizerParams:
+        return self.dispatch.params
+
+    @property
+    def model(self) -> Model:
+        return self.dispatch.model
+
+    @property
+    def n(self) -> Array:
+        return self.saves.n
+
+    @property
+    def n_pp(self) -> Array:
+        return self.saves.n_pp
+
+    @property
+    def mean_n(self) -> Array:
+        assert self.saves.mean_n is not None
+        return self.saves.mean_n
+
+    @cached_property
+    def catch(self) -> Array:
+        """F N w dw by species and size, in g/year."""
+        if not fishes_its_own_way(self.dispatch):
+            return self.n * self._caught()
+        f_mort = [
+            self.dispatch.compute({"n": n, "n_pp": n_pp, "n_other": other, "t": t, "effort": effort}, ["f_mort"])
+            for n, n_pp, other, t, effort in zip(*self.saves[:3], self.times.tolist(), self.effort, strict=True)
+        ]
+        return self.n * summaries.mass_weight(self.model, np.array([known["f_mort"] for known in f_mort]))
+
+    @cached_property
+    def mean_catch(self) -> Array:
+        """The mean over each interval of what fishing removed, by species and size, in g/year."""
+        return self.mean_n * self._caught() if self.own_mean_catch is None else self.own_mean_catch
+
+    def _caught(self) -> Array:
+        effort = self.effort[:1] if (self.effort == self.effort[0]).all() else self.effort
+        return np.einsum("tg,giw->tiw", effort, summaries.mass_weight(self.model, self.model.catch_rate))
+
+
+class Output(NamedTuple):
+    """`value` gives an array over time and `dims`. Over intervals, time is one shorter."""
+
+    name: str
+    dims: tuple[str, ...]
+    value: Callable[[Saved], Array]
+    long_name: str
+    units: str
+    over_intervals: bool = False
+
+
+def _biomass(saved: Saved) -> Array:
+    return summaries.biomass(saved.model, saved.n, np.ones_like(saved.model.psi))
+
+
+def _abundance(saved: Saved) -> Array:
+    return summaries.abundance(saved.model, saved.n, np.ones_like(saved.model.psi))
+
+
+def _ssb(saved: Saved) -> Array:
+    return summaries.ssb(saved.model, saved.n)
+
+
+def _yield_gear(saved: Saved) -> Array:
+    return summaries.catch_by_gear(saved.model, saved.n, saved.effort)
+
+
+def _yield(saved: Saved) -> Array:
+    return saved.catch.sum(axis=2) if fishes_its_own_way(saved.dispatch) else _yield_gear(saved).sum(axis=1)
+
+
+def _n(saved: Saved) -> Array:
+    return saved.n
+
+
+def _n_pp(saved: Saved) -> Array:
+    return saved.n_pp
+
+
+def _effort(saved: Saved) -> Array:
+    return saved.effort
+
+
+OUTPUTS = {
+    output.name: output
+    for output in (
+        Output("biomass", ("species",), _biomass, "biomass", "g"),
+        Output("yield", ("species",), _yield, "yield", "g year-1"),
+        Output("ssb", ("species",), _ssb, "spawning stock biomass", "g"),
+        Output("abundance", ("species",), _abundance, "number of individuals", "1"),
+        Output("yield_gear", ("gear", "species"), _yield_gear, "yield by gear", "g year-1"),
+        Output("n", ("species", "w"), _n, "number density", "g-1"),
+        Output("n_pp", ("w_full",), _n_pp, "resource number density", "g-1"),
+        Output("effort", ("gear",), _effort, "fishing effort", "1"),
+    )
+}
+
+
+def outputs_named(names: Any) -> list[Output]:
+    listed = list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
+    for name in listed or [""]:
+        if not isinstance(name, str) or name not in OUTPUTS:
+            raise MizerError(f'outputs: there is no output "{name}". {suggestion(name, OUTPUTS)}')
+    return [OUTPUTS[name] for name in dict.fromkeys(listed)]
+
+
+class Aligned(NamedTuple):
+    """An output's `value`, laid out over all the ensemble's species and gears. What a member lacks is NaN."""
+
+    output: Output
+    labels: dict[str, list[str]]
+
+    def __call__(self, saved: Saved) -> Array:
+        values = self.output.value(saved)
+        for axis, dim in enumerate(self.output.dims, start=1):
+            if dim in self.labels:
+                wanted = self.labels[dim]
+                spread = np.full((*values.shape[:axis], len(wanted), *values.shape[axis + 1 :]), np.nan)
+                places = [wanted.index(name) for name in saved.params._axes.labels(dim)]
+                np.moveaxis(spread, axis, 0)[places] = np.moveaxis(values, axis, 0)
+                values = spread
+        return values

@@ -1,0 +1,128 @@
+"""The long-term yield of one species against the fishing mortality on it."""
+
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from pymizer_engine.model import Array
+from pymizer_io.ensemble.projecting import project_ensemble
+from pymizer_io.errors import MizerError, notice, quoted, suggestion, warn
+from pymizer_io.model.axes import number, numbers
+from pymizer_io.model.params import MizerParams, require_params
+from pymizer_io.simulate.effort import effort_by_gear
+
+_JUDGED_SHARE = 0.4  # the last part of a run, in which it must have settled
+
+
+def get_yield_vs_f(
+    params: MizerParams,
+    species: str,
+    f_range: Any = None,
+    f_min: float = 0.0,
+    f_max: float = 1.5,
+    no_steps: int = 16,
+    gear: str | None = None,
+    *,
+    t_max: float = 100.0,
+    dt: float = 0.1,
+    tol: float = 1e-3,
+    method: str | None = None,
+    backend: str = "auto",
+    workers: int | None = None,
+    client: Any = None,
+    progress: bool = True,
+) -> xr.Dataset:
+    """Return a species' long-term yield, in g/year, over `f`, the fishing mortality on its fully selected sizes.
+
+    Fishing on the other species stays as it is. Without `gear`, `f` replaces the mortality from every
+    gear and has the first one's selectivity. Each value runs for `t_max` years from the model's initial
+    state. On a cycle, `yield` is the mean over whole periods, and `yield_min` and `yield_max` its range.
+    `settled` is False where the end of the run still drifts by more than `tol` of the largest yield.
+    The attribute `f_msy` is the `f` of the largest yield. R: plotYieldVsF(return_data = TRUE) of mizer 3.4.
+    """
+    params, tol = require_params(params), number(tol, "tol", positive=True)
+    if not isinstance(species, str) or species not in params.species:
+        raise MizerError(f'species "{species}" is not in the model. {suggestion(species, params.species)}')
+    f = _mortalities(f_range, f_min, f_max, no_steps)
+    scanned = _with_own_gear(params, params.species.index(species), gear)
+    efforts = np.column_stack([np.tile(effort_by_gear(params), (len(f), 1)), f])
+    coords = {"f": ("f", f, {"long_name": f"fishing mortality on {species}", "units": "year-1"})}
+    effort = xr.DataArray(efforts, coords, ("f", "gear"))
+    steps = max(round(number(t_max, "t_max", positive=True) / number(dt, "dt", positive=True)), 1)
+    options: dict[str, Any] = {"method": method, "backend": backend, "workers": workers, "client": client}
+    runs = project_ensemble(scanned, effort, steps * dt, dt, dt, outputs="yield", progress=progress, **options)
+    series = runs["yield"].sel(species=species).to_numpy()[:, -max(int(_JUDGED_SHARE * steps), 2) :]
+    if np.isnan(series).all():
+        raise MizerError(f"No fishing mortality gave a result. {runs['reason'].values[0]}")
+    slack = tol * np.nanmax(series[:, -1])
+    mean, low, high, settled = map(np.array, zip(*(_long_term(row, slack) for row in series), strict=True))
+    if (drifting := ~settled & ~np.isnan(mean)).any():
+        warn(
+            f"The yield of {species} has not settled after {t_max:g} years at f = "
+            f"{', '.join(f'{value:g}' for value in f[drifting])}. Raise t_max."
+        )
+    variables = {
+        name: ("f", values, {"long_name": long_name, "units": "g year-1"})
+        for name, values, long_name in (
+            ("yield", mean, "long-term yield"),
+            ("yield_min", low, "least yield in the long term"),
+            ("yield_max", high, "greatest yield in the long term"),
+        )
+    }
+    attrs = {"species": species, "f_msy": float(f[np.nanargmax(mean)])}
+    return xr.Dataset(variables | {"settled": ("f", settled)}, coords, attrs)
+
+
+def _mortalities(f_range: Any, f_min: Any, f_max: Any, no_steps: Any) -> Array:
+    if f_range is None:
+        low, high = number(f_min, "f_min"), number(f_max, "f_max")
+        if not (isinstance(no_steps, Integral) and 2 <= int(no_steps) <= 1e6 and low < high):
+            raise MizerError("f_max must be above f_min, and no_steps a whole number from 2 to a million.")
+        f_range = np.linspace(low, high, int(no_steps))
+    f = numbers(f_range, "f_range")
+    if f.ndim != 1 or not f.size or not (np.isfinite(f) & (f >= 0)).all():
+        raise MizerError(f"The fishing mortalities must be a list of numbers, 0 or more, not {f_range!r:.80}.")
+    return f
+
+
+def _with_own_gear(params: MizerParams, index: int, gear: str | None) -> MizerParams:
+    """The model with a last gear that catches this species alone, in place of those that did."""
+    raw, gears, species = params.raw, params.gears, params.species[index]
+    catching = [g for g in range(len(gears)) if raw.selectivity[g, index].any()]
+    if gear is not None:
+        if gear not in (names := [gears[g] for g in catching]):
+            raise MizerError(f'No gear "{gear}" catches {species}. {suggestion(gear, names)}')
+        catching = [gears.index(gear)]
+    if not catching:
+        raise MizerError(f"No gear selects {species}. Give it one with set_gear_params().")
+    if len(catching) > 1:
+        notice(
+            f"Several gears catch {species}: {quoted(gears[g] for g in catching)}. The mortality from all is "
+            "replaced, with the selectivity of the first. To vary only one, name it with gear=."
+        )
+    catchability = np.vstack([raw.catchability, np.arange(len(params.species)) == index])
+    catchability[catching, index] = 0.0
+    return params.replace(
+        gears=[*gears, "scan" + "_" * max(map(len, gears))],
+        selectivity=np.concatenate([raw.selectivity, raw.selectivity[catching[:1]]]),
+        catchability=catchability,
+        initial_effort=np.append(raw.initial_effort, 0.0),
+    )
+
+
+def _long_term(series: Array, slack: float) -> tuple[float, float, float, bool]:
+    """The mean, least and greatest yield at the end of a run, and whether it has settled."""
+    if np.ptp(series[len(series) // 2 :]) <= slack:
+        return series[-1], series[-1], series[-1], True
+    above = series - series.mean()
+    before = np.flatnonzero((above[:-1] < 0) & (above[1:] >= 0))
+    if len(before) < 3:
+        return series[-1], series.min(), series.max(), False
+    # A period is rarely a whole number of steps, so its ends are interpolated.
+    ends = before + above[before] / (above[before] - above[before + 1])
+    areas = np.append(0.0, np.cumsum(0.5 * (above[:-1] + above[1:])))[before] + 0.5 * above[before] * (ends - before)
+    means = series.mean() + np.diff(areas) / np.diff(ends)
+    last = series[before[-2] : before[-1] + 2]
+    return means[-1], last.min(), last.max(), bool(abs(means[-1] - means[-2]) <= slack)
