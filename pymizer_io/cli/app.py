@@ -13,6 +13,7 @@ from pymizer_io.cli import ocean
 from pymizer_io.cli.build import build
 from pymizer_io.cli.convert import convert
 from pymizer_io.cli.diff import diff
+from pymizer_io.cli.ensemble import ensemble
 from pymizer_io.cli.faults import guarded, stop_on_signal
 from pymizer_io.cli.info import info
 from pymizer_io.cli.plot import plot
@@ -37,6 +38,7 @@ def add(command: Callable[..., None], to: typer.Typer = app, name: str | None = 
 add(info)
 add(convert)
 add(run)
+add(ensemble)
 add(build)
 add(validate)
 add(diff)

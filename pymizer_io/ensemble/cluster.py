@@ -81,9 +81,9 @@ def _result(future: Any, start: int, stop: int) -> Chunk:
         raise
     except Exception as error:
         raise MizerError(
-            f"The cluster could not run members {start} to {stop - 1} ({type(error).__name__}: {error}). Check "
-            "that its workers are alive, have memory enough and can import pymizer-io. If the results were "
-            "going to a file, the same call carries on from those that are finished."
+            f"The cluster could not run members {start} to {stop - 1} ({type(error).__name__}: {error}). "
+            "Check that its workers are alive, have memory enough and can import pymizer-io. If the results "
+            "were going to a file, the same call carries on from those that are finished."
         ) from error
 
 
@@ -108,13 +108,18 @@ def _users_modules(functions: Iterable[str]) -> list[Any]:
     installed = tuple(sysconfig.get_path(name) for name in ("stdlib", "purelib", "platlib"))
     names = {str(getattr(registry.find(name), "__module__", "")) for name in functions}
     modules = [sys.modules.get(name) for name in names if not name.startswith("pymizer_")]
-    return [module for module in modules if not (getattr(module, "__file__", None) or installed[0]).startswith(installed)]
+    return [
+        module
+        for module in modules
+        if not (getattr(module, "__file__", None) or installed[0]).startswith(installed)
+    ]
 
 
 def _run_chunk(version: str, setting: bytes, part: bytes) -> Chunk:
     if version != pymizer_io.__version__:
         raise MizerError(
-            f"A worker has pymizer-io {pymizer_io.__version__}, and this machine {version}. Install the same on all."
+            f"A worker has pymizer-io {pymizer_io.__version__}, and this machine {version}. "
+            "Install the same version on all."
         )
     task, registered, edition = pickle.loads(setting)
     registry.adopt(registered)

@@ -38,10 +38,13 @@ class Layout:
     def frame(self, reasons: Sequence[str] = (), paths: Sequence[str] = ()) -> xr.Dataset:
         """Everything but the outputs."""
         shape = tuple(self.sizes.values())
-        reason, backend = (np.array(texts or [""] * int(np.prod(shape)), dtype=object) for texts in (reasons, paths))
+        reason, backend = (
+            np.array(texts or [""] * int(np.prod(shape)), dtype=object) for texts in (reasons, paths)
+        )
         notes = zip(NOTES.items(), (reason != "", reason, backend), strict=True)
         variables = {
-            name: (tuple(self.sizes), values.reshape(shape), {"long_name": text}) for (name, text), values in notes
+            name: (tuple(self.sizes), values.reshape(shape), {"long_name": text})
+            for (name, text), values in notes
         }
         attrs = self.attrs | {"source": f"pymizer-io {pymizer_io.__version__}"}
         return xr.Dataset(coords=self.coords | variables, attrs=attrs)
@@ -72,7 +75,9 @@ class Layout:
     def _write(self, target: Path, frame: xr.Dataset, results: Results | None, shown: Path) -> None:
         with LIBRARY_LOCK, replacing(target) as temporary:
             try:
-                no_fill = {name: {"_FillValue": None} for name in frame.coords if frame[name].dtype.kind == "f"}
+                no_fill = {
+                    name: {"_FillValue": None} for name in frame.coords if frame[name].dtype.kind == "f"
+                }
                 frame.to_netcdf(local(temporary), engine="netcdf4", encoding=no_fill)
                 if results is not None:
                     with netCDF4.Dataset(local(temporary), "a") as file:
@@ -88,7 +93,9 @@ class Layout:
         variables = {}
         for output in self.outputs:
             dims = self._dims(output)
-            beside = [name for name, it in frame.coords.items() if name not in dims and set(it.dims) <= set(dims)]
+            beside = [
+                name for name, it in frame.coords.items() if name not in dims and set(it.dims) <= set(dims)
+            ]
             variables[output.name] = file.createVariable(output.name, "f8", dims)
             variables[output.name].setncatts(_described(output) | {"coordinates": " ".join(map(str, beside))})
         for chunk in results.chunks():

@@ -67,8 +67,8 @@ def member_axes(arrays: Iterable[xr.DataArray]) -> tuple[dict[str, int], dict[st
         for dim, size in array.sizes.items():
             if dim not in MODEL_DIMS and sizes.setdefault(str(dim), size) != size:
                 raise MizerError(
-                    f'The dimension "{dim}" has {sizes[str(dim)]} members in one argument and {size} in another. '
-                    "Make them agree, or rename one to run every combination."
+                    f'The dimension "{dim}" has {sizes[str(dim)]} members in one argument and {size} in '
+                    "another. Make them agree, or rename one to run every combination."
                 )
             if not size:
                 raise MizerError(f'The dimension "{dim}" is empty. Give at least one value along it.')
@@ -79,8 +79,8 @@ def member_axes(arrays: Iterable[xr.DataArray]) -> tuple[dict[str, int], dict[st
                     continue  # its levels are coordinates too, and those can be written to a file
                 if not coords.setdefault(str(name), plain).equals(plain):
                     raise MizerError(
-                        f'The arguments have different labels for "{name}". Make them agree, in the same order, or '
-                        "rename one dimension to run every combination."
+                        f'The arguments have different labels for "{name}". Make them agree, in the same '
+                        "order, or rename one dimension to run every combination."
                     )
     check_run_memory(_BYTES_PER_MEMBER * prod(sizes.values()), f"A list of {prod(sizes.values()):,} members")
     sizes = sizes or {"member": 1}

@@ -41,9 +41,13 @@ def by_member(effort: Any, gears: Sequence[str]) -> xr.DataArray | None:
         names |= dict.fromkeys(over_gears[:1], "gear")
     effort = effort.rename(names)
     if wrong := [dim for dim in effort.dims if dim in ("species", "predator", "prey", "w", "w_full")]:
-        raise MizerError(f"effort belongs to gears, and cannot be over {quoted(wrong)}. Vary catchability instead.")
+        raise MizerError(
+            f"effort belongs to gears, and cannot be over {quoted(wrong)}. Vary catchability instead."
+        )
     if "time" in effort.dims and "time" not in effort.indexes:
-        raise MizerError("effort is over time, but its times have no labels. Give them as a coordinate, in years.")
+        raise MizerError(
+            "effort is over time, but its times have no labels. Give them as a coordinate, in years."
+        )
     return effort
 
 
@@ -57,7 +61,9 @@ def stand_in(effort: Varied, params: MizerParams) -> Any:
         gears = params.gears
     if "time" not in effort.dims:
         return dict.fromkeys(gears, 0.0)
-    by_time = np.moveaxis(effort.values, 1 + effort.dims.index("time"), 0).reshape(len(effort.labels["time"]), -1)
+    by_time = np.moveaxis(effort.values, 1 + effort.dims.index("time"), 0).reshape(
+        len(effort.labels["time"]), -1
+    )
     changes = np.append(True, (by_time[1:] != by_time[:-1]).any(axis=1))
     rows = np.maximum.accumulate(changes * np.arange(len(by_time)))
     return pd.DataFrame(dict.fromkeys(gears, rows), index=pd.Index(effort.labels["time"], name="time"))

@@ -35,7 +35,9 @@ class _Hasher:
 
     def digest(self, value: Any, depth: int) -> bytes:
         if value is None or isinstance(value, str | bytes | int | float | complex | np.generic | PurePath):
-            return hashlib.sha256(ascii(value.item() if isinstance(value, np.generic) else value).encode()).digest()
+            return hashlib.sha256(
+                ascii(value.item() if isinstance(value, np.generic) else value).encode()
+            ).digest()
         if id(value) not in self._seen:
             self._seen[id(value)] = value, b"within itself"
             total = hashlib.sha256()
@@ -57,7 +59,11 @@ def _parts(value: Any) -> Iterator[Any]:
     elif isinstance(value, pd.DataFrame):
         yield ascii((value.index.tolist(), value.columns.tolist(), value.to_numpy(dtype=object).tolist()))
     elif isinstance(value, xr.DataArray):
-        yield from (value.dims, value.to_numpy(), {dim: index.tolist() for dim, index in value.indexes.items()})
+        yield from (
+            value.dims,
+            value.to_numpy(),
+            {dim: index.tolist() for dim, index in value.indexes.items()},
+        )
     elif isinstance(value, pd.Series):
         yield from (value.index.tolist(), value.tolist())
     elif isinstance(value, np.ndarray | pd.Index):
@@ -106,4 +112,6 @@ def _function_parts(function: FunctionType) -> Iterator[Any]:
 
 
 def _names(code: CodeType) -> set[str]:
-    return set(code.co_names).union(*(_names(inner) for inner in code.co_consts if isinstance(inner, CodeType)))
+    return set(code.co_names).union(
+        *(_names(inner) for inner in code.co_consts if isinstance(inner, CodeType))
+    )

@@ -20,11 +20,12 @@ from pymizer_io.simulate.state import state_of
 
 
 class Member(NamedTuple):
-    """One run. `forcing`, if given, takes the place of the model's own."""
+    """One run. `forcing` and `state`, if given, take the place of the model's own."""
 
     params: MizerParams
     schedule: Schedule
     forcing: Forcing | None = None
+    state: State | None = None
 
 
 # A member that could not even be made is given as the reason.
@@ -76,7 +77,11 @@ class Task:
         return Chunk(start, stop, values, failures, paths)
 
     def _run_one(self, member: Member, values: dict[str, Array], stopped: Callable[[], bool]) -> str:
-        dispatch, schedule, state = dispatch_of(member), member.schedule, state_of(member.params)
+        dispatch, schedule, state = (
+            dispatch_of(member),
+            member.schedule,
+            member.state or state_of(member.params),
+        )
         means = any(output.over_intervals for output in self.outputs)
         path, later = backends.saves(dispatch, state, schedule, self.method, self.backend, means=means)
         pairs: Iterator[tuple[Saves, Array | None]] = ((saves, None) for saves in later)
@@ -90,7 +95,12 @@ class Task:
         return path
 
     def _reduce(
-        self, dispatch: Dispatch, schedule: Schedule, saves: Saves, caught: Array | None, values: dict[str, Array]
+        self,
+        dispatch: Dispatch,
+        schedule: Schedule,
+        saves: Saves,
+        caught: Array | None,
+        values: dict[str, Array],
     ) -> None:
         first = int(saves.done) + 1 - len(saves.n)
         for lag in (0, 1):  # an interval is known when it ends, and goes by the time when it started

@@ -60,8 +60,12 @@ class Saved:
         if not fishes_its_own_way(self.dispatch):
             return self.n * self._caught()
         f_mort = [
-            self.dispatch.compute({"n": n, "n_pp": n_pp, "n_other": other, "t": t, "effort": effort}, ["f_mort"])
-            for n, n_pp, other, t, effort in zip(*self.saves[:3], self.times.tolist(), self.effort, strict=True)
+            self.dispatch.compute(
+                {"n": n, "n_pp": n_pp, "n_other": other, "t": t, "effort": effort}, ["f_mort"]
+            )
+            for n, n_pp, other, t, effort in zip(
+                *self.saves[:3], self.times.tolist(), self.effort, strict=True
+            )
         ]
         return self.n * summaries.mass_weight(self.model, np.array([known["f_mort"] for known in f_mort]))
 

@@ -67,9 +67,13 @@ def project_ensemble(
         "gear": list(dict.fromkeys(name for model in distinct for name in model._axes.gears)),
     }
     arrays, effort_array = parameter_arrays(parameters), by_member(effort, labels["gear"])
-    sizes, coords = member_axes([positions, *([] if effort_array is None else [effort_array]), *arrays.values()])
+    sizes, coords = member_axes(
+        [positions, *([] if effort_array is None else [effort_array]), *arrays.values()]
+    )
     wanted, method = outputs_named(outputs), method_name("euler" if method is None else method)
-    if taken := sorted({*dataset.NOTES, "linecolour", "linetype", *(each.name for each in wanted)} & set(coords)):
+    if taken := sorted(
+        {*dataset.NOTES, "linecolour", "linetype", *(each.name for each in wanted)} & set(coords)
+    ):
         raise MizerError(f"The results have their own {quoted(taken)}. Rename that dimension or coordinate.")
 
     runnable, functions = _runnable(distinct)
@@ -93,7 +97,12 @@ def project_ensemble(
     }
     job = Job(len(members), design.part, wanted, method, backend, fingerprint, functions=functions)
     layout = dataset.Layout(sizes, coords, wanted, {"method": method, "dt": schedule.dt})
-    options: dict[str, Any] = {"workers": workers, "client": client, "chunk_size": chunk_size, "progress": progress}
+    options: dict[str, Any] = {
+        "workers": workers,
+        "client": client,
+        "chunk_size": chunk_size,
+        "progress": progress,
+    }
     if path is None:
         result = layout.in_memory(run_job(job, **options))
     else:
@@ -105,7 +114,11 @@ def project_ensemble(
 def _runnable(models: list[MizerParams]) -> tuple[MizerParams, list[str]]:
     """The first model that has all its functions, and the users' functions that any model names."""
     choices = [choices_of(model) for model in models]
-    able = (model for model, its in zip(models, choices, strict=True) if not (its.missing or its.unknown_extensions))
+    able = (
+        model
+        for model, its in zip(models, choices, strict=True)
+        if not (its.missing or its.unknown_extensions)
+    )
     first = next(able, None)
     if first is None:
         choices[0].require_all()
@@ -120,7 +133,10 @@ def _schedules(
     for model in (first, *models):
         if model._axes.gears not in schedules:
             given = effort if varied is None else stand_in(varied, model)
-            schedules[model._axes.gears] = planned(model, timing, given, *times, method, bytes_per_save=0)
+            t_max, dt, t_save, t_start = times
+            schedules[model._axes.gears] = planned(
+                model, timing, given, t_max, dt, t_save, t_start, method, 0
+            )
     if varied is not None:
         varied.places(first, "gear")
     return schedules
@@ -130,23 +146,29 @@ def _own_coords(
     models: list[MizerParams], labels: dict[str, list[str]], schedule: Schedule, dims: set[str]
 ) -> dict[str, xr.Variable]:
     coords = {"time": xr.Variable("time", schedule.times, {"units": "year"})}
-    coords |= {dim: xr.Variable(dim, np.array(names, dtype=object)) for dim, names in labels.items() if dim in dims}
+    coords |= {
+        dim: xr.Variable(dim, np.array(names, dtype=object)) for dim, names in labels.items() if dim in dims
+    }
     for dim in sorted(dims & {"w", "w_full"}):
         grid = getattr(models[0].raw, dim)
         if not all(np.array_equal(getattr(model.raw, dim), grid) for model in models):
             raise MizerError(
-                "The models have different size grids, so their spectra cannot share an array. Ask for totals "
-                'such as "biomass", or run each grid as its own ensemble.'
+                "The models have different size grids, so their spectra cannot share an array. Ask for "
+                'totals such as "biomass", or run each grid as its own ensemble.'
             )
         coords[dim] = xr.Variable(dim, grid, {"units": "g"})
     for style in ("linecolour", "linetype"):
         known = getattr(models[0].raw, style)
         if "species" in dims and all(isinstance(known.get(name), str) for name in labels["species"]):
-            coords[style] = xr.Variable("species", np.array([known[name] for name in labels["species"]], object))
+            coords[style] = xr.Variable(
+                "species", np.array([known[name] for name in labels["species"]], object)
+            )
     return coords
 
 
-def _streamed(job: Job, layout: dataset.Layout, path: Any, overwrite: bool, options: dict[str, Any]) -> xr.Dataset:
+def _streamed(
+    job: Job, layout: dataset.Layout, path: Any, overwrite: bool, options: dict[str, Any]
+) -> xr.Dataset:
     if not isinstance(path, str | os.PathLike) or Path(path).suffix.lower() not in (".nc", ".nc4"):
         raise MizerError(f'path must name a NetCDF file, such as "runs.nc", not {path!r:.200}.')
     file, inputs = Path(path).expanduser(), inputs_of(job, job.functions)
@@ -155,7 +177,11 @@ def _streamed(job: Job, layout: dataset.Layout, path: Any, overwrite: bool, opti
         if earlier == inputs:
             notice(f"{path} already holds the results of these inputs, so nothing was run.")
             return dataset.opened(file)
-        holds = "no ensemble" if earlier is None else f"a job that differs in: {', '.join(differing(inputs, earlier))}"
+        holds = (
+            "no ensemble"
+            if earlier is None
+            else f"a job that differs in: {', '.join(differing(inputs, earlier))}"
+        )
         raise MizerError(
             f"{path} exists, and holds {holds}. Write to another name, or replace it with overwrite=True "
             "(command line: --force)."
@@ -172,6 +198,6 @@ def _warn_of_failures(result: xr.Dataset) -> None:
     for first in np.argwhere(failed.to_numpy())[:1]:
         place = ", ".join(f"{dim} {result[dim].values[i]}" for dim, i in zip(failed.dims, first, strict=True))
         warn(
-            f"{int(failed.sum()):,} of {failed.size:,} members failed, and their outputs are NaN: see `failed` "
-            f"and `reason`. The first is {place}. {result['reason'].values[tuple(first)]}"
+            f"{int(failed.sum()):,} of {failed.size:,} members failed, and their outputs are NaN: see "
+            f"`failed` and `reason`. The first is {place}. {result['reason'].values[tuple(first)]}"
         )

@@ -59,15 +59,19 @@ def run_job(
     *,
     overwrite: bool = False,
 ) -> Results:
-    """Run every member that the folder `store` does not hold yet. With `overwrite`, another job's is emptied."""
+    """Run every member that the folder `store` lacks. With `overwrite`, another job's is emptied."""
     if client is not None and workers is not None:
-        raise MizerError("workers counts this machine's threads, and has no effect on a cluster. Leave it out.")
+        raise MizerError(
+            "workers counts this machine's threads, and has no effect on a cluster. Leave it out."
+        )
     workers = cluster.slots(client) if client is not None else _count(workers, "workers") or _cores()
     probe = _first_member(job)
     dispatch = Dispatch(probe.params, lazily=True)
     functions = sorted({*job.functions, *dispatch.choices.users})
     # Decided once, and by the work alone, so that the results do not depend on how it is shared out.
-    seconds = backends.numpy_seconds(dispatch.model, job.method) * float(probe.schedule.steps.sum()) * job.size
+    seconds = (
+        backends.numpy_seconds(dispatch.model, job.method) * float(probe.schedule.steps.sum()) * job.size
+    )
     backend = backends.chosen(job.backend, seconds if backends.can_compile(dispatch) or job.functions else 0)
     task = task_for(probe, job.outputs, job.method, backend, job.keep)
     member_bytes = 8.0 * sum(map(prod, task.shapes.values()))
@@ -81,10 +85,14 @@ def run_job(
         results = InMemory(job.size, task.shapes, backend)
     else:
         check_run_memory(min(chunk_size, job.size) * member_bytes, "One chunk of members")
-        results = OnDisk(store, job.size, inputs_of(job, functions), backend, job.backend == "auto", overwrite)
+        results = OnDisk(
+            store, job.size, inputs_of(job, functions), backend, job.backend == "auto", overwrite
+        )
         task = replace(task, backend=results.backend)
     missing = results.missing()
-    ranges = ((at, min(at + chunk_size, end)) for start, end in missing for at in range(start, end, chunk_size))
+    ranges = (
+        (at, min(at + chunk_size, end)) for start, end in missing for at in range(start, end, chunk_size)
+    )
     parts = ((start, stop, job.part(start, stop)) for start, stop in ranges)
     if client is not None:
         chunks = cluster.run(client, task, parts, functions)

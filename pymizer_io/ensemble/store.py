@@ -44,7 +44,13 @@ class OnDisk:
     """A file for each chunk, named by its members, so that a job can resume with chunks of another size."""
 
     def __init__(
-        self, folder: PathLike, size: int, inputs: dict[str, str], backend: str, any_backend: bool, overwrite: bool
+        self,
+        folder: PathLike,
+        size: int,
+        inputs: dict[str, str],
+        backend: str,
+        any_backend: bool,
+        overwrite: bool,
     ) -> None:
         self._folder, self._size, self.backend = Path(folder).expanduser(), size, backend
         self._parts: dict[int, int] = {}
@@ -58,7 +64,9 @@ class OnDisk:
             ) from error
         if not any(name == _MANIFEST or _PART.fullmatch(name) for name in names):
             if strangers := [name for name in names if not _OURS.fullmatch(name)]:
-                raise MizerError(f"{folder}: this folder holds other files, such as {strangers[0]}. Write elsewhere.")
+                raise MizerError(
+                    f"{folder}: this folder holds other files, such as {strangers[0]}. Write elsewhere."
+                )
         elif not (changed := self._changed(inputs, any_backend)):
             self._resume(names)
             return
@@ -70,7 +78,9 @@ class OnDisk:
                 "resume, give the same inputs. To start afresh, remove that folder or write to another name."
             )
         with replacing(self._folder / _MANIFEST) as temporary:
-            temporary.write_text(json.dumps({"backend": backend, "inputs": inputs}, indent=1), encoding="utf-8")
+            temporary.write_text(
+                json.dumps({"backend": backend, "inputs": inputs}, indent=1), encoding="utf-8"
+            )
 
     def _changed(self, inputs: dict[str, str], any_backend: bool) -> list[str]:
         try:

@@ -69,7 +69,9 @@ class Varied:
         if dim in NAMED_DIMS and any(isinstance(label, str) for label in given):
             for label in given:
                 if label not in known:
-                    raise MizerError(f'{self.name}: {dim} "{label}" is not in the model. {suggestion(label, known)}')
+                    raise MizerError(
+                        f'{self.name}: {dim} "{label}" is not in the model. {suggestion(label, known)}'
+                    )
             if len(set(given)) < len(given):
                 raise MizerError(f"{self.name}: a {dim} is named twice. Give each one once.")
             return [known.index(label) for label in given]
@@ -102,13 +104,19 @@ def check_parameter(varied: Varied, params: MizerParams) -> None:
     name, columns = varied.name, params.raw.species_params.select_dtypes("number").columns
     if name not in (*_SLOTS, *_RESOURCE, *columns):
         choices = [*columns, *_RESOURCE, *_SLOTS]
-        raise MizerError(f'parameters: the model has no numeric parameter "{name}". {suggestion(name, choices)}')
+        raise MizerError(
+            f'parameters: the model has no numeric parameter "{name}". {suggestion(name, choices)}'
+        )
     if name in ("pred_kernel", "initial_effort") and name not in params.comments:
-        instead = "Pass effort=." if name == "initial_effort" else "Vary beta or sigma, or use set_pred_kernel()."
+        instead = (
+            "Pass effort=." if name == "initial_effort" else "Vary beta or sigma, or use set_pred_kernel()."
+        )
         raise MizerError(f'parameters: "{name}" cannot be varied in this model. {instead}')
     dims = _SLOTS.get(name, () if name in _RESOURCE else ("species",))
     if wrong := [dim for dim in varied.dims if dim not in dims]:
-        raise MizerError(f'parameters: "{name}" is over {quoted(dims) or "nothing"}, and not over {quoted(wrong)}.')
+        raise MizerError(
+            f'parameters: "{name}" is over {quoted(dims) or "nothing"}, and not over {quoted(wrong)}.'
+        )
     varied.over(0, params, dims, np.zeros(params._axes.shape(dims)))
 
 
@@ -123,7 +131,9 @@ def changed(params: MizerParams, parameters: Sequence[Varied], index: int) -> Mi
             slots["species_params"] = table
         else:
             params = build.set_species_params(params, table)
-    if resource := {each.name: float(each.values[each.rows[index]]) for each in parameters if each.name in _RESOURCE}:
+    if resource := {
+        each.name: float(each.values[each.rows[index]]) for each in parameters if each.name in _RESOURCE
+    }:
         params = build.set_resource_params(params, params.raw.resource_params | resource)
     for each in parameters:
         if each.name in _SLOTS:

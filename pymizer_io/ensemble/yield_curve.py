@@ -34,7 +34,7 @@ def get_yield_vs_f(
     client: Any = None,
     progress: bool = True,
 ) -> xr.Dataset:
-    """Return a species' long-term yield, in g/year, over `f`, the fishing mortality on its fully selected sizes.
+    """Return a species' long-term yield, in g/year, over `f`, the fishing mortality at full selection.
 
     Fishing on the other species stays as it is. Without `gear`, `f` replaces the mortality from every
     gear and has the first one's selectivity. Each value runs for `t_max` years from the model's initial
@@ -52,7 +52,9 @@ def get_yield_vs_f(
     effort = xr.DataArray(efforts, coords, ("f", "gear"))
     steps = max(round(number(t_max, "t_max", positive=True) / number(dt, "dt", positive=True)), 1)
     options: dict[str, Any] = {"method": method, "backend": backend, "workers": workers, "client": client}
-    runs = project_ensemble(scanned, effort, steps * dt, dt, dt, outputs="yield", progress=progress, **options)
+    runs = project_ensemble(
+        scanned, effort, steps * dt, dt, dt, outputs="yield", progress=progress, **options
+    )
     series = runs["yield"].sel(species=species).to_numpy()[:, -max(int(_JUDGED_SHARE * steps), 2) :]
     if np.isnan(series).all():
         raise MizerError(f"No fishing mortality gave a result. {runs['reason'].values[0]}")
@@ -83,7 +85,9 @@ def _mortalities(f_range: Any, f_min: Any, f_max: Any, no_steps: Any) -> Array:
         f_range = np.linspace(low, high, int(no_steps))
     f = numbers(f_range, "f_range")
     if f.ndim != 1 or not f.size or not (np.isfinite(f) & (f >= 0)).all():
-        raise MizerError(f"The fishing mortalities must be a list of numbers, 0 or more, not {f_range!r:.80}.")
+        raise MizerError(
+            f"The fishing mortalities must be a list of numbers, 0 or more, not {f_range!r:.80}."
+        )
     return f
 
 
@@ -122,7 +126,9 @@ def _long_term(series: Array, slack: float) -> tuple[float, float, float, bool]:
         return series[-1], series.min(), series.max(), False
     # A period is rarely a whole number of steps, so its ends are interpolated.
     ends = before + above[before] / (above[before] - above[before + 1])
-    areas = np.append(0.0, np.cumsum(0.5 * (above[:-1] + above[1:])))[before] + 0.5 * above[before] * (ends - before)
+    areas = np.append(0.0, np.cumsum(0.5 * (above[:-1] + above[1:])))[before] + 0.5 * above[before] * (
+        ends - before
+    )
     means = series.mean() + np.diff(areas) / np.diff(ends)
     last = series[before[-2] : before[-1] + 2]
     return means[-1], last.min(), last.max(), bool(abs(means[-1] - means[-2]) <= slack)

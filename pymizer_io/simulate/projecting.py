@@ -15,7 +15,7 @@ from pymizer_io.simulate.dispatch import Dispatch
 from pymizer_io.simulate.effort import varies_in_time
 from pymizer_io.simulate.progress import progress_bar as shown_progress
 from pymizer_io.simulate.runs import get_params
-from pymizer_io.simulate.schedule import method_name, schedule_of, step_times
+from pymizer_io.simulate.schedule import method_name, schedule_of
 from pymizer_io.simulate.state import state_of
 
 Callback = Callable[[MizerSim, int], object]
@@ -66,16 +66,12 @@ def project(
     if changes := {name: value for name, value in given.items() if value is not None}:
         params = params.replace(**changes)
     dispatch = Dispatch(params, extra)
-    if t_start is None and not varies_in_time(effort):
-        t_start = dispatch.first_time
     method = method_name(recorded.get("method", "euler") if method is None else method)
-    dt = recorded.get("dt", 0.1) if dt is None else dt
+    dt = recorded.get("dt") if dt is None else dt
     state_bytes = params.raw.initial_n.nbytes + params.raw.initial_n_pp.nbytes
-    schedule = schedule_of(params, effort, t_max, dt, t_save, t_start, bytes_per_save=state_bytes)
+    schedule = planned(params, dispatch, effort, t_max, dt, t_save, t_start, method, state_bytes)
     if earlier and append:
         _check_continues(earlier, schedule, method)
-    if dispatch.forcing:
-        dispatch.forcing.check_times(step_times(schedule, method), stepping=True)
     record = _Record(params, schedule, earlier if append else None)
     path, later = backends.saves(dispatch, state_of(params), schedule, method, backend, lazily=bool(callback))
     flux = dispatch.model.flux
@@ -97,6 +93,30 @@ def project(
                 record.add(saves, slice(index, index + 1))
                 callback(record.so_far(options), record.count - 1)
     return record.so_far(options)
+
+
+def planned(
+    params: MizerParams,
+    timing: Dispatch,
+    effort: Any,
+    t_max: float | None,
+    dt: float | None,
+    t_save: float | None,
+    t_start: float | None,
+    method: str,
+    bytes_per_save: float,
+) -> Schedule:
+    """The schedule for `project`'s arguments. The forcing of `timing` gives defaults, and must cover it."""
+    defaults = timing.forcing.defaults(t_start, dt) if timing.forcing else {}
+    dt = defaults.get("dt", 0.1) if dt is None else dt
+    if not varies_in_time(effort):
+        t_start = timing.first_time if t_start is None else t_start
+        t_max = defaults.get("t_max") if t_max is None else t_max
+        t_save = defaults.get("t_save") if t_save is None else t_save
+    schedule = schedule_of(params, effort, t_max, dt, t_save, t_start, bytes_per_save=bytes_per_save)
+    if timing.forcing:
+        timing.forcing.check_run(schedule, method)
+    return schedule
 
 
 def _check_continues(earlier: MizerSim, schedule: Schedule, method: str) -> None:
