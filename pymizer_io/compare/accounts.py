@@ -7,29 +7,35 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from pymizer_io import saved
+from pymizer_io.compare.history import version_notes
 from pymizer_io.compare.replay import Replay, Stepping
 from pymizer_io.compare.results import Check
 from pymizer_io.compare.wording import listed
 from pymizer_io.errors import MizerError
-from pymizer_io.model.slots import MIZER_VERSION
 
 if TYPE_CHECKING:
     from pymizer_io.compare.saved_run import Rerun
 
+_UNCHECKED = "so the first state is checked only through those that follow."
 OTHER_START = (
-    "The run's model holds an initial state that is none of the saved states: one or the other was "
-    "changed after the run."
+    "The first saved state should be a copy of the model's initial state: one or the other was changed "
+    "after the run."
 )
+NO_COPY = f"The run did not start from its model's initial state, {_UNCHECKED}"
+ENDS_AT_START = (
+    f"The run's model starts from the last state, as after steady() or projectToSteady(), {_UNCHECKED}"
+)
+CLOCK_RESTARTS = "Each interval was run from t = 0, as projectToSteady() does."
 MADE_BY_STEADY = (
-    "The run has the marks of steady(return_sim = TRUE), so it was repeated as steady() runs: with the "
-    "resource, components and recruitment held constant. That recruitment is not saved, and was fitted to "
-    "the first interval."
+    "It was repeated as steady(return_sim = TRUE) runs, with recruitment and whatever else it holds kept "
+    "constant. That recruitment is not saved, and was fitted to the first interval."
 )
 
 
 def of_rerun(rerun: "Rerun", unbroken: Sequence[Check] | None) -> list[str]:
     return [
         *_steps(rerun),
+        *_maker(rerun),
         *_appending(rerun),
         *_noise(rerun),
         *_extent(rerun, unbroken),
@@ -78,12 +84,20 @@ def _steps(rerun: "Rerun") -> Iterator[str]:
         yield f"Compared {compared}, with the run's own {stated}."
     else:
         tried = (
-            " No other step that was tried does agree. If you know the step, give it: dt=, or --dt."
+            " Other steps were tried, and none agrees. If you know the step, give it: dt=, or --dt."
             if rerun.outcomes and not any(outcome.agrees for outcome in rerun.outcomes)
             else " To use another, give dt=, or --dt."
         )
         assumed = f"The run does not record its step, so mizer's default {stated} were assumed."
         yield f"Compared {compared}. {assumed}{tried}"
+
+
+def _maker(rerun: "Rerun") -> Iterator[str]:
+    if "backend" in rerun.replay.sim.raw.sim_params:
+        yield (
+            "This run was made by pymizer-io, so rerunning it says nothing about R. For that, validate a run "
+            "saved by mizer, or use live=True (--live)."
+        )
 
 
 def _appending(rerun: "Rerun") -> Iterator[str]:
@@ -173,9 +187,9 @@ def _causes(rerun: "Rerun") -> Iterator[str]:
     if rerun.join and all(outcome.agrees for outcome in rerun.outcomes[rerun.join :]):
         yield "The last part agrees, so the model was probably changed before the run was continued."
     elif sum(not outcome.agrees for outcome in rerun.outcomes) > min(2, len(rerun.outcomes) - 1):
-        yield from _history(saved.saved_by(sim.params))
-
-
-def _history(version: str | None) -> Iterator[str]:
-    if version is not None and version != MIZER_VERSION:
-        yield f"Saved by mizer {version or 'before 2.3'}."
+        if (version := saved.saved_by(sim.params)) is not None:
+            yield from version_notes(version, sim.params, rerun.stated.method != "euler")
+        yield (
+            "A run also differs if its model was edited afterwards, or if R ran it with further arguments or "
+            "with mizer's own functions replaced. To check the model alone, use live=True (--live)."
+        )

@@ -23,6 +23,7 @@ class Comparer:
     """Finds differences beyond `tolerance`, and remembers the slots that differ by less."""
 
     tolerance: float
+    everywhere: str = "throughout"
     rounded: dict[str, float] = field(default_factory=dict)
 
     def _beyond(self, slot: str, errors: Any) -> Any:
@@ -49,7 +50,7 @@ class Comparer:
                 for index in np.argwhere(differs)
             )
         elif (factor := _common_factor(a, b, differs, dims)) is not None:
-            text = f"{scaled(factor)} throughout{whom}"
+            text = f"{scaled(factor)} {self.everywhere}{whom}"
         else:
             # Among entries that changed about as much, the greatest is the one that matters.
             leading = errors >= 0.99 * errors.max()

@@ -56,6 +56,8 @@ class _Comparison:
             len(self.pairs[dim][0]) == len(one.labels(dim)) == len(other.labels(dim))
             for dim in ("w", "w_full")
         )
+        if not self.same_grid:
+            comparer.everywhere = "at the shared sizes"
         self.pairs["k"] = self.pairs["w_full"] if self.same_grid else ([], [])
         self.shared = Axes(
             tuple(one.species[i] for i in self.pairs["species"][0]),
@@ -133,8 +135,8 @@ class _Comparison:
         a, b = self.models
         if not self.same_grid:
             yield (
-                f"The size grids differ, so arrays were compared at the {len(self.shared.w)} fish sizes and "
-                f"{len(self.shared.w_full)} resource sizes that they share."
+                f"The size grids differ, so arrays were compared only at the sizes that they share: "
+                f"{len(self.shared.w)} in w and {len(self.shared.w_full)} in w_full."
             )
         if self.skipped:
             yield f"Not compared, for want of shared labels: {listed(self.skipped, 30)}."

@@ -70,16 +70,17 @@ def fitted_effort(replay: Replay, index: int, clock: float, how: Stepping) -> St
 
 
 def held_as_in_steady(replay: Replay, how: Stepping) -> Stepping:
-    """The model as mizer's steady() runs it: resource, components and recruitment held constant."""
+    """The model as mizer's steady() runs it: recruitment, components and perhaps resource held."""
     params = how.dispatch.params
     raw, clock = params.raw, float(replay.times[0])
+    resource_is_held = (replay.sim.raw.n_pp == replay.sim.raw.n_pp[0]).all()
     start = how.dispatch.compute(known_at_saved(replay.sim, 0), ["rdd"])["rdd"]
 
     def holding(change: Array) -> Stepping:
         held = params.replace(
             species_params=raw.species_params.assign(constant_reproduction=start * (1 + change)),
             rates_funcs=raw.rates_funcs | {"RDD": "constantRDD"},
-            resource_dynamics="resource_constant",
+            resource_dynamics="resource_constant" if resource_is_held else raw.resource_dynamics,
             other_dynamics=dict.fromkeys(raw.other_dynamics, "constant_other"),
         )
         return replace(how, dispatch=Dispatch(held, how.dispatch.extra, lazily=True))

@@ -13,6 +13,7 @@ from pymizer_engine.rates import CHAIN
 from pymizer_engine.stepping import METHODS
 from pymizer_io import analysis
 from pymizer_io.compare.diffing import diff
+from pymizer_io.compare.history import version_notes
 from pymizer_io.compare.measure import check, flattened, merged
 from pymizer_io.compare.noise import noise_in
 from pymizer_io.compare.records import Record
@@ -21,7 +22,6 @@ from pymizer_io.compare.saved_run import Rerun
 from pymizer_io.compare.wording import listed
 from pymizer_io.errors import MizerError, quoted
 from pymizer_io.model import MizerSim
-from pymizer_io.model.slots import MIZER_VERSION
 from pymizer_io.r.functions import RFunction
 from pymizer_io.simulate import backends, registry
 from pymizer_io.simulate.dispatch import Dispatch
@@ -144,7 +144,9 @@ def _notes(record: Record, dispatch: Dispatch, checks: list[Check]) -> Iterator[
         )
     if all(one.agrees for one in checks):
         return
-    if version != MIZER_VERSION:
-        yield f"pymizer-io follows mizer {MIZER_VERSION}, and mizer {version} may compute differently."
+    second_order = any(
+        not one.agrees and one.quantity.split()[0] in set(METHODS) - {"euler"} for one in checks
+    )
+    yield from version_notes(version, dispatch.params, second_order)
     if slots := diff(dispatch.params, record.run.params).slots:
         yield f"The model that mizer ran differs from this one in {listed(slots, 12)}."

@@ -1,17 +1,17 @@
 """Repeating a saved run, whole or one interval at a time, and judging the states that result."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from pymizer_engine.model import Array, State
-from pymizer_engine.projection import Schedule, integrate
+from pymizer_engine.projection import NonFiniteError, Schedule, integrate
 from pymizer_io.compare.measure import check, flattened, merged
 from pymizer_io.compare.noise import noise_in
 from pymizer_io.compare.results import Check
-from pymizer_io.errors import MizerError
+from pymizer_io.errors import MizerError, quoted
 from pymizer_io.model.sim import MizerSim
 from pymizer_io.simulate import backends
 from pymizer_io.simulate.dispatch import Dispatch
@@ -29,6 +29,13 @@ class Stepping:
     dt: float
     method: str
     effort: Array | None = None
+    from_zero: bool = False  # projectToSteady() starts its clock again for each interval
+
+    def schedule(self, times: Array, effort: Array) -> Schedule:
+        schedule = Schedule.of(times, effort, self.dt)
+        if not self.from_zero:
+            return schedule
+        return replace(schedule, starts=0 * times, steps=np.round(np.diff(times) / self.dt).astype(np.int64))
 
 
 @dataclass(frozen=True)
@@ -89,7 +96,7 @@ class Replay:
 
     def whole(self, how: Stepping) -> list[Check] | None:
         """Every saved state against one unbroken run from the first, or None if that run breaks down."""
-        states = self._states(0, Schedule.of(self.times, self.sim.raw.effort, how.dt), how)
+        states = self._states(0, how.schedule(self.times, self.sim.raw.effort), how)
         try:
             return merged([c for i, state in enumerate(states, 1) for c in self.judge(self.parts(state), i)])
         except MizerError as error:
@@ -99,7 +106,7 @@ class Replay:
 
     def schedule(self, index: int, clock: float, how: Stepping) -> Schedule:
         effort = self.sim.raw.effort[index] if how.effort is None else how.effort
-        return Schedule.of(np.array([clock, self.times[index + 1]]), np.array([effort, effort]), how.dt)
+        return how.schedule(np.array([clock, self.times[index + 1]]), np.array([effort, effort]))
 
     def advanced(self, index: int, clock: float, how: Stepping, exact: bool = True) -> dict[str, Array]:
         """Where the state saved at `index` has got to by the next saved time."""
@@ -119,7 +126,7 @@ class Replay:
             return outcome
 
         def repeat(dispatch: Dispatch) -> dict[str, Array]:
-            return self.advanced(index, clock, Stepping(dispatch, how.dt, how.method, how.effort), False)
+            return self.advanced(index, clock, replace(how, dispatch=dispatch), False)
 
         noise = noise_in(ours, repeat, how.dispatch)
         hidden = max(PART_IN_A_MILLION / 2, self.tolerance)
@@ -129,6 +136,17 @@ class Replay:
             # Noise that has grown this far is no longer bounded by a few repeats.
             noise = {key: np.where(blurred[key], np.inf, noise[key]) for key in ours}
         return Outcome(self.judge(ours, index + 1, noise), sum(count.values()), bool(swamped))
+
+    def require_repeatable(self, how: Stepping) -> None:
+        """Chance in a user's function would pass for rounding noise, and excuse any difference."""
+        if not (own := how.dispatch.choices.users):
+            return
+        first, second = (self.misfit(0, float(self.times[0]), how) for _ in range(2))
+        if np.abs(first - second).max() > 1e-13:
+            raise MizerError(
+                f"The model gives other numbers each time it runs, so it cannot be compared. One of "
+                f"{quoted(own)} draws random numbers or remembers earlier calls: make it repeatable."
+            )
 
     def misfit(self, index: int, clock: float, how: Stepping) -> Array:
         """A smooth measure of the gap after an interval: each bin's, as a share of species biomass."""
@@ -143,4 +161,4 @@ class Replay:
 
 def _broke_down(error: MizerError) -> bool:
     """Whether the numbers failed, which is a finding. A function that fails is a refusal."""
-    return str(error).startswith("The run turned non-finite")
+    return isinstance(error.__context__, NonFiniteError)

@@ -7,7 +7,7 @@ import numpy as np
 
 from pymizer_engine.stepping import METHODS
 from pymizer_io.compare import accounts, inference
-from pymizer_io.compare.measure import merged
+from pymizer_io.compare.measure import merged, relative
 from pymizer_io.compare.replay import Outcome, Replay, Stepping
 from pymizer_io.compare.results import Check
 from pymizer_io.errors import MizerError
@@ -60,7 +60,8 @@ class Rerun:
     def checks(self) -> list[Check]:
         """Compare every saved state, and fill `notes`."""
         replay = self.replay
-        self._hold_if_made_by_steady()
+        replay.require_repeatable(self.stated)
+        self._step_as_steady_does()
         unbroken = replay.whole(self.stated)
         if unbroken and all(one.agrees for one in unbroken):
             found, self.taken = unbroken, [self.stated] * (len(replay.times) - 1)
@@ -89,23 +90,42 @@ class Rerun:
             for one in self.replay.judge(self.replay.parts(start), 0)
             if one.quantity != "biomass"
         ]
-        if not self.faithful and not all(one.agrees for one in found):
-            self.notes.append(accounts.OTHER_START)
+        if self.faithful or all(one.agrees for one in found):
+            return found
+        # A model may simply hold another state, as old ones do after project(initial_n = ). That is no copy.
+        raw = self.replay.sim.raw
+        for held, first in ((start.n, raw.n[0]), (start.n_pp, raw.n_pp[0])):
+            errors = relative(held, first)[first != 0]
+            if errors.size and errors.max() > 1e-3 and np.median(errors) > self.replay.tolerance:
+                self.notes.append(accounts.NO_COPY)
+                return []
+        self.notes.append(accounts.OTHER_START)
         return found
 
-    def _hold_if_made_by_steady(self) -> None:
-        replay, raw = self.replay, self.replay.sim.raw
-        if self.origin != len(raw.time) - 1 or (raw.n_pp != raw.n_pp[0]).any():
+    def _step_as_steady_does(self) -> None:
+        """Its runs are known by their model, which starts from their last state."""
+        replay = self.replay
+        if self.origin != len(replay.times) - 1:
             return
-        clock = float(raw.time[0])
-        if not replay.interval(0, clock, self.stated).agrees:
-            self.stated = inference.held_as_in_steady(replay, self.stated)
+        self.notes.append(accounts.ENDS_AT_START)
+        if self._repeats(self.stated):
+            return
+        if self._repeats(how := replace(self.stated, from_zero=True)):
+            self.stated = how
+            self.notes.append(accounts.CLOCK_RESTARTS)
+        elif self._repeats(how := inference.held_as_in_steady(replay, how)):
+            self.stated = how
             self.notes.append(accounts.MADE_BY_STEADY)
+
+    def _repeats(self, how: Stepping) -> bool:
+        """Whether the first two intervals agree; the clock shows only in the second."""
+        times = self.replay.times[:-1][:2].tolist()
+        return all(self.replay.interval(index, time, how).agrees for index, time in enumerate(times))
 
     def _by_interval(self) -> None:
         replay, how, clock = self.replay, self.stated, float(self.replay.times[0])
         for index in range(len(replay.times) - 1):
-            if index == self.join:
+            if index == self.join or how.from_zero:
                 clock, how = float(replay.times[index]), self.stated if self.recorded else how
             outcome = replay.interval(index, clock, how)
             if (

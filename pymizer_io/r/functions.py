@@ -81,7 +81,9 @@ class _Argument(inspect.Parameter):
 
     def __init__(self, name: str, optional: bool) -> None:
         is_usual = name.isidentifier() and not keyword.iskeyword(name)
-        super().__init__(name if is_usual else "_", self.KEYWORD_ONLY, default=None if optional else self.empty)
+        super().__init__(
+            name if is_usual else "_", self.KEYWORD_ONLY, default=None if optional else self.empty
+        )
         self._name = name
 
 

@@ -48,13 +48,14 @@ def _name(name: object) -> rds.Character:
     return rds.Character(name)
 
 
-def _release(version: str) -> tuple[int, ...]:
+def release(version: str) -> tuple[int, ...]:
+    """The major and minor number of a version."""
     return tuple(int(part) for part in version.replace("-", ".").split(".")[:2] if part.isdigit())
 
 
 def is_newer(version: str) -> bool:
     """Whether this version of mizer is a later release than the installed one."""
-    return _release(version) > _release(session.versions()["mizer"])
+    return release(version) > release(session.versions()["mizer"])
 
 
 def _tree(value: Any) -> Any:

@@ -33,7 +33,9 @@ def test_each_feature_shows_in_both_directions(plain, name):
     assert set(mz.diff(plain, other).slots) == set(mz.diff(other, plain).slots) != set()
 
 
-@pytest.mark.parametrize("slot", [s for s in PARAMS_SLOTS.values() if s.kind == "array"], ids=lambda s: s.name)
+@pytest.mark.parametrize(
+    "slot", [s for s in PARAMS_SLOTS.values() if s.kind == "array"], ids=lambda s: s.name
+)
 def test_a_change_in_any_array_is_found_there_alone(slot):
     model = fixture("models/full_kernel")
     array = getattr(model.raw, slot.name).copy()
@@ -41,7 +43,11 @@ def test_a_change_in_any_array_is_found_there_alone(slot):
     if slot.dtype in (bool, int):
         array[first] = not array[first] if slot.dtype is bool else array[first] + 1
     else:
-        array[first] = array[first] * (1 - 5e-10) if slot.name in ("w", "dw") else np.nan_to_num(array[first]) * 0.999 + 1e-30 + (slot.dtype is complex)
+        array[first] = (
+            array[first] * (1 - 5e-10)
+            if slot.name in ("w", "dw")
+            else np.nan_to_num(array[first]) * 0.999 + 1e-30 + (slot.dtype is complex)
+        )
     assert mz.diff(model, model.replace(**{slot.name: array})).slots == [slot.name]
 
 

@@ -49,7 +49,10 @@ def test_a_part_in_a_million_is_caught_in_the_least_and_greatest_value(slot, ind
     assert result.first_disagreement == ("" if index else "initial ") + slot
     found = next(check for check in result.checks if not check.agrees)
     assert found.error == pytest.approx(1e-6, rel=0.01)
-    assert (found.time, found.w) == (run.raw.time[index], getattr(run, slot)[index][at].coords[run._labelled(slot).dims[-1]])
+    assert (found.time, found.w) == (
+        run.raw.time[index],
+        getattr(run, slot)[index][at].coords[run._labelled(slot).dims[-1]],
+    )
     assert found.species == (run.params.species[at[0]] if slot == "n" else None)
 
 
@@ -76,7 +79,9 @@ def test_the_tolerance_can_be_set():
 
 
 def test_an_unrecorded_step_is_assumed_or_found():
-    assert "dt = 0.1 and method \"euler\" were assumed" in notes(validate(fixture("shelf_sea_run").replace(sim_params={})))
+    assert 'dt = 0.1 and method "euler" were assumed' in notes(
+        validate(fixture("shelf_sea_run").replace(sim_params={}))
+    )
     fine = fixture("runs/fine_steps").replace(sim_params={})
     result = validate(fine)
     assert result and "trial found dt = 0.0136986" in notes(result)
@@ -96,6 +101,7 @@ def test_a_step_that_is_given_or_recorded_is_binding():
         ("continued", "next saved time was therefore used from t = 1, 2"),
         ("continued_by_table", "fitted to the saved state: Net 0.3, Line 0.7"),
         ("steady", "steady(return_sim = TRUE)"),
+        ("seasons_to_steady", "from t = 0, as projectToSteady() does"),
         ("van_leer", "rounding noise accumulates"),
         ("extended", "predictor_corrector"),
         ("harvest_rule", "7 saved states"),
@@ -124,6 +130,35 @@ def test_a_run_swamped_by_noise_gets_no_verdict():
 def test_a_run_that_failed_in_r_is_reported():
     result = validate(scaled(fixture("shelf_sea_run"), "n", slice(4, None), np.nan))
     assert not result and "not finite at t = 2004" in notes(result)
+
+
+def test_a_model_that_holds_another_initial_state():
+    run = fixture("shelf_sea_run")
+    other = run.replace(params=run.params.replace(initial_n=2 * run.raw.n[0]))
+    assert "did not start from" in notes(validate(other)) and validate(other)
+    assert not validate(scaled(other, "n", 0))
+
+
+def test_a_run_made_here_is_no_proof():
+    assert "says nothing about R" in notes(
+        validate(mz.project(fixture("models/plain"), t_max=1, backend="numpy"))
+    )
+
+
+def test_chance_is_not_taken_for_rounding():
+    random = np.random.default_rng(0)
+    mz.register_function("lottery", lambda rdi: rdi * random.uniform(0.999, 1))
+    run = mz.project(mz.set_rate_function(fixture("models/plain"), "RDD", "lottery"), t_max=1)
+    with pytest.raises(mz.MizerError, match=r"lottery.*random"):
+        validate(run)
+
+
+def test_a_rerun_that_breaks_down_is_a_difference():
+    run = fixture("shelf_sea_run")
+    result = validate(
+        run.replace(params=run.params.replace(search_vol=run.params.raw.search_vol * 0 + 1e305))
+    )
+    assert not result and "turned non-finite" in notes(result)
 
 
 def test_missing_functions_are_named():
@@ -165,9 +200,31 @@ def test_the_command(tmp_path):
 
 @needs_shared
 @pytest.mark.filterwarnings("ignore::pymizer_io.errors.MizerNotice")
-@pytest.mark.parametrize("name", ["3.0.0_sim", "3.2.1_sim", "3.2.1_sim_tr_bdf2", "3.2.1_converted_to_list_sim"])
+@pytest.mark.parametrize(
+    "name", ["3.0.0_sim", "3.2.1_sim", "3.2.1_sim_tr_bdf2", "3.2.1_converted_to_list_sim"]
+)
 def test_runs_from_mizer_3(name):
     run = mz.read(SHARED / "corpus" / "models" / f"built_mizer{name}.rds")
     assert validate(run)
     for index in range(len(run.raw.time)):
         assert not validate(scaled(run, "n", index))
+
+
+@needs_shared
+@pytest.mark.filterwarnings("ignore::pymizer_io.errors.MizerNotice")
+@pytest.mark.parametrize(
+    ("file", "agrees", "said"),
+    [
+        ("real_north_sea_sim_v2.rda", True, "trial found dt = 0.25"),
+        ("real_north_sea_sim_v3.rda", True, "trial found dt = 0.25"),
+        ("real_north_sea_shiny_sim.rda", True, "were assumed"),
+        ("real_north_sea_tutorial_sim.rda", True, "were assumed"),
+        ("real_hake_mullet_sim.RDS", True, "were assumed"),
+        ("real_toothfish_scenario_sim.rds", True, "were assumed"),
+        ("real_toothfish_short_sim.rds", True, "projectToSteady"),
+        ("built_mizer1.0.1_sim.rds", False, "predation kernel"),
+    ],
+)
+def test_published_and_old_runs(file, agrees, said):
+    result = validate(SHARED / "corpus" / "models" / file)
+    assert result.agrees == agrees and said in notes(result)

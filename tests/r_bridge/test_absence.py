@@ -43,7 +43,9 @@ def test_without_rpy2():
 
 @needs_live_mizer
 def test_without_mizer():
-    hide = "from rpy2 import rinterface as r; r.initr(); r.evalr('.libPaths(character(), include.site = FALSE)')"
+    hide = (
+        "from rpy2 import rinterface as r; r.initr(); r.evalr('.libPaths(character(), include.site = FALSE)')"
+    )
     said = python(hide + ASKING)
     assert "needs the R package mizer, which is not installed" in said and 'install.packages("mizer")' in said
 

@@ -61,16 +61,24 @@ def test_a_true_port_agrees_and_a_false_one_does_not(function):
     assert registry.find(function) is port
 
     def false(**given):
-        return port(**{key: given[key] for key in port.__code__.co_varnames[: port.__code__.co_argcount]}) * (1 + 1e-6)
+        return port(**{key: given[key] for key in port.__code__.co_varnames[: port.__code__.co_argcount]}) * (
+            1 + 1e-6
+        )
 
-    assert mz.validate_port(fixture("extended"), function, false).checks[0].error == pytest.approx(1e-6, rel=0.01)
+    assert mz.validate_port(fixture("extended"), function, false).checks[0].error == pytest.approx(
+        1e-6, rel=0.01
+    )
 
 
 def test_a_branch_that_the_run_never_takes_is_reached(sourced):
-    sourced("floored <- function(rdi, species_params, ...) pmax(rdi, 1e-3 * species_params$R_max * (rdi < 1e7))")
+    sourced(
+        "floored <- function(rdi, species_params, ...) pmax(rdi, 1e-3 * species_params$R_max * (rdi < 1e7))"
+    )
     model = mz.set_rate_function(fixture("models/constant_resource"), "RDD", "floored")
     assert mz.validate_port(
-        model, "floored", lambda rdi, species_params: np.maximum(rdi, 1e-3 * species_params["R_max"] * (rdi < 1e7))
+        model,
+        "floored",
+        lambda rdi, species_params: np.maximum(rdi, 1e-3 * species_params["R_max"] * (rdi < 1e7)),
     )
     assert not mz.validate_port(model, "floored", lambda rdi: rdi)
 

@@ -49,7 +49,11 @@ def test_arguments_are_those_that_mizer_gives(sourced, name):
     take_seen <- function() { on.exit(seen <<- list()); seen }
     """)
     model = with_rate(
-        fixture(f"models/{name}"), FMort="watchedF", RDI="watchedRDI", RDD="watchedRDD", ResourceMort="watchedM"
+        fixture(f"models/{name}"),
+        FMort="watchedF",
+        RDI="watchedRDI",
+        RDD="watchedRDD",
+        ResourceMort="watchedM",
     ).replace(resource_dynamics="watchedResource")
     mz.project(model, t_max=0.1)
     ours = call("take_seen")
@@ -153,7 +157,16 @@ def test_a_function_reaches_another_process(sourced):
 
 
 def test_the_option_of_run(tmp_path):
-    done = cli("run", FIXTURES / "extended.rds", "--r-source", FIXTURES / "extended.R", "--t-max", 1, "-o", tmp_path / "run.nc")
+    done = cli(
+        "run",
+        FIXTURES / "extended.rds",
+        "--r-source",
+        FIXTURES / "extended.R",
+        "--t-max",
+        1,
+        "-o",
+        tmp_path / "run.nc",
+    )
     assert done.exit_code == 0, done.stderr
     assert cli("validate", tmp_path / "run.nc", "--functions", FIXTURES / "extended_ports.py").exit_code == 0
 

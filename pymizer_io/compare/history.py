@@ -1,0 +1,37 @@
+"""Where other versions of mizer compute differently from the one that we follow."""
+
+from collections.abc import Iterator
+
+from pymizer_io.model import MizerParams
+from pymizer_io.model.slots import MIZER_VERSION
+from pymizer_io.r.values import release
+
+_KERNELS = (
+    "mizer 1.x cut off and padded the predation kernel in another way, and upgrading a model rebuilds its "
+    f"kernels, so mizer {MIZER_VERSION} does not repeat such a run either"
+)
+
+
+def version_notes(version: str, params: MizerParams, second_order: bool) -> Iterator[str]:
+    """Why results from this `version` may differ. It is "" before 2.3, which did not record its own."""
+    raw, number = params.raw, release(version)
+    if version == MIZER_VERSION:
+        return
+    if not number:
+        yield f"The file is from before mizer 2.3, and records no version. If it is from 1.x: {_KERNELS}."
+    elif number < (2, 0):
+        yield f"The file is from an old mizer: {_KERNELS}. Run the model afresh before comparing results."
+        return
+    known = []
+    if number == (3, 0) and second_order:
+        known.append(
+            "since 3.1, second-order methods advance the resource and components with midpoint rates"
+        )
+    if (3, 0) <= number < (3, 2) and (raw.use_predation_diffusion or raw.ext_diffusion.any() or second_order):
+        known.append("since 3.2, abundance is held at zero above each species' w_max")
+    if known:
+        yield f"mizer {version} computes differently from {MIZER_VERSION}, which is followed here: {'; '.join(known)}."
+    elif number > release(MIZER_VERSION):
+        yield f"mizer {version} is newer than {MIZER_VERSION}, which is followed here, and may compute differently."
+    if number < (2, 5):
+        yield "A model this old is rebuilt when it is upgraded, which can change its kernels and size grid."
