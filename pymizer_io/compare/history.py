@@ -6,6 +6,7 @@ from pymizer_io.model import MizerParams
 from pymizer_io.model.slots import MIZER_VERSION
 from pymizer_io.r.values import release
 
+_FOLLOWED = f"{MIZER_VERSION}, which is followed here"
 _KERNELS = (
     "mizer 1.x cut off and padded the predation kernel in another way, and upgrading a model rebuilds its "
     f"kernels, so mizer {MIZER_VERSION} does not repeat such a run either"
@@ -30,8 +31,8 @@ def version_notes(version: str, params: MizerParams, second_order: bool) -> Iter
     if (3, 0) <= number < (3, 2) and (raw.use_predation_diffusion or raw.ext_diffusion.any() or second_order):
         known.append("since 3.2, abundance is held at zero above each species' w_max")
     if known:
-        yield f"mizer {version} computes differently from {MIZER_VERSION}, which is followed here: {'; '.join(known)}."
+        yield f"mizer {version} computes differently from {_FOLLOWED}: {'; '.join(known)}."
     elif number > release(MIZER_VERSION):
-        yield f"mizer {version} is newer than {MIZER_VERSION}, which is followed here, and may compute differently."
+        yield f"mizer {version} is newer than {_FOLLOWED}, and may compute differently."
     if number < (2, 5):
         yield "A model this old is rebuilt when it is upgraded, which can change its kernels and size grid."

@@ -19,6 +19,7 @@ from pymizer_io.simulate.state import state_of
 
 DEFAULT_DT = 0.1
 _MOST_VAIN_SEARCHES = 2
+_SLIGHT = 1e-5
 
 
 class Rerun:
@@ -166,8 +167,13 @@ class Rerun:
             yield from efforts[1:]
         if self._vain_searches >= (_MOST_VAIN_SEARCHES if self.join else 1) and not at_join:
             return
-        methods = METHODS if self.recorded and not self.method_given else [how.method]
-        for one in efforts:
+        is_early = index < self.join
+        # Where the step is known, a search only serves a hint, and is not worth making for a slight gap.
+        is_known = self.given or (self.recorded and not is_early)
+        if is_known and not at_join and np.linalg.norm(replay.misfit(index, clock, how)) < _SLIGHT:
+            return
+        methods = METHODS if self.recorded and is_early and not self.method_given else [how.method]
+        for one in efforts if self.join and index <= self.join else efforts[:1]:
             yield inference.closest_step(replay, index, clock, one, methods)
         if self.join and index <= self.join:
             yield inference.fitted_effort(replay, index, clock, how)

@@ -19,7 +19,7 @@ def versions() -> dict[str, str]:
 def to_r(object: MizerParams | MizerSim, name: str | None = None) -> Live:
     """Return a model or run as a live R object, to be passed to R functions through rpy2.
 
-    It has the layout of the installed mizer, if that is older than its own. With `name`, it is also
+    It has a layout that the installed mizer takes. With `name`, it is also
     assigned to that variable in R's global environment.
     """
     params_of(object)
@@ -63,8 +63,11 @@ def _tree(value: Any) -> Any:
         return value
     if not isinstance(value, MizerParams | MizerSim):
         return saved.to_r(value)
-    is_too_new = is_newer(params_of(value).raw.mizer_version)
-    return saved.to_r_object(value, mizer_version=session.versions()["mizer"] if is_too_new else None)
+    installed = session.versions()["mizer"]
+    if is_newer(params_of(value).raw.mizer_version):
+        return saved.to_r_object(value, mizer_version=installed)
+    # From 3.4 a model is a list, and users' functions get it without mizer having upgraded it.
+    return saved.to_r_object(value, mizer_version="3.4" if release(installed) >= (3, 4) else None)
 
 
 def _value(tree: Any) -> Any:

@@ -1,7 +1,7 @@
 import pytest
-from support import FIXTURES
 
 from pymizer_io.cli.inputs import load_functions
+from support import FIXTURES
 
 
 @pytest.fixture

@@ -4,11 +4,11 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from commands.running import cli
-from support import FEATURE_MODELS, FIXTURES, fixture
 
 import pymizer_io as mz
+from commands.running import cli
 from pymizer_io.model.slots import PARAMS_SLOTS
+from support import FEATURE_MODELS, FIXTURES, fixture
 
 
 def texts(first, second, **options):

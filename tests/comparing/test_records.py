@@ -4,11 +4,11 @@ import shutil
 
 import netCDF4
 import pytest
-from commands.running import cli
-from support import FIXTURES, fixture
 
 import pymizer_io as mz
+from commands.running import cli
 from pymizer_engine import rates, stepping
+from support import FIXTURES, fixture
 
 RECORD = FIXTURES / "runs" / "diffusion_record.nc"
 

@@ -2,10 +2,10 @@ import json
 
 import numpy as np
 import pytest
-from commands.running import cli
-from support import FIXTURES, SHARED, fixture, needs_shared
 
 import pymizer_io as mz
+from commands.running import cli
+from support import FIXTURES, SHARED, fixture, needs_shared
 
 RUN = FIXTURES / "shelf_sea_run.rds"
 

@@ -4,13 +4,13 @@ import json
 
 import numpy as np
 import pytest
-from commands.running import cli
-from support import FIXTURES, fixture, needs_live_mizer
 
 import pymizer_io as mz
+from commands.running import cli
 from pymizer_engine import rates
 from pymizer_io.cli.inputs import load_functions
 from pymizer_io.simulate import registry
+from support import FIXTURES, fixture, needs_live_mizer
 
 pytestmark = needs_live_mizer
 

@@ -5,13 +5,13 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from commands.running import cli
-from support import FIXTURES, SHARED, assert_agrees, fixture, needs_live_mizer, needs_shared
 
 import pymizer_io as mz
+from commands.running import cli
 from pymizer_io.cli.inputs import load_functions
 from pymizer_io.r.values import call
 from pymizer_io.simulate import registry
+from support import FIXTURES, SHARED, assert_agrees, fixture, needs_live_mizer, needs_shared
 
 pytestmark = needs_live_mizer
 
@@ -40,7 +40,8 @@ def test_arguments_are_those_that_mizer_gives(sourced, name):
     seen <- list()
     shape <- function(x) if (is.data.frame(x) || isS4(x)) x else if (is.list(x)) lapply(x, shape) else
         list(dim(x), unname(dimnames(x)), if (!is.null(dim(x)) || length(x) > 1) names(x))
-    note <- function(job, given) seen[[job]] <<- shape(given[sort(setdiff(names(given), c("rates", "flux_limiter")))])
+    note <- function(job, given) seen[[job]] <<-
+        shape(given[sort(setdiff(names(given), c("rates", "flux_limiter")))])
     watchedF <- function(model, ...) { note("f", list(...)); mizerFMort(model, ...) }
     watchedRDI <- function(params, ...) { note("rdi", list(...)); matrix(mizerRDI(params, ...)) }
     watchedRDD <- function(...) { note("rdd", list(...)); BevertonHoltRDD(...) }
@@ -77,7 +78,8 @@ def test_a_component_keeps_its_labels(sourced):
         state
     }
     pool_food <- function(params, n_other, t = 7, ...) t * 1e-9 * n_other$pools$mass[["mud"]]
-    with_pools <- function(params) setComponent(params, "pools", list(mass = c(sand = 1, mud = 2), one = c(only = 1),
+    with_pools <- function(params) setComponent(params, "pools", list(
+        mass = c(sand = 1, mud = 2), one = c(only = 1),
         grid = matrix(1:4 / 2, 2, dimnames = list(c("a", "b"), c("x", "y")))), "pools", "pool_food")
     """)
     ours, theirs = assert_runs_as_in_r(call("with_pools", fixture("models/plain")))

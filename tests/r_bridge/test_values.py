@@ -1,10 +1,10 @@
 import numpy as np
 import pandas as pd
 import pytest
-from support import FIXTURES, fixture, needs_live_mizer
 
 import pymizer_io as mz
 from pymizer_io.r.values import call
+from support import FIXTURES, fixture, needs_live_mizer
 
 pytestmark = needs_live_mizer
 
