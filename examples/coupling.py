@@ -39,7 +39,8 @@ def main(model="fixtures/shelf_sea.rds", years=5):
             "model": model,
             "dt": DT,
             "t_max": years,
-            "area": 5e9,
+            "area": 2e11,
+            "intercept_factor": 0.85,  # keeps the feeding levels near those that the model was tuned to
             "temp_min": -2,
             "temp_max": 20,
             "groups": {"phytoplankton": (2, 200), "zooplankton": (200, 20_000)},
@@ -50,7 +51,7 @@ def main(model="fixtures/shelf_sea.rds", years=5):
     def carbon(name):
         return fish.get_value_ptr(name) / WET_PER_CARBON
 
-    water, landed, rows = np.array([30.0, 0.8, 0.8, 4.0]), 0.0, []
+    water, landed, rows = np.array([12.0, 0.8, 0.8, 4.0]), 0.0, []
     print("year  nutrient  phyto    zoo  detritus    fish  landed     total")
     for step in range(round(years / DT) + 1):
         time, biomass = fish.get_current_time(), carbon("fish__biomass").sum()

@@ -147,8 +147,7 @@ def _global_plane(periods: Periods, experiment: Experiment) -> _Plane:
 def _counted(periods: Periods, variables: Any, pelagic: Any) -> dict[str, np.ndarray]:
     """For each variable to write, which species count towards it."""
     species, length = periods.results["species"].values, periods.results["asymptotic_length"].values
-    pelagic, names = ([each] if isinstance(each, str) else each for each in (pelagic, variables))
-    pelagic = None if pelagic is None else list(pelagic)
+    pelagic, names = _names(pelagic), _names(variables)
     for name in pelagic or ():
         if name not in species:
             raise MizerError(f'pelagic: species "{name}" is not in the model. {suggestion(name, species)}')
@@ -179,6 +178,11 @@ def _counted(periods: Periods, variables: Any, pelagic: Any) -> dict[str, np.nda
         if variable.lengths:
             counted[name] &= (length >= variable.lengths[0]) & (length < variable.lengths[1])
     return counted
+
+
+def _names(given: Any) -> Any:
+    several = isinstance(given, Iterable) and not isinstance(given, str)
+    return None if given is None else [str(name) for name in (given if several else [given])]
 
 
 def _make_room(folder: Path, paths: Iterable[Path], overwrite: bool) -> None:

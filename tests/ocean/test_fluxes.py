@@ -13,7 +13,7 @@ def total(fluxes, names):
 
 
 @pytest.mark.parametrize(
-    "model", ["plain", "egg_sizes", "one_species", "no_satiation", "full_kernel", "forced"]
+    "model", ["plain", "egg_sizes", "one_species", "no_satiation", "box_kernel", "forced"]
 )
 def test_the_budget_of_each_species_closes(model, forced_run):
     sim = forced_run if model == "forced" else mz.project(fixture(f"models/{model}"), t_max=2)
@@ -34,6 +34,11 @@ def test_the_community_budget_closes_as_the_step_shrinks(forced, method, order):
         out = total(last, ["unassimilated", "metabolic_loss", "dead_biomass", "catch"])
         misses.append(abs(float((out + last.biomass - first.biomass) / last.plankton_eaten) - 1))
     assert misses[0] < 0.01 and misses[1] < misses[0] / 2**order
+
+
+def test_the_residual_shows_what_diffusion_adds():
+    fluxes = mz.ocean.get_fluxes(mz.project(fixture("models/diffusion"), t_max=1)).isel(time=1)
+    assert 1e-9 < float(abs(fluxes.residual).sum() / total(fluxes, GAINS).sum()) < 0.01
 
 
 def test_at_steady_state_fluxes_are_the_rates_of_mizer():
