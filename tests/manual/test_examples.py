@@ -1,0 +1,58 @@
+"""Every Python and console example in the manual runs, in page order, in an empty folder."""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from support import FIXTURES, ROOT, has_live_mizer
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+BLOCK = re.compile(r"^(<!-- needs: mizer -->\n+)?```(python|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+EXIT_STATUS = re.compile(r"#.*\bexits? (\d)")
+
+
+def run_commands(block):
+    """Lines that start with `$ `. One that is meant to fail says so in a comment: `# exits 1`."""
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+    for command in re.findall(r"^\$ (.*)", block.replace("\\\n", ""), re.MULTILINE):
+        done = subprocess.run(
+            command, shell=True, capture_output=True, text=True, env=os.environ | {"PATH": path}
+        )
+        expected = EXIT_STATUS.search(command)
+        assert done.returncode == (int(expected[1]) if expected else 0), (
+            f"{command}\n{done.stdout}{done.stderr}"
+        )
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if BLOCK.search(p.read_text("utf-8"))], ids=lambda p: p.name
+)
+def test_examples_run(page, tmp_path, monkeypatch):
+    for folder in (FIXTURES, ROOT / "examples"):
+        shutil.copytree(folder, tmp_path / folder.name)
+    monkeypatch.chdir(tmp_path)
+    names, left_out = {"__name__": "example"}, 0
+    for needs_mizer, language, block in BLOCK.findall(page.read_text("utf-8")):
+        if needs_mizer and not has_live_mizer():
+            left_out += 1
+        elif language == "python":
+            exec(compile(block, page.name, "exec"), names)
+        else:
+            run_commands(block)
+    if left_out:
+        pytest.skip(f"{left_out} examples of {page.name} need mizer and rpy2; the others ran")
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
+def test_links_lead_somewhere(page):
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
+        file = page.parent / target if target else page
+        assert file.exists(), target
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", file.read_text("utf-8"), re.MULTILINE)
+            assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings], anchor
