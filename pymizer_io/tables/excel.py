@@ -5,6 +5,8 @@ import re
 import warnings
 import zipfile
 from collections.abc import Mapping
+from contextlib import suppress
+from itertools import chain
 from pathlib import Path
 from typing import Any
 
@@ -76,12 +78,28 @@ def write_sheets(frames: Mapping[str, pd.DataFrame], path: Path, target: str) ->
                 "Write .csv or .rds instead."
             )
     workbook = openpyxl.Workbook(write_only=True)
-    for name, frame in frames.items():
-        sheet = workbook.create_sheet(re.sub(r"[^\w .-]", "_", name)[:31] or "table")
-        sheet.freeze_panes = "A2"
-        for row in (frame.columns, *frame.itertuples(index=False, name=None)):
-            sheet.append([_cell(openpyxl, sheet, value) for value in row])
-    workbook.save(path)
+    try:
+        for name, frame in frames.items():
+            sheet = workbook.create_sheet(re.sub(r"[^\w .-]", "_", name)[:31] or "table")
+            sheet.freeze_panes = "A2"
+            for row in chain([frame.columns], frame.itertuples(index=False, name=None)):
+                sheet.append([_cell(openpyxl, sheet, value) for value in row])
+        # An archive that fails on disk complains again, with a traceback, when it is collected.
+        workbook.save(archive := io.BytesIO())
+    except BaseException as error:
+        _abandon(workbook)
+        if type(error).__name__ == "SerialisationError":  # lxml's name for a write that failed
+            raise OSError(f"{error}, in the folder for temporary files") from error
+        raise
+    path.write_bytes(archive.getbuffer())
+
+
+def _abandon(workbook: Any) -> None:
+    """Close the temporary file of each sheet, which would otherwise fail aloud when it is collected."""
+    for sheet in workbook.worksheets:
+        for _ in range(2):  # its rows and the sheet around them may each fail once
+            with suppress(Exception):
+                sheet.close()
 
 
 def _cell(openpyxl: Any, sheet: Any, value: Any) -> Any:

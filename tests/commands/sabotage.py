@@ -3,9 +3,11 @@
 Each case is a fork of this process, so that the imports are paid for once.
 """
 
+import gc
 import json
 import os
 import resource
+import shutil
 import signal
 import sys
 import tempfile
@@ -29,21 +31,28 @@ def read_only_folder(folder):
         os.setuid(NOBODY)
 
 
+def read_only_unforeseen(folder):
+    """A folder that passes the command's own check, as on some network drives. mz.write meets this too."""
+    read_only_folder(folder)
+    os.access = lambda *_: True
+
+
 def signal_in_mid_write(number):
+    """The signal comes at the first call after the temporary file has received some bytes."""
+
     def arrange(folder):
-        def watch(*_):
-            if any(path.stat().st_size for path in folder.glob(".*.tmp")):
+        temporary = []
+
+        def watch(frame, event, _):
+            if event == "c_call" and temporary[0].exists() and temporary[0].stat().st_size:
                 sys.setprofile(None)
                 os.kill(os.getpid(), number)
 
         def start_watching(event, arguments):
-            if event == "open" and str(arguments[0]).endswith(".tmp") and not started:
-                started.append(True)
-                sys.setprofile(
-                    lambda frame, event, _: event == "c_return" and next(turns) % 50 == 0 and watch()
-                )
+            if event == "open" and not temporary and str(arguments[0]).endswith(".tmp"):
+                temporary.append(Path(arguments[0]))
+                sys.setprofile(watch)
 
-        started, turns = [], iter(range(10**12))
         signal.signal(signal.SIGINT, signal.default_int_handler)
         sys.addaudithook(start_watching)
 
@@ -54,6 +63,7 @@ FAULTS = {
     "none": lambda folder: None,
     "full disk": full_disk,
     "read-only folder": read_only_folder,
+    "read-only, unforeseen": read_only_unforeseen,
     "Ctrl-C": signal_in_mid_write(signal.SIGINT),
     "terminated": signal_in_mid_write(signal.SIGTERM),
     "killed": signal_in_mid_write(signal.SIGKILL),
@@ -64,28 +74,37 @@ def arguments(source, target):
     return ["convert", source, *(["--summary"] if "frame" in target.name else []), str(target), "--force"]
 
 
+def exit_status():
+    try:
+        main()
+    except SystemExit as end:
+        return end.code
+
+
 def outcome(source, suffix, fault):
     with tempfile.TemporaryDirectory() as name:
         folder, target = Path(name), Path(name, f"out.{suffix}")
         target.write_bytes(OLD)
+        source = shutil.copy(source, folder / "source.rds")  # where any user can read it
         reading, writing = os.pipe()
         if (child := os.fork()) == 0:
             os.dup2(writing, 2)
-            sys.argv[1:] = arguments(source, target)
+            sys.stderr = os.fdopen(2, "w")
+            sys.argv[1:] = arguments(str(source), target)
             FAULTS[fault](folder)
+            status = 99
             try:
-                main()
-            except SystemExit as end:
+                status = exit_status()
+                gc.collect()  # as Python does on leaving
                 sys.stderr.flush()
-                os._exit(end.code)
             finally:
-                os._exit(99)
+                os._exit(status)
         os.close(writing)
         with os.fdopen(reading) as pipe:
             message = pipe.read()
         status = os.waitstatus_to_exitcode(os.waitpid(child, 0)[1])
         folder.chmod(0o755)
-        litter = [path.name for path in folder.iterdir() if path != target]
+        litter = [path.name for path in folder.iterdir() if path not in (target, source)]
         return {"status": status, "message": message, "whole": target.read_bytes() == OLD, "litter": litter}
 
 
@@ -93,6 +112,7 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as scratch:
         for suffix in SUFFIXES:
             app(arguments(sys.argv[1], Path(scratch, f"out.{suffix}")), standalone_mode=False)
+    gc.freeze()  # or each fork would walk through all that the imports made
     print(
         json.dumps(
             {fault: {each: outcome(sys.argv[1], each, fault) for each in SUFFIXES} for fault in FAULTS}

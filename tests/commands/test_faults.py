@@ -36,6 +36,7 @@ def test_without_a_fault_the_file_is_replaced(outcomes):
     [
         ("full disk", 2, "free space"),
         ("read-only folder", 2, "is read-only"),
+        ("read-only, unforeseen", 2, "Permission denied"),
         ("Ctrl-C", 130, "Interrupted"),
         ("terminated", 143, ""),
     ],

@@ -27,12 +27,12 @@ def expected(*arguments, **more):
 def test_the_table_and_the_files_hold_the_run(tmp_path):
     result = run("--t-max", 2, "-o", tmp_path / "run.nc", "--summary", tmp_path / "totals.csv")
     sim = mz.read(tmp_path / "run.nc")
-    assert list(mz.get_biomass(sim)[-1]) == expected(t_max=2)
+    assert list(mz.get_biomass(sim).values[-1]) == expected(t_max=2)
     header, _, first, *_, total = result.stdout.splitlines()
     assert "Biomass in year 2 (g)" in header
     assert first.split()[0] == sim.params.species[0]
-    assert float(first.split()[2]) == pytest.approx(mz.get_biomass(sim)[-1, 0], rel=1e-3)
-    assert float(total.split()[-1]) == pytest.approx(mz.get_yield(sim)[-1].sum(), rel=1e-3)
+    assert float(first.split()[2]) == pytest.approx(mz.get_biomass(sim).values[-1, 0], rel=1e-3)
+    assert float(total.split()[-1]) == pytest.approx(mz.get_yield(sim).values[-1].sum(), rel=1e-3)
     assert "run.nc" in result.stderr
     assert len(pd.read_csv(tmp_path / "totals.csv")) == 3 * len(sim.params.species)
 
