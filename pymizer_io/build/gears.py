@@ -55,7 +55,7 @@ def completed_gears(gear: Sheet | None, sp: Sheet) -> Sheet:
 
 def warn_of_odd_gears(gear: Sheet) -> None:
     domes = np.array(gear.texts("sel_func")) == "double_sigmoid_length"
-    for row in np.flatnonzero(domes & (gear.numbers("l50") >= gear.numbers("l50_right"))):
+    for row in np.flatnonzero(domes & (gear.numbers("l50") >= gear.numbers("l50_right"))).tolist():
         warn(f"{gear.place(row)}: l50 is not below l50_right, so the selectivity never reaches 1/2.")
 
 

@@ -33,7 +33,7 @@ def lognormal_pred_kernel(ppmr: Any, beta: float, sigma: float) -> Array:
 @stock("truncated_lognormal_pred_kernel")
 @public
 def truncated_lognormal_pred_kernel(ppmr: Any, beta: float, sigma: float) -> Array:
-    """Return the lognormal kernel, cut to 0 beyond three sigma above beta. R: truncated_lognormal_pred_kernel."""
+    """Return the lognormal kernel, but 0 from three sigma above beta. R: truncated_lognormal_pred_kernel."""
     whole = lognormal_pred_kernel(ppmr, beta, sigma)
     end = np.exp(np.log(number(beta, "beta")) + 3 * number(sigma, "sigma"))
     return np.where(numbers(ppmr, "ppmr") > end, 0.0, whole)
@@ -102,7 +102,7 @@ def kernel_values(sheet: Sheet, ppmr: Array) -> Array:
     for row, kind in enumerate(sheet.texts("pred_kernel_type")):
         phi[row] = formulas.of(f"{kind}_pred_kernel", sheet, row)(ppmr, sheet, row, sheet.row(row))
     sheet.refuse(
-        ~phi.any(axis=1),
+        phi.sum(axis=1) == 0,
         "the predation kernel is 0 at every ratio of predator to prey mass. Check its parameters.",
     )
     return phi

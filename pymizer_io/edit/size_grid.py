@@ -1,0 +1,181 @@
+"""Extending or shortening a model's size grid, at its present spacing."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from pymizer_engine.model import Array
+from pymizer_io.analysis.selection import species_mask
+from pymizer_io.build.arguments import non_negative, public
+from pymizer_io.build.draft import Draft, initial_rates
+from pymizer_io.build.grid import egg_bins, size_grid
+from pymizer_io.build.predation import full_kernel
+from pymizer_io.build.setting import validate
+from pymizer_io.build.sheet import Sheet
+from pymizer_io.edit.rebuilding import carry_over, rebuilt, shared_bins, warn_of_others, with_styles
+from pymizer_io.errors import MizerError, warn
+from pymizer_io.model.axes import number
+from pymizer_io.model.params import MizerParams
+
+_EPSILON = np.finfo(float).eps
+
+
+@public
+def adjust_size_grid(
+    params: MizerParams,
+    new_min_w: float | None = None,
+    new_max_w: float | None = None,
+    new_min_w_pp: float | None = None,
+    preserve_species: Any = None,
+    tol: float = 1e-6,
+) -> MizerParams:
+    """Return the model on a grid of the same spacing that just covers these sizes, in g. R: adjustSizeGrid.
+
+    By default the grid runs from the smallest w_min to the largest w_max, and the resource starts where it
+    does now. The `preserve_species`, by default all, keep their values at the sizes that remain. There is
+    a warning if a share of more than `tol` is lost from a species' biomass or from its diet.
+    """
+    old, tol = Draft(params), non_negative(tol, "tol")
+    sp, w, w_full = old.sp, old.w, old.w_full
+    kept = (
+        np.ones(sp.rows, dtype=bool) if preserve_species is None else species_mask(params, preserve_species)
+    )
+    wanted = [
+        default if value is None else number(value, name, positive=True)
+        for name, value, default in (
+            ("new_min_w", new_min_w, sp.needed("w_min").min()),
+            ("new_max_w", new_max_w, sp.needed("w_max").max()),
+            ("new_min_w_pp", new_min_w_pp, w_full[0]),
+        )
+    ]
+    if kept.all() and (np.abs(np.subtract(wanted, [w[0], w[-1], w_full[0]])) < _EPSILON).all():
+        return params.replace()
+    step = math.log10(w[1] / w[0])
+    low, high, lowest = _on_grid(old, step, *wanted)
+    sp.refuse(sp.numbers("w_max") <= low, f"its w_max is not above the new smallest size, {low:g} g.")
+    sp.refuse(sp.numbers("w_min") >= high, f"its w_min is not below the new largest size, {high:g} g.")
+    bins = round(math.log10(high / low) / step) + 1
+    grid = size_grid(low, high, bins, lowest * math.pow(10, 0.5 * step))
+    if old.is_frozen("pred_kernel") and (grid.w[0] < w[0] * 0.999999 or grid.w[-1] > w[-1] * 1.000001):
+        raise MizerError(
+            "The model's pred_kernel was set by hand, and cannot be extended to new sizes. "
+            "Call set_pred_kernel(params, reset=True) first."
+        )
+    new = rebuilt(old, _stand_ins(old, low, high), old.gear, grid, 0, interaction=old.interaction)
+    _warn_of_losses(old, new, tol)
+    carry_over(old, new, np.flatnonzero(kept))
+    _carry_frozen(old, new)
+    sizes = _within(sp, sp, low, high)
+    tables = sizes, _within(old.given, sizes, low, high)
+    new.sp, new.given = (table.copy() for table in tables)
+    validate(new)
+    new.sp, new.given = tables
+    new.linecolour, new.linetype = old.linecolour, old.linetype
+    warn_of_others(params, "sizes")
+    return new.model()
+
+
+def _on_grid(old: Draft, step: float, low: float, high: float, lowest: float) -> list[float]:
+    """The three limits, each moved outwards to the next bin edge."""
+    origin, floor = old.w[0], old.w_full[0]
+    for name, size in (("new_min_w", low), ("new_min_w_pp", lowest)):
+        if size < floor * (1 - 1e-9):
+            raise MizerError(f"{name} is {size:g}, but the grid cannot be extended below {floor:.6g} g.")
+    least = round(math.log10(floor / origin) / step)
+    first, resource = (max(math.floor(math.log10(x / origin) / step + 1e-9), least) for x in (low, lowest))
+    last = math.ceil(math.log10(high / origin) / step - 1e-9)
+    if not resource < first < last:
+        raise MizerError(
+            f"new_min_w_pp ({lowest:g}), new_min_w ({low:g}) and new_max_w ({high:g}) must increase, "
+            "by at least one bin each."
+        )
+    return [origin * math.pow(10, k * step) for k in (first, last, resource)]
+
+
+def _stand_ins(old: Draft, low: float, high: float) -> Sheet:
+    """A species table that fits any grid. As in R, the values at new sizes come from its maturity sizes."""
+    sheet = with_styles(old)
+    w_min, w_max = np.maximum(sheet.numbers("w_min"), low), np.minimum(sheet.numbers("w_max"), high)
+    w_mat = w_min + (w_max - w_min) * 0.5
+    sheet["w_mat"], sheet["w_mat25"] = w_mat, w_min + (w_mat - w_min) * 0.5
+    sheet["w_max"] = sheet["w_repro_max"] = w_max
+    sheet["w_min"] = np.where(np.arange(sheet.rows) == w_min.argmin(), low, w_min)
+    for name in ("l_min", "l_max", "l_mat", "l_mat25", "l_repro_max"):
+        sheet.drop(name)  # they would contradict the stand-ins
+    return sheet
+
+
+def _within(sheet: Sheet, sizes: Sheet, low: float, high: float) -> Sheet:
+    """`sheet` with its sizes brought onto the grid, in an order that `sizes` would also keep."""
+    w_max = np.minimum(sizes.numbers("w_max"), high)
+    w_mat = np.minimum(sizes.numbers("w_mat"), 0.9 * w_max)
+    limits: dict[str, Any] = {"w_max": high, "w_mat": 0.9 * w_max, "w_mat25": 0.9 * w_mat, "w_repro_max": w_max}
+    sheet = sheet.copy()
+    sheet.put("w_min", sheet.numbers("w_min") < low, low)
+    for name, limit in limits.items():
+        sheet.put(name, sheet.numbers(name) > limit, limit)
+    return sheet
+
+
+def _carry_frozen(old: Draft, new: Draft) -> None:
+    """The effort, and the arrays that no table describes. A selectivity goes on at its end values."""
+    fish_from, fish_to = shared_bins(old.w, new.w)
+    nearest = np.clip(np.arange(len(new.w)) - fish_to.start + fish_from.start, 0, len(old.w) - 1)
+    if old.is_frozen("selectivity") and old.is_frozen("catchability"):
+        new.gears = old.gears
+    rows = [old.gears.index(gear) for gear in new.gears]
+    new.initial_effort = old.initial_effort[rows]
+    if old.is_frozen("selectivity"):
+        new.selectivity = old.selectivity[rows][:, :, nearest]
+    if old.is_frozen("catchability"):
+        new.catchability = old.catchability[rows]
+    if old.is_frozen("pred_kernel"):
+        new.pred_kernel = old.pred_kernel[:, fish_from, shared_bins(old.w_full, new.w_full)[0]]
+
+
+def _warn_of_losses(old: Draft, new: Draft, tol: float) -> None:
+    def report(what: str, lost: Array, total: Array) -> None:
+        shares = np.where(total > 0, lost / total, 0.0)
+        names = old.sp.names(shares > tol)
+        if listed := [
+            f"{name} ({100 * x:.3g}%)" for name, x in zip(names, shares[shares > tol], strict=True)
+        ]:
+            warn(f"The shorter grid loses some of the {what}: {', '.join(listed)}.")
+
+    biomass = old.initial_n * old.w * old.dw
+    report(
+        "biomass", np.delete(biomass, shared_bins(old.w, new.w)[0], axis=1).sum(axis=1), biomass.sum(axis=1)
+    )
+    shared, species = shared_bins(old.w_full, new.w_full)[0], np.arange(old.sp.rows)
+    food = old.initial_n_pp * old.w_full * old.dw_full
+    for size, whose, cut in (
+        ("w_min", "smallest", slice(shared.start)),
+        ("w_max", "largest", slice(shared.stop, None)),
+    ):
+        if food[cut].any():
+            fish = species, egg_bins(old.w, old.sp.numbers(size)) - 1
+            searched = old.search_vol[fish] * old.sp.numbers("interaction_resource")
+            lost = searched * (full_kernel(old)[fish][:, cut] @ food[cut])
+            report(f"diet of the {whose} fish", lost, initial_rates(old.base, "encounter")["encounter"][fish])
+
+
+@public
+def expand_size_grid(
+    params: MizerParams,
+    new_min_w: float | None = None,
+    new_max_w: float | None = None,
+    preserve_species: Any = None,
+) -> MizerParams:
+    """Return `adjust_size_grid` for limits that default to the grid's own, and only widen it.
+
+    R: expandSizeGrid.
+    """
+    w = Draft(params).w
+    low = w[0] if new_min_w is None else number(new_min_w, "new_min_w", positive=True)
+    high = w[-1] if new_max_w is None else number(new_max_w, "new_max_w", positive=True)
+    if low > w[0] or high < w[-1]:
+        raise MizerError(
+            f"The grid runs from {w[0]:g} to {w[-1]:g} g. To shorten it, use adjust_size_grid()."
+        )
+    return adjust_size_grid(params, low, high, preserve_species=preserve_species)

@@ -1,0 +1,118 @@
+"""Running the cases of fixtures/building/cases.json, which record.R runs in mizer.
+
+A case has "steps", each an R function with its arguments, and may start "from" an earlier case or use
+"edition" 2 of the defaults. An argument is a plain value; {"table": columns}; {"matrix": rows}; or
+{"of": accessor}, taken from the model so far, "times" a factor or "with" some entries replaced.
+"""
+
+import functools
+import json
+import re
+import warnings
+from contextlib import contextmanager
+
+import numpy as np
+import pandas as pd
+from support import FIXTURES
+
+import pymizer_io as mz
+from pymizer_io.model.slots import PARAMS_SLOTS
+from pymizer_io.saved import from_r_object, to_python
+
+CASES = json.loads((FIXTURES / "building" / "cases.json").read_text(encoding="utf-8"))
+
+
+@contextmanager
+def edition(number):
+    before = mz.defaults_edition()
+    mz.defaults_edition(number)
+    try:
+        yield
+    finally:
+        mz.defaults_edition(before)
+
+
+def python_name(r_name):
+    name = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", "_", r_name).lower()
+    return f"set_{name[:-2]}" if name.endswith("<-") else name
+
+
+def _plain(x):
+    if isinstance(x, list):
+        return list(map(_plain, x))
+    return np.nan if x is None else np.inf if x == "Inf" else x
+
+
+def _argument(x, model):
+    if not isinstance(x, dict):
+        return None if x is None else _plain(x)
+    if "table" in x:
+        return pd.DataFrame({name: _plain(column) for name, column in x["table"].items()})
+    if "of" not in x:
+        return np.array(x["matrix"]) if "matrix" in x else x
+    value = getattr(mz, python_name(x["of"]))(model)
+    for name, column in x.get("with", {}).items():
+        value[name] = _plain(column)
+    return value * x["times"] if "times" in x else value
+
+
+def run(case, value=None):
+    """The case's result, and whether it came with a warning."""
+    with edition(case.get("edition", 1)), warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        for function, arguments in case["steps"]:
+            arguments = {name: _argument(x, value) for name, x in arguments.items()}
+            first = value is not None and not function.startswith("new") and "params" not in arguments
+            value = getattr(mz, python_name(function))(*[value][:first], **arguments)
+    assert not [str(w.message) for w in caught if w.category not in (mz.MizerWarning, mz.MizerNotice)]
+    return value, any(w.category is mz.MizerWarning for w in caught)
+
+
+@functools.cache
+def result(name):
+    case = CASES[name]
+    return run(case, result(case["from"])[0] if "from" in case else None)
+
+
+def model(name="base"):
+    return result(name)[0]
+
+
+def entries(r_list):
+    return dict(zip(r_list.attributes["names"].values, r_list.values, strict=True))
+
+
+def from_r(value):
+    return from_r_object(value) if "MizerParams" in value.classes else to_python(value)
+
+
+def assert_same(ours, theirs, what="the result", tolerance=1e-10):
+    """Models, tables, mappings or arrays that agree in every name, order and value."""
+    if isinstance(theirs, mz.MizerParams):
+        assert (ours.species, ours.gears) == (theirs.species, theirs.gears)
+        assert dict(ours.comments) == dict(theirs.comments)
+        for name in (name for name, slot in PARAMS_SLOTS.items() if slot.kind != "time"):
+            assert_same(getattr(ours.raw, name), getattr(theirs.raw, name), name, tolerance)
+    elif isinstance(theirs, pd.DataFrame | dict):
+        if isinstance(theirs, pd.DataFrame) and theirs.empty and ours.empty:
+            return
+        assert list(ours) == list(theirs), f"{what} has {list(ours)}, not {list(theirs)}"
+        for name in theirs:
+            assert_same(ours[name], theirs[name], f"{what}: {name}", tolerance)
+    elif theirs is None or isinstance(theirs, str):
+        assert ours is theirs or ours == theirs, what
+    else:
+        _assert_same_values(np.atleast_1d(ours), np.atleast_1d(theirs), what, tolerance)
+
+
+def _assert_same_values(ours, theirs, what, tolerance):
+    assert ours.shape == theirs.shape, f"{what} has shape {ours.shape}, not {theirs.shape}"
+    present = ~pd.isna(theirs)
+    assert (pd.isna(ours) == ~present).all(), f"{what} has other gaps"
+    ours, theirs = ours[present], theirs[present]
+    if theirs.dtype.kind not in "fc" or not theirs.size:
+        assert list(ours) == list(theirs), what
+        return
+    # A Fourier coefficient is exact only relative to the largest one.
+    floor = 1e-14 * np.abs(theirs).max() if theirs.dtype.kind == "c" else 0.0
+    np.testing.assert_allclose(ours.astype(theirs.dtype), theirs, tolerance, floor, err_msg=what)

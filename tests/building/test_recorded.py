@@ -1,0 +1,30 @@
+"""Each constructor, setter, accessor and edit against mizer's own result: every slot, column and comment."""
+
+import functools
+
+import pytest
+from building.cases import CASES, assert_same, entries, from_r, python_name, result
+from support import FIXTURES
+
+import pymizer_io as mz
+
+
+@functools.cache
+def recorded():
+    return entries(mz.rds.load(FIXTURES / "building" / "results.rds").value)
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_the_result_is_mizers(name):
+    theirs = entries(recorded()[name])
+    assert "error" not in theirs, theirs["error"].values
+    ours, warned = result(name)
+    assert_same(ours, from_r(theirs["value"]))
+    assert warned or not from_r(theirs["warned"]), "mizer warns here"
+
+
+def test_every_public_function_has_a_case():
+    covered = {python_name(step[0]) for case in CASES.values() for step in case["steps"]}
+    newer_than_the_reference = {"gaussian_mixture_pred_kernel", "knife_edge_length"}
+    tested_elsewhere = {"get_metadata", "initial_n_other"}
+    assert {*mz.build.__all__, *mz.edit.__all__} - covered == newer_than_the_reference | tested_elsewhere
