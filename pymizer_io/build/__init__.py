@@ -4,7 +4,6 @@ A setter opens a `Draft` of the model, runs `apply_*` steps on it, and returns t
 """
 
 from pymizer_io.build.accessors import (
-    Subject,
     catchability,
     dw,
     dw_full,
@@ -113,7 +112,6 @@ from pymizer_io.build.table_helpers import (
 from pymizer_io.build.trait import new_trait_params
 
 __all__ = [
-    "Subject",
     "balance_resource_logistic",
     "balance_resource_semichemostat",
     "box_pred_kernel",

@@ -34,15 +34,17 @@ _SPELLINGS = {
 def public(function: Callable[P, R]) -> Callable[P, R]:
     """Accept other spellings of keywords, refuse unknown ones by name, and keep R's silent arithmetic."""
     known = inspect.signature(function).parameters
+    # R has both setExtMort(params, ext_mort) and `ext_mort<-`(params, value), which share one name here.
+    spellings = _SPELLINGS | {"value": function.__name__.removeprefix("set_")}
 
     @wraps(function)
     def call(*args: P.args, **kwargs: P.kwargs) -> R:
         for name in [name for name in kwargs if name not in known]:
-            if _SPELLINGS.get(name) not in known:
+            if spellings.get(name) not in known:
                 raise MizerError(f'{function.__name__} has no argument "{name}". {suggestion(name, known)}')
-            if _SPELLINGS[name] in kwargs:
-                raise MizerError(f'"{name}" and "{_SPELLINGS[name]}" are the same argument. Give only one.')
-            kwargs[_SPELLINGS[name]] = kwargs.pop(name)
+            if spellings[name] in kwargs:
+                raise MizerError(f'"{name}" and "{spellings[name]}" are the same argument. Give only one.')
+            kwargs[spellings[name]] = kwargs.pop(name)
         with np.errstate(all="ignore"):
             return function(*args, **kwargs)
 

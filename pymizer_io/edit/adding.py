@@ -145,7 +145,9 @@ def _settle(draft: Draft, is_new: Mask) -> None:
         is_new & stalls, "it cannot grow to maturity on the food in this model. Check h and gamma."
     )
     # The egg density is immaterial, as each spectrum is scaled next.
-    spectra = steady_state_n(model, rates["e_growth"], rates["mort"], rates["diffusion"], is_new.astype(float))
+    spectra = steady_state_n(
+        model, rates["e_growth"], rates["mort"], rates["diffusion"], is_new.astype(float)
+    )
     closest = (spectra * w ** draft.resource_params["lambda"]).max(axis=1, keepdims=True)
     spectra *= draft.resource_params["kappa"] / closest / 100
     draft.initial_n = np.where(is_new[:, None], spectra, draft.initial_n)

@@ -110,7 +110,12 @@ def _within(sheet: Sheet, sizes: Sheet, low: float, high: float) -> Sheet:
     """`sheet` with its sizes brought onto the grid, in an order that `sizes` would also keep."""
     w_max = np.minimum(sizes.numbers("w_max"), high)
     w_mat = np.minimum(sizes.numbers("w_mat"), 0.9 * w_max)
-    limits: dict[str, Any] = {"w_max": high, "w_mat": 0.9 * w_max, "w_mat25": 0.9 * w_mat, "w_repro_max": w_max}
+    limits: dict[str, Any] = {
+        "w_max": high,
+        "w_mat": 0.9 * w_max,
+        "w_mat25": 0.9 * w_mat,
+        "w_repro_max": w_max,
+    }
     sheet = sheet.copy()
     sheet.put("w_min", sheet.numbers("w_min") < low, low)
     for name, limit in limits.items():

@@ -13,11 +13,11 @@ from contextlib import contextmanager
 
 import numpy as np
 import pandas as pd
-from support import FIXTURES
 
 import pymizer_io as mz
 from pymizer_io.model.slots import PARAMS_SLOTS
 from pymizer_io.saved import from_r_object, to_python
+from support import FIXTURES
 
 CASES = json.loads((FIXTURES / "building" / "cases.json").read_text(encoding="utf-8"))
 

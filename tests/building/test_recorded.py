@@ -3,10 +3,10 @@
 import functools
 
 import pytest
-from building.cases import CASES, assert_same, entries, from_r, python_name, result
-from support import FIXTURES
 
 import pymizer_io as mz
+from building.cases import CASES, assert_same, entries, from_r, python_name, result
+from support import FIXTURES
 
 
 @functools.cache
