@@ -1,4 +1,4 @@
-"""mizer's accessors. R's `x(params)` is `x(params)`, and its `x(params) <- value` is `set_x(params, value)`."""
+"""mizer's accessors, under their own names. R's `x(params) <- value` is `set_x(params, value)`."""
 
 from collections.abc import Callable
 from typing import Any

@@ -78,8 +78,8 @@ def set_beverton_holt(
     sp.refuse(
         chosen & ~(np.isfinite(new_erepro) & (new_erepro > 0) & (r_max >= 0)),
         lambda i: (
-            f"no erepro gives the {needed[i]:g} recruits a year that the initial state needs with this {what}. "
-            "Check the initial abundance at the egg size."
+            f"no erepro gives the {needed[i]:g} recruits a year that the initial state needs with this "
+            f"{what}. Check the initial abundance at the egg size."
         ),
     )
     if "erepro" not in given:

@@ -19,7 +19,7 @@ from pymizer_io.model.params import MizerParams
 from pymizer_io.model.slots import MIZER_VERSION, PARAMS_SLOTS, STOCK_RATES_FUNCS
 
 # mizer's colours, so that a model's plots look the same in R.
-_PALETTE = (
+PALETTE = (
     *("#815f00", "#6237e2", "#8da600", "#de53ff", "#0e4300", "#430079", "#6caa72", "#ee0053", "#007957"),
     *("#b42979", "#142300", "#a08dfb", "#644500", "#04004c", "#b79955", "#0060a8", "#dc8852", "#007ca9"),
     *("#ab003c", "#9796d9", "#472c00", "#b492b0", "#140000", "#dc8488", "#005c67", "#5c585a"),
@@ -92,7 +92,7 @@ def blank(given: Sheet, sp: Sheet, gear: Sheet | None, grid: Grid) -> Draft:
 
 def _colours(sp: Sheet) -> list[str]:
     chosen = sp.texts("linecolour")
-    spare = chain((colour for colour in _PALETTE if colour not in chosen), cycle(_PALETTE))
+    spare = chain((colour for colour in PALETTE if colour not in chosen), cycle(PALETTE))
     return [colour or next(spare) for colour in chosen]
 
 

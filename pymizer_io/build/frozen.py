@@ -79,6 +79,6 @@ def warn_of_no_effect(draft: Draft, slot: str, changed: set[str], setter: str) -
     """Say so if parameters were changed that would have acted through a frozen slot."""
     if changed and draft.is_frozen(slot):
         warn(
-            f"The change to {quoted(sorted(changed))} does not reach the {PARAMS_SLOTS[slot].long_name} ({slot}), "
-            f"which was set by hand. Call {setter}(params, reset=True) to recalculate it."
+            f"The change to {quoted(sorted(changed))} does not reach the {PARAMS_SLOTS[slot].long_name} "
+            f"({slot}), which was set by hand. Call {setter}(params, reset=True) to recalculate it."
         )

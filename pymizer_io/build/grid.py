@@ -28,7 +28,7 @@ def check_grid_memory(bins: float, species: float = 1) -> None:
 
 
 def size_grid(min_w: float, max_w: float, no_w: float, min_w_pp: float) -> Grid:
-    """`no_w` bins whose lower edges run from min_w to max_w, continued down to the one that holds min_w_pp."""
+    """`no_w` bins with lower edges from min_w to max_w, continued down to the one that holds min_w_pp."""
     if no_w <= 10:
         raise MizerError(f"no_w is {no_w:g}, but a model needs more than 10 size bins.")
     if max_w <= min_w:
@@ -53,7 +53,7 @@ def egg_bins(w: Array, w_min: Array) -> NDArray[np.intp]:
 
 
 def power_law(w: Array, dw: Array, exponent: Any, averaged: bool, cutoff: float = np.inf) -> Array:
-    """w ** exponent below `cutoff` and 0 from there on: at each bin's lower edge, or as its mean over the bin.
+    """w ** exponent below `cutoff` and 0 from there on: at each bin's lower edge, or as the bin's mean.
 
     An array of exponents gives a row for each.
     """

@@ -114,8 +114,8 @@ def _from_level(draft: Draft, level: Any) -> _New:
     values = values.ravel() if values.size == 1 else axes.plain(level, ("w_full",), "resource_level")
     if (bad := (n > 0) & ~((values > 0) & (values <= 1))).any():
         raise MizerError(
-            f"resource_level is {np.broadcast_to(values, n.shape)[bad][0]:g} at w = {draft.w_full[bad][0]:.3g} "
-            "g. Wherever there is resource, it must be more than 0 and at most 1."
+            f"resource_level is {np.broadcast_to(values, n.shape)[bad][0]:g} at w = "
+            f"{draft.w_full[bad][0]:.3g} g. Wherever there is resource, it must be more than 0 and at most 1."
         )
     capacity = np.where(n == 0, 0.0, n / values)
     require_within(capacity, axes, ("w_full",), "resource_capacity")
@@ -136,8 +136,8 @@ def _balanced(draft: Draft, new: dict[str, _New], by_user: list[str]) -> dict[st
     balanced = {kept: _New(result[kept], comment)}
     if not by_user and draft.is_frozen(derived):
         warn(
-            f"{_ARGUMENT[derived]} was set by hand and is not rebalanced, so the resource may no longer regrow "
-            "as fast as it is eaten. Pass reset=True to set_resource() to recalculate it."
+            f"{_ARGUMENT[derived]} was set by hand and is not rebalanced, so the resource may no longer "
+            "regrow as fast as it is eaten. Pass reset=True to set_resource() to recalculate it."
         )
     else:
         # R's arithmetic hands on comments, so what is derived from a frozen array is frozen too.

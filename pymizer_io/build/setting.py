@@ -25,8 +25,8 @@ def validate(draft: Draft) -> Draft:
     if (too_small := sp.numbers("w_min") < w[0] * (1 - 1e-6)).any():
         sp.put("w_min", too_small, w[0])
         warn(
-            f"w_min is below the size grid for {quoted(sp.names(too_small))}, and has been raised to {w[0]:g}. "
-            "For smaller eggs, first extend the grid with adjust_size_grid()."
+            f"w_min is below the size grid for {quoted(sp.names(too_small))}, and has been raised to "
+            f"{w[0]:g}. For smaller eggs, first extend the grid with adjust_size_grid()."
         )
     if (too_large := sp.numbers("w_max") > w[-1] + max(1e-6, 1e-12 * w[-1])).any():
         warn(

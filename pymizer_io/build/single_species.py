@@ -40,11 +40,11 @@ def new_single_species_params(
     second_order_w: Any = False,
     R_factor: float | None = None,
 ) -> MizerParams:
-    """Return a steady model of one species within a fixed spectrum, kappa w^-lambda. R: newSingleSpeciesParams.
+    """Return a steady model of one species within a fixed spectrum, kappa w^-lambda.
 
     That spectrum is its food and sets its mortality, of which `ext_mort_prop` is not from predation. Sizes
     are in g. By default `w_mat` is eta w_max, `p` is n, and there are 20 bins for each factor of 10 in size.
-    `gamma` overrules `f0`, and `ks` overrules `fc`.
+    `gamma` overrules `f0`, and `ks` overrules `fc`. R: newSingleSpeciesParams.
     """
     if not isinstance(species_name, str) or not species_name:
         raise MizerError(f"species_name must be one name, not {species_name!r:.80}.")

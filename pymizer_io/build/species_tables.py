@@ -55,7 +55,8 @@ def _warn_of_no_effect(draft: Draft, new: Sheet, old: Sheet) -> None:
         frozen.warn_of_no_effect(draft, slot, changed & names, setter)
     if of_gears := sorted(changed & set(columns.GEAR) - {"species"}):
         warn(
-            f"Changing {quoted(of_gears)} in the species table does not change the gears. Use set_gear_params()."
+            f"Changing {quoted(of_gears)} in the species table does not change the gears. "
+            "Use set_gear_params()."
         )
 
 

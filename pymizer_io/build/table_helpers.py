@@ -93,7 +93,7 @@ def set_species_param_default(object: Any, parname: str, default: Any, message: 
 
 @public
 def default_pred_kernel_params(object: Any) -> Any:
-    """Return the model or table with the default kernel where it names none. R: default_pred_kernel_params."""
+    """Return the model or table with the default kernel in its gaps. R: default_pred_kernel_params."""
     if isinstance(object, MizerParams) and object.raw.pred_kernel is not None:
         return object
     return _like(object, add_kernel_defaults(_sheet(object)))

@@ -21,8 +21,14 @@ from pymizer_io.errors import MizerError, warn
 from pymizer_io.model.axes import number, numbers
 from pymizer_io.model.params import MizerParams
 
-_CAPACITY_COMMENT = "Carrying capacity set higher than the desired steady state in order to compensate for predation mortality."
-_MORTALITY_COMMENT = "Background mortality is set so that in combination with predation mortality it gives a power-law mortality."
+_CAPACITY_COMMENT = (
+    "Carrying capacity set higher than the desired steady state "
+    "in order to compensate for predation mortality."
+)
+_MORTALITY_COMMENT = (
+    "Background mortality is set so that in combination with predation mortality "
+    "it gives a power-law mortality."
+)
 
 
 @public

@@ -38,7 +38,7 @@ def with_styles(old: Draft) -> Sheet:
 
 
 def rebuilt(old: Draft, sheet: Sheet, gear: Sheet, grid: Grid, info_level: int, **settings: Any) -> Draft:
-    """A new model from these tables, in which every value counts as given, with the old one's resource laws."""
+    """A new model from these tables, all of whose values count as given, and the old resource parameters."""
     n = resource_parameter(old, "n")
     with gathering(info_level):
         given = with_exponents(sheet, n)

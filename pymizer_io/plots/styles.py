@@ -7,7 +7,7 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from pymizer_io.build.empty import _PALETTE
+from pymizer_io.build.empty import PALETTE
 from pymizer_io.errors import MizerError, quoted, warn
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.model.sim import params_of
@@ -24,7 +24,7 @@ class Styles:
     linetypes: Mapping[str, str]
 
     def colour(self, name: str) -> str:
-        spare = _PALETTE[sum(map(ord, name)) % len(_PALETTE)]
+        spare = PALETTE[sum(map(ord, name)) % len(PALETTE)]
         return hex_colour(self.colours.get(name)) or hex_colour(_USUAL.get(name)) or spare
 
     def dashes(self, name: str) -> Dashes:
@@ -34,7 +34,7 @@ class Styles:
         """These styles, with a different spare colour for each of `names` that has none."""
         bare = [n for n in dict.fromkeys(names) if not hex_colour(self.colours.get(n)) and n not in _USUAL]
         taken = set(map(hex_colour, self.colours.values()))
-        free = [colour for colour in _PALETTE if colour not in taken] or list(_PALETTE)
+        free = [colour for colour in PALETTE if colour not in taken] or list(PALETTE)
         lent = {name: free[i % len(free)] for i, name in enumerate(bare)}
         return Styles({**self.colours, **lent}, self.linetypes)
 
