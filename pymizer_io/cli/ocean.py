@@ -7,6 +7,7 @@ import typer
 
 import pymizer_io as mz
 from pymizer_io.cli import options
+from pymizer_io.cli.ensemble import Scheduler, Workers
 from pymizer_io.cli.forcing import Forcing, Reading, require_one_place, with_options
 from pymizer_io.cli.inputs import effort_file, effort_from, load_functions
 from pymizer_io.cli.ocean_text import depth_in, files_in, in_options, names_in, years_in
@@ -122,8 +123,8 @@ def grid(
     t_start: options.TStart = None,
     method: options.Method = None,
     backend: options.Backend = "auto",
-    workers: Annotated[int | None, typer.Option(help="How many cores to use. Default: all.")] = None,
-    scheduler: Annotated[str | None, typer.Option(help="Run on the dask cluster at this address.")] = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
     functions: options.Functions = None,
     *,
     ocean: Forcing,
@@ -142,6 +143,7 @@ def grid(
     forcing = ocean.arguments(params, {})
     run: dict[str, Any] = {"t_max": t_max, "dt": dt, "t_save": t_save, "t_start": t_start, "method": method}
     run |= {"effort": effort_from(effort, params), "backend": backend, "spin_up": ocean.spin_up}
+    run["overwrite"] = force
     with in_options(), connected(scheduler) as client:
         for key in {"temperature", "plankton"} & set(forcing):
             forcing[key], run["where"] = cropped(forcing[key], **ocean.place())

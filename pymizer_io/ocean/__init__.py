@@ -7,6 +7,7 @@ from pymizer_io.ocean.demo import write_demo
 from pymizer_io.ocean.fishmip import write_fishmip
 from pymizer_io.ocean.fluxes import get_fluxes
 from pymizer_io.ocean.forcing import set_forcing
+from pymizer_io.ocean.grid import project_grid
 from pymizer_io.ocean.reading.readers import read_plankton, read_temperature
 from pymizer_io.ocean.spectrum import PLANKTON_GROUPS, fit_plankton, resource_spectrum
 from pymizer_io.ocean.spinning import spin_up
@@ -16,6 +17,7 @@ __all__ = [
     "MizerBmi",
     "fit_plankton",
     "get_fluxes",
+    "project_grid",
     "read_plankton",
     "read_temperature",
     "resource_spectrum",

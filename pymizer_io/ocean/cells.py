@@ -4,7 +4,7 @@ Ocean files are stored a time at a time, so reading them cell by cell would unpa
 """
 
 import hashlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import IO, Any
 
@@ -22,38 +22,33 @@ _BLOCK = 250_000
 Series = xr.DataArray | xr.Dataset
 
 
-def places_of(series: Series, what: str) -> dict[str, int]:
-    """The dimensions of the grid, and their sizes."""
-    like = series if isinstance(series, xr.DataArray) else next(iter(series.values()), series)
-    sizes = {str(dim): size for dim, size in like.sizes.items() if dim not in ("time", "realm")}
-    if not sizes or not all(sizes.values()) or not {"lat", "lon"} <= set(series.coords):
-        raise MizerError(
-            f"The {what} has no grid of cells with lat and lon. Read it without a point or region, or run "
-            "one place with set_forcing and project."
-        )
-    return sizes
-
-
-def require_same_grid(temperature: Series, plankton: Series) -> None:
-    sizes = places_of(temperature, "temperature")
-    if sizes == places_of(plankton, "plankton"):
-        apart = (
-            east_of(*(each[name].variable.set_dims(sizes).values for each in (temperature, plankton)))
-            for name in ("lat", "lon")
-        )
-        if not any(np.any(np.abs(each) > 1e-3) for each in apart):
-            return
-    raise MizerError("The temperature and the plankton are on different grids. Regrid one to the other's.")
-
-
 @dataclass
-class Maps:
+class Gridded:
     """A series as blocks [record, quantity, cell]: each realm's temperature, or an intercept and a slope."""
 
     series: Series
     sizes: dict[str, int]
     recipe: dict[str, Any]
     thinned: int = 0
+
+    @property
+    def coords(self) -> dict[str, xr.Variable]:
+        """Those of the grid."""
+        return {
+            str(name): each.variable
+            for name, each in self.series.coords.items()
+            if name in ("lat", "lon") or (each.dims and set(each.dims) <= set(self.sizes))
+        }
+
+    @property
+    def times(self) -> dict[str, xr.Variable]:
+        names = [name for name in ("time", "time_start", "time_end") if name in self.series.coords]
+        return {name: self.series[name].variable.set_dims(["time"]) for name in names}
+
+    @property
+    def realms(self) -> list[str]:
+        named = "realm" in (*self.series.dims, *self.series.coords)
+        return [str(name) for name in np.ravel(self.series["realm"])] if named else ["sea"]
 
     def blocks(self) -> Iterator[np.ndarray]:
         step = max(1, _BLOCK // int(np.prod(list(self.sizes.values()))))
@@ -88,7 +83,51 @@ class Maps:
         return np.any([np.isfinite(self._plain(each)).all(axis=(0, 1)) for each in first.values()], axis=0)
 
 
-def wet_cells(maps: list[Maps], where: Any) -> np.ndarray:
+def gridded_among(given: Mapping[str, Any], recipe: dict[str, Any]) -> dict[str, Gridded]:
+    """The series that differ from cell to cell, which must be on one grid."""
+    grids = {}
+    for (name, series), kind in zip(given.items(), (xr.DataArray, xr.Dataset), strict=True):
+        if not isinstance(series, xr.DataArray | xr.Dataset):
+            continue
+        like = series if isinstance(series, xr.DataArray) else next(iter(series.values()), series)
+        sizes = {str(dim): size for dim, size in like.sizes.items() if dim not in ("time", "realm", "w_full")}
+        if not sizes:
+            continue
+        if (
+            not isinstance(series, kind)
+            or not all(like.sizes.values())
+            or not {"lat", "lon"} <= set(like.coords)
+        ):
+            raise MizerError(f"The {name} is not a grid of cells with lat and lon. Read it with read_{name}.")
+        if extra := set(sizes) - {*like["lat"].dims, *like["lon"].dims}:
+            raise MizerError(
+                f'The {name} also runs along "{extra.pop()}". Read it with read_{name}, or select.'
+            )
+        grids[name] = Gridded(series, sizes, recipe)
+    if not grids:
+        raise MizerError(
+            "There is no grid to run. Give temperature or plankton files, or read them without a point or "
+            "region. For one place, use set_forcing and project."
+        )
+    if len(grids) > 1 and not _same_grid(*grids.values()):
+        raise MizerError(
+            "The temperature and the plankton are on different grids. Regrid one to the other's."
+        )
+    for each in grids.values():
+        each.sizes = next(iter(grids.values())).sizes  # in one order
+    return grids
+
+
+def _same_grid(one: Gridded, other: Gridded) -> bool:
+    return one.sizes == other.sizes and not any(
+        np.any(
+            np.abs(east_of(*(each.coords[name].set_dims(one.sizes).values for each in (one, other)))) > 1e-3
+        )
+        for name in ("lat", "lon")
+    )
+
+
+def wet_cells(maps: list[Gridded], where: Any) -> np.ndarray:
     """Flat indices of the cells to run."""
     wet, sizes = np.array([each.has_water() for each in maps]), maps[0].sizes
     if where is not None:
@@ -117,7 +156,7 @@ class Staged:
     digest: str
 
     @classmethod
-    def of(cls, maps: Maps, cells: np.ndarray, file: IO[bytes], what: str) -> "Staged":
+    def of(cls, maps: Gridded, cells: np.ndarray, file: IO[bytes], what: str) -> "Staged":
         digest, means, low, high = hashlib.sha256(), [], np.inf, -np.inf
         for block in maps.blocks():
             values = np.ascontiguousarray(block[:, :, cells])

@@ -29,6 +29,7 @@ def write_series(series: xr.Dataset, path: PathLike) -> None:
         write_table(series_table(series), path)
         return
     saved = series.drop_vars(_TIMES, errors="ignore")
+    saved = saved.rename({name: str(name).replace("-", "_") for name in saved})  # CF allows no hyphen
     if "time" in series.coords:
         dates = {name: as_dates(series[name].values) for name in _TIMES if name in series.coords}
         first = dates["time"][0]

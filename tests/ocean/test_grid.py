@@ -1,0 +1,165 @@
+import netCDF4
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from support import assert_agrees, fixture
+
+import pymizer_io as mz
+from ocean.checking import cf_findings
+from ocean.seas import EXPERIMENT, curvilinear, save, surface
+from pymizer_io.ensemble.store import OnDisk
+
+FORCING = {"temp_min": -2, "temp_max": 22, "area": 5e9}
+KEPT = ["biomass", "catch", "biomass_by_weight", "catch_by_weight"]
+CORNER = {"lat": slice(52, 54), "lon": slice(0, 3)}  # six cells, two of them land
+
+
+@pytest.fixture(scope="module")
+def sea(ocean_file):
+    depth = {"top": "surface", "floor": "bottom"}
+    return (
+        mz.ocean.read_temperature(ocean_file, depth=depth).sel(CORNER),
+        mz.ocean.read_plankton(ocean_file).sel(CORNER),
+    )
+
+
+def run_grid(temperature, plankton=None, **options):
+    options = FORCING | {"t_max": 1, "backend": "numpy"} | options
+    return mz.ocean.project_grid(fixture("models/plain"), temperature, plankton, **options)
+
+
+@pytest.fixture(scope="module")
+def grid(sea):
+    return run_grid(sea[0].sel(realm="top"), sea[1])
+
+
+@pytest.mark.parametrize(
+    ("backend", "method"), [("numpy", "euler"), ("numba", "euler"), ("numba", "tr_bdf2")]
+)
+def test_a_cell_equals_a_single_run(sea, ocean_file, backend, method):
+    if backend == "numba":
+        pytest.importorskip("numba", reason="numba is absent")
+    params, place = fixture("models/external"), {"lat": 53.5, "lon": 1.5}
+    forcing = FORCING | {"slope_factor": 1.02, "intercept_factor": 0.98}
+    forcing["vertical_migration"] = {"floor": [0, 0.5, 1], "top": [1, 0.5, 0]}
+    effort = pd.Series([0.2, 1.0, 0.5], pd.Index([2001, 2001.5, 2002], name="time"))
+    run = {"effort": effort, "t_save": 0.25, "method": method}
+    cell = mz.ocean.project_grid(params, *sea, spin_up=2, backend=backend, **forcing, **run).sel(place)
+    temperature = mz.ocean.read_temperature(ocean_file, **place, depth={"top": "surface", "floor": "bottom"})
+    alone = mz.ocean.set_forcing(params, temperature, mz.ocean.read_plankton(ocean_file, **place), **forcing)
+    sim = mz.project(mz.ocean.spin_up(alone, 2, effort=effort, method=method), backend="numpy", **run)
+    np.testing.assert_array_equal(cell.time, sim.time)
+    assert_agrees(cell.biomass * 5e9, mz.get_biomass(sim))
+    fluxes = mz.ocean.get_fluxes(sim)
+    for name in KEPT:
+        assert_agrees(cell[name], fluxes[name])
+
+
+def test_land_is_missing_and_cells_differ(grid, sea):
+    assert grid.biomass.dims == ("time", "species", "lat", "lon") and not grid.failed.any()
+    for name in KEPT:
+        np.testing.assert_array_equal(grid[name].isnull().any(grid[name].dims[:2]), sea[0][0, 0].isnull())
+    assert len(np.unique(grid.biomass[-1, 0].fillna(0))) == 1 + grid.attrs["cells"] == 5
+
+
+def test_a_stopped_run_resumes(grid, sea, tmp_path, monkeypatch):
+    add, added, path = OnDisk.add, [], tmp_path / "grid.nc"
+
+    def add_two(store, chunk):
+        if len(added) == 2:
+            added.append("stopped")
+            raise KeyboardInterrupt
+        add(store, chunk)
+        added.append(chunk.start)
+
+    monkeypatch.setattr(OnDisk, "add", add_two)
+    top = sea[0].sel(realm="top")
+    with pytest.raises(KeyboardInterrupt):
+        run_grid(top, sea[1], output=path)
+    with pytest.raises(mz.MizerError, match=r"differs from this one in: .*temperature"):
+        run_grid(top + 1, sea[1], output=path)
+    with pytest.warns(mz.MizerNotice, match="2 of 4"), run_grid(top, sea[1], output=path) as resumed:
+        xr.testing.assert_identical(resumed.load(), grid)
+    assert added == [0, 1, "stopped", 2, 3] and list(tmp_path.iterdir()) == [path]
+
+
+def test_on_dask(grid, sea):
+    distributed = pytest.importorskip("distributed", reason="dask.distributed is absent")
+    options = {"processes": False, "protocol": "inproc://", "host": "127.0.0.1", "dashboard_address": None}
+    with distributed.LocalCluster(n_workers=1, **options) as cluster, distributed.Client(cluster) as client:
+        xr.testing.assert_identical(run_grid(sea[0].sel(realm="top"), sea[1], client=client), grid)
+
+
+def test_a_cell_with_a_gap_fails_alone(grid, sea):
+    holed = sea[0].sel(realm="top").copy(deep=True).load()
+    holed[3, 1, 2] = np.nan
+    with pytest.warns(
+        mz.MizerWarning, match="1 of 4 cells failed.*lat=53.5, lon=2.5.*temperature is missing"
+    ):
+        result = run_grid(holed, sea[1])
+    assert result.failed[1, 2] and result.catch[:, :, 1, 2].isnull().all()
+    xr.testing.assert_equal(result.biomass[..., 0, :], grid.biomass[..., 0, :])
+
+
+def test_chosen_cells_and_a_shared_series(sea, temperature):
+    result = run_grid(temperature, sea[1], where=sea[1].lat > 53)
+    alone = mz.ocean.set_forcing(fixture("models/plain"), temperature, sea[1].isel(lat=1, lon=2), **FORCING)
+    assert result.biomass[:, :, 0].isnull().all()
+    assert_agrees(result.biomass[:, :, 1, 2] * 5e9, mz.get_biomass(mz.project(alone, t_max=1)))
+
+
+def test_placeholders_hold_the_whole_grid(tmp_path):
+    sea = surface(12)
+    sea["tos"] = sea.tos.copy(data=sea.tos.values * 0 + [[-1], [15], [30]])
+    with pytest.warns(mz.MizerWarning, match="placeholders") as caught:
+        result = mz.ocean.project_grid(fixture("models/plain"), save(sea, tmp_path / "sea.nc"), t_max=0.25)
+    assert len(caught) == 1 and "placeholders" in result.attrs["comment"] and result.biomass.units == "g"
+
+
+def test_cf_files_of_regular_and_curvilinear_grids(grid, tmp_path):
+    bent = mz.ocean.read_temperature(curvilinear().isel(x=slice(2), y=slice(2)))
+    run_grid(bent, t_max=1 / 6, output=tmp_path / "bent.nc").close()
+    for source, dims in ((grid, ("lat", "lon")), (tmp_path / "bent.nc", ("y", "x"))):
+        mz.ocean.write_cf(source, tmp_path / "cf.nc", first_year=2001)
+        findings = cf_findings(tmp_path / "cf.nc")
+        # The checker cannot tell that y and x of a curvilinear grid are Y and X, and says so as advice.
+        assert [text for text in findings if dims == ("lat", "lon") or "recommended order" not in text] == []
+        with xr.open_dataset(tmp_path / "cf.nc") as file:
+            assert file.catch.dims == ("species", "time", *dims) and "lat" in file.catch.coords
+
+
+def test_global_fishmip_files(grid, tmp_path):
+    with pytest.raises(mz.MizerError, match='sens="60arcmin"'):
+        mz.ocean.write_fishmip(grid, tmp_path, **EXPERIMENT, variables="tcb")
+    options = EXPERIMENT | {
+        "sens": "60arcmin",
+        "variables": ["tc", "tcblog10", "cd30cm"],
+        "pelagic": ["Smelt"],
+    }
+    paths = mz.ocean.write_fishmip(grid.assign_coords(lon=grid.lon + 180), tmp_path, **options)
+    assert paths[0].name.endswith("_60arcmin_tc_global_monthly_2001_2001.nc")
+    tc, bins, none = (xr.load_dataarray(path, decode_times=False) for path in paths)
+    assert bins.shape == (12, 6, 180, 360) and (tc.lat[0], tc.lon[0]) == (89.5, -179.5)
+    assert_agrees(tc.sel(lat=53.5, lon=-178.5), grid.catch[1:].sel(lat=53.5, lon=1.5).sum("species"), 1e-6)
+    assert tc[0].count() == none[0].count() == 4 and none.max() == 0
+    with netCDF4.Dataset(paths[1]) as file:
+        assert file["tcblog10"].chunking() == [1, 1, 180, 360]
+
+
+def test_refusals(sea, temperature, tmp_path):
+    top = sea[0].sel(realm="top")
+    for series, options in (
+        ((temperature,), {}),
+        ((top, sea[1].isel(lon=slice(2))), {}),
+        ((top, sea[1].assign_coords(lon=sea[1].lon + 1)), {}),
+        ((sea[1], top), {}),
+        ((top.expand_dims(member=2),), {}),
+        ((top,), {"where": False}),
+        ((top,), {"where": [1, 0, 1, 0]}),
+        ((top,), {"t_max": 3}),
+        ((top,), {"tmax": 3}),
+        ((top,), {"output": tmp_path / "absent" / "grid.nc"}),
+    ):
+        with pytest.raises(mz.MizerError):
+            run_grid(*series, **options)
