@@ -121,6 +121,3 @@ def html_of(summary: str, params: "MizerParams") -> str:
         '<div class="tex2jax_ignore mathjax_ignore">'
         f'<pre style="white-space:pre-wrap">{escape(summary)}</pre>{about}{tables}</div>'
     )
-
-
-_printable = printable

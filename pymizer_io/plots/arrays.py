@@ -170,5 +170,4 @@ def add_plot(
             linewidth=width,
             alpha=alpha,
         )
-    ax.autoscale(axis="y")
     return ax

@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pymizer_io.errors import MizerError, import_extra
+from pymizer_io.model.show import printable
 from pymizer_io.plots.arguments import UNLIMITED, Range
 from pymizer_io.plots.labels import literal, shortened
 from pymizer_io.plots.notation import BLANK, Dashes
@@ -126,7 +127,7 @@ def set_axes(ax: "Axes", x: Axis, y: Axis) -> None:
             now if end is None else end for end, now in zip(ends, axis.get_view_interval(), strict=True)
         )
         if ends != [None, None] and low < high:
-            set_limits(low, high)
+            set_limits(low, high, auto=None if None in ends else False)  # an open end can still grow
         if axis.get_scale() == "log":
             _space_ticks(axis, ours.ticks)
     if x.column == "Year" and not x.log and np.ptp(ax.get_xlim()) >= 2:
@@ -173,6 +174,10 @@ def add_legend(ax: "Axes", entries: Sequence[Entry]) -> None:
     """A legend on the right of the axes, in as many columns as their height needs."""
     if not entries:
         return
+    if earlier := ax.get_legend():  # from another plot on the same axes
+        shown = {printable(shortened(name)) for name, _ in entries}
+        before = zip((text.get_text() for text in earlier.get_texts()), earlier.legend_handles, strict=True)
+        entries = [*(entry for entry in before if entry[0] not in shown), *entries]
     height = ax.get_position().height * ax.figure.bbox.height / ax.figure.dpi
     legend = ax.legend(
         [artist for _, artist in entries],
@@ -196,4 +201,6 @@ def add_title(ax: "Axes", title: str) -> None:
 
 def say_empty(ax: "Axes", message: str) -> None:
     """Say why the axes are bare."""
+    if not ax.has_data():
+        ax.tick_params(left=False, bottom=False, labelleft=False, labelbottom=False)
     literal(ax.text(0.5, 0.5, message, transform=ax.transAxes, ha="center", va="center", color="0.4"))

@@ -27,6 +27,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 NEGLIGIBLE = 1e-20  # mizer leaves out smaller abundances
+LARGEST = 1e150  # only a run that has blown up goes further, and matplotlib's axes would overflow
 
 _VARIANT_DASHES: tuple[Dashes, ...] = ((), (4, 2), (1, 1.5), (5, 1.5, 1, 1.5), (9, 2), (3, 1, 1, 1, 1, 1))
 _VARIANT_MARKERS = ("", "o", "s", "^", "x", "D", "v", "+")  # once the dashes have run out
@@ -100,11 +101,13 @@ class Chart:
 
     def visible(self) -> list[Curve]:
         """The curves as they can be drawn on these axes."""
-        positive = (
-            curve.where(((curve.x > 0) | (not self.x.log)) & ((curve.y > 0) | (not self.y.log)))
+        drawable = (
+            curve.where(((curve.x > 0) | (not self.x.log)) & ((curve.y > 0) | (not self.y.log))).within(
+                y=(-LARGEST, LARGEST)
+            )
             for curve in self.curves
         )
-        return [curve.trimmed() for curve in positive if curve.shown.any()]
+        return [curve.trimmed() for curve in drawable if curve.shown.any()]
 
     def draw(self, ax: "Axes", highlight: Any = None) -> None:
         curves, heavy, looks = self.visible(), names_in(highlight), self._looks()

@@ -1,5 +1,6 @@
 """What each predator eats, as it grows."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -94,7 +95,7 @@ def plot_diet(
     styles = styles_of(object).including(prey)
     panels = canvas.panels_for(ax, len(diets), prey if legend else ())
     for panel, (predator, diet) in zip(panels.axes, diets.items(), strict=True):
-        draw_diet(panel, diet, styles, sizes.axis, log_y)
+        draw_diet(panel, diet, styles, replace(sizes.axis, ticks=6 if len(diets) == 1 else 3), log_y)
         canvas.add_title(panel, predator)
     canvas.label_outer(panels.axes)
     if legend:

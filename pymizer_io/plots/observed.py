@@ -12,6 +12,7 @@ from pymizer_io.model.params import MizerParams
 from pymizer_io.model.sim import MizerSim, params_of
 from pymizer_io.plots import canvas
 from pymizer_io.plots.arguments import Subject, species_named
+from pymizer_io.plots.chart import LARGEST
 from pymizer_io.plots.point_labels import label_points
 from pymizer_io.plots.styles import styles_of
 from pymizer_io.simulate import final_params
@@ -72,9 +73,11 @@ def _draw(
 ) -> Any:
     styles, error = styles_of(subject), (1 - table["ratio"]).abs().sum()
     points = table.assign(y=table["ratio" if ratio else "model"])
-    on_axes = (points["observed"] > 0) & ((points["y"] > 0) | ratio) | (not log)
+    on_axes = ((points["model"] > 0) | (points["is_observed"] & ratio) | (not log)) & (
+        points["y"].abs() < LARGEST
+    )
     if not on_axes.all():
-        notice(f"{quoted(points['species'][~on_axes])}: no {quantity} in the model, which log_scale hides.")
+        notice(f"The model's {quantity} of {quoted(points['species'][~on_axes])} lies off these axes.")
     points = points[on_axes]
     ax, entries = canvas.axes_for(ax, () if labels else list(points["species"])), []
     for name, x, y, known in points[["species", "observed", "y", "is_observed"]].itertuples(index=False):
@@ -93,7 +96,9 @@ def _draw(
         ax, canvas.Axis(f"Observed {quantity} [{units}]", log), canvas.Axis(y_label, log and not ratio)
     )
     unobserved = "" if table["is_observed"].all() else "; open circles have no observation"
-    ax.set_title(f"Total relative error {error:.3f}{unobserved}", loc="right", fontsize="small", color="0.3")
+    ax.set_title(
+        f"Total relative error {round(error, 3):g}{unobserved}", loc="right", fontsize="small", color="0.3"
+    )
     if labels:
         label_points(ax, list(points["species"]), points[["observed", "y"]].to_numpy())
     else:

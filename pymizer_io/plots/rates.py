@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import xarray as xr
 
 from pymizer_io.analysis import get_critical_feeding_level
@@ -68,8 +67,9 @@ def _mortality(
     params = params_of(subject)
     groups = species_shown(rate, params, species, background=species is None)
     chart = over_size(rate, params, groups, sizes, all_sizes, False, Axis("", log))
-    top = max((curve.y[curve.shown].max() for curve in chart.visible()), default=0.0) or 1.0
-    return replace(chart, y=replace(chart.y, limits=(-0.02 * top, np.inf if log else 1.05 * top)))
+    if any(curve.y[curve.shown].any() for curve in chart.curves):
+        return replace(chart, level=None if log else 0.0)  # which keeps zero in view
+    return replace(chart, y=replace(chart.y, limits=(-0.02, 1.0)))
 
 
 def plot_pred_mort(

@@ -1,5 +1,6 @@
 """Opening the files of ensembles and grids, which are plain NetCDF and hold no model."""
 
+from contextlib import suppress
 from pathlib import Path
 
 import xarray as xr
@@ -13,14 +14,15 @@ def open_results(path: Path) -> tuple[xr.Dataset, str] | None:
     """The lazily opened dataset and the plot that suits it, "map" or "ensemble"; None for any other file."""
     if not netcdf.is_netcdf(path):
         return None
+    with suppress(MizerError):
+        netcdf.kind_in(path)
+        return None
     try:
         data = xr.open_dataset(
             path.expanduser(), engine="netcdf4", decode_times=False, decode_timedelta=False
         )
-    except (OSError, ValueError, RuntimeError) as error:
-        raise MizerError(
-            f"{path}: this NetCDF file cannot be read ({error}). It may be cut short."
-        ) from error
+    except (OSError, ValueError, RuntimeError):
+        return None  # read() says what is wrong with it
     kind = str(data.attrs.get(KIND_ATTRIBUTE))
     if kind == "grid":
         return data, "map"

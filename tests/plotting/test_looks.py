@@ -127,6 +127,20 @@ def test_a_steady_state_looks_steady(sea):
         assert high / low > 1.01
 
 
+def test_a_second_plot_on_the_same_axes_keeps_the_first_in_view(sea):
+    ax = mz.plot_f_mort(sea, "Dab", ax=mz.plot_f_mort(sea, "Sprat"))
+    assert legend(ax) == ["Sprat", "Dab"]
+    assert ax.get_ylim()[0] <= 0 and ax.get_ylim()[1] > lines(ax)["Sprat"][:, 1].max()
+
+
+@pytest.mark.parametrize("factor", [0, -1, 1e285])
+def test_a_run_that_died_or_blew_up_can_still_be_looked_at(run, factor):
+    broken = run.replace(n=run.n.where(run.n.species != "Cod", run.n * factor))
+    assert "Dab" in rendered(ax := mz.plot_biomass(broken)) and "Cod" not in lines(ax)
+    with pytest.warns(mz.MizerNotice, match='"Cod" lies off'):
+        assert "Dab" in rendered(mz.plot_biomass_observed_vs_model(broken))
+
+
 def test_limits_and_scales(run):
     ax = mz.plot_spectra(run, wlim=(1, 100), ylim=(1e3, None), log="x")
     assert (ax.get_xlim(), ax.get_ylim()[0], ax.get_yscale()) == ((1, 100), 1e3, "linear")

@@ -128,7 +128,7 @@ def test_observed_biomass(run):
     assert_allclose(points.T, [observed, model])
     ax = mz.plot_biomass_observed_vs_model(run, ratio=True)
     assert_allclose([xy[0, 1] for xy in lines(ax).values()], model.values / observed)
-    assert f"{np.abs(1 - model.values / observed).sum():.3f}" in ax.get_title("right")
+    assert float(ax.get_title("right").split()[-1]) == round(np.abs(1 - model.values / observed).sum(), 3)
 
 
 def test_observed_yield_may_be_by_gear_and_unfished_species_are_named(small):

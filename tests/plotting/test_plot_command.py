@@ -5,6 +5,7 @@ from numpy.testing import assert_array_equal
 import pymizer_io as mz
 from commands.running import refusal, succeeds
 from plotting.drawn import legend, lines
+from pymizer_io.saved import to_r_object
 from support import FIXTURES
 
 MODEL, RUN = FIXTURES / "shelf_sea.rds", FIXTURES / "shelf_sea_run.rds"
@@ -74,6 +75,14 @@ def test_options_reach_the_plot(drawn, run):
     assert (ax.get_xscale(), ax.get_yscale()) == ("linear", "linear")
     ax = drawn(RUN, *["-k", "biomass", "--total", "--time", "2003", "--time", "2001"])
     assert lines(ax)["Total"][:, 0].tolist() == [2001, 2002, 2003]
+
+
+def test_two_objects_of_one_workspace(drawn, small, tmp_path):
+    objects = {"base": to_r_object(small), "more": to_r_object(small.replace(initial_n=small.initial_n * 2))}
+    mz.rds.dump(mz.rds.Document(objects=objects), tmp_path / "both.RData")
+    ax = drawn(tmp_path / "both.RData", "--name", "base", "--compare-name", "more", "--species", "Pike")
+    assert legend(ax)[-2:] == ["base", "more"]
+    assert_array_equal(ax.lines[2].get_ydata(), 2 * ax.lines[0].get_ydata())
 
 
 def test_two_files(drawn, run, tmp_path):

@@ -92,7 +92,7 @@ def test_in_a_browser_the_pictures_load_and_the_page_fits(awkward, tmp_path):
 def test_a_model_that_lacks_functions_says_what_is_not_shown(tmp_path):
     succeeds("report", FIXTURES / "extended.rds", "-o", tmp_path / "report.html")
     page = Page(tmp_path / "report.html")
-    assert "Size spectra" in page.pictures and "Feeding level" not in page.pictures
+    assert set(page.pictures) == {"Size spectra", "Exposure to fishing", "Maturity"}
     assert re.search(r'Not shown\s*Feeding level.*needs "seasonalEncounter"', page.text)
     assert "Validation" not in page.text and str(FIXTURES) not in page.text
     assert "--force" in refusal("report", FIXTURES / "extended.rds", "-o", page.path)

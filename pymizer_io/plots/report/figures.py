@@ -14,6 +14,7 @@ import xarray as xr
 
 from pymizer_io.analysis import get_yield_gear
 from pymizer_io.errors import MissingFunctionError, MizerError, quoted
+from pymizer_io.model.params import MizerParams
 from pymizer_io.model.sim import MizerSim, params_of
 from pymizer_io.plots import canvas, diet, observed
 from pymizer_io.plots.arguments import Subject
@@ -106,6 +107,13 @@ class Gallery:
         yield "Feeding level", of(plot_feeding_level), ""
         yield "Predation mortality", of(plot_pred_mort), ""
         yield "Fishing mortality", of(plot_f_mort), ""
+        if params.raw.catchability.any():
+            yield "Exposure to fishing", partial(_of_model, _exposure(params), params), ""
+        yield (
+            "Maturity",
+            partial(_of_model, params.maturity.assign_attrs(long_name="proportion mature"), params),
+            "",
+        )
         yield "Growth", of(plot_growth_curves, log_y=len(params.species) > 1), ""
         for quantity, function in (
             ("biomass", observed.plot_biomass_observed_vs_model),
@@ -126,11 +134,21 @@ class Gallery:
         )
 
 
-def _is_observed(params: Any, quantity: str) -> bool:
+def _is_observed(params: MizerParams, quantity: str) -> bool:
     try:
         return bool(np.isfinite(observed.observations(params, quantity)).any())
     except MizerError:
         return True  # the column is there, and its plot will say what is wrong with it
+
+
+def _exposure(params: MizerParams) -> xr.DataArray:
+    """Like maturity, this is read from the model's arrays, so it can be shown whatever the model lacks."""
+    summed = (params.catchability * params.selectivity).sum("gear")
+    return summed.assign_attrs(long_name="catchability × selectivity", units="year-1")
+
+
+def _of_model(array: xr.DataArray, params: MizerParams, ax: Any) -> None:
+    plot(array, params=params, legend=False, ax=ax)
 
 
 def _by_gear(array: xr.DataArray, colours: dict[str, str], ax: Any) -> None:

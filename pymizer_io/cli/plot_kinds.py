@@ -1,0 +1,121 @@
+"""The kinds of plot that the command offers, and what each is drawn from."""
+
+import inspect
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import pymizer_io as mz
+from pymizer_io.errors import MizerError, suggestion
+
+PLOTS = {
+    "overview": "plot",
+    "spectra": "plot_spectra",
+    "cdf": "plot_cdf",
+    "biomass": "plot_biomass",
+    "yield": "plot_yield",
+    "yield-gear": "plot_yield_gear",
+    "feeding-level": "plot_feeding_level",
+    "pred-mort": "plot_pred_mort",
+    "f-mort": "plot_f_mort",
+    "diet": "plot_diet",
+    "growth-curves": "plot_growth_curves",
+    "biomass-observed": "plot_biomass_observed_vs_model",
+    "yield-observed": "plot_yield_observed_vs_model",
+    "relative": "plot_spectra_relative",
+    "ensemble": "plot_ensemble",
+    "map": "plot_map",
+}
+_OVER_TIME = ("biomass", "yield", "yield-gear")
+_COMPARABLE = ("spectra", "cdf", "relative", "biomass", "yield")
+
+
+@dataclass(frozen=True)
+class Source:
+    """What a file holds: a model, a run, or the Dataset of an ensemble or a grid."""
+
+    file: Path
+    name: str | None
+    subject: Any
+    only_kind: str | None  # of a Dataset
+
+    def check_kind(self, kind: str) -> None:
+        if self.only_kind not in (None, kind):
+            raise MizerError(f"{self.file} holds no model or run, only results. Use --kind {self.only_kind}.")
+        if kind in ("ensemble", "map") and not self.only_kind:
+            command = "ensemble" if kind == "ensemble" else "ocean grid"
+            raise MizerError(
+                f"{self.file} holds one model or run. This plot needs a file from: pymizer-io {command}"
+            )
+        if kind in _OVER_TIME and not isinstance(self.subject, mz.MizerSim):
+            raise MizerError(
+                f"{self.file} holds a model, and {kind} is plotted through a run. Make one with: pymizer-io run"
+            )
+
+    def check_species(self, names: Iterable[str]) -> None:
+        """A command refuses a misspelt name, where mizer's functions would warn and go on."""
+        from pymizer_io.model.sim import params_of
+
+        known = (
+            list(self.subject.indexes.get("species", ()))
+            if self.only_kind
+            else params_of(self.subject).species
+        )
+        for name in names:
+            if name not in known:
+                raise MizerError(f'There is no species "{name}". {suggestion(name, known)}')
+
+
+def source_in(file: Path, name: str | None) -> Source:
+    from pymizer_io.plots.results import open_results
+
+    return Source(file, name, *(open_results(file) or (mz.read(file, name=name), None)))
+
+
+def time_options(time: list[float] | None, kind: str) -> dict[str, Any]:
+    """`--time` under the name that this kind of plot gives it."""
+    if not time:
+        return {}
+    if kind in (*_OVER_TIME, "ensemble"):
+        if len(set(time)) != 2:
+            raise MizerError("This plot is against time. Give --time twice, for its start and its end.")
+        return {"tlim": sorted(set(time))}
+    if kind == "map" and len(time) > 1:
+        raise MizerError("A map shows one time. Give --time once.")
+    return {"time": time[0]} if kind == "map" else {"time_range": time}
+
+
+def options_of(kind: str, source: Source) -> set[str]:
+    """The names of the options that this kind of plot takes."""
+    from pymizer_io.plots.overview import overview_options
+
+    if kind == "overview":
+        return set().union(*overview_options(source.subject).values())
+    return set(inspect.signature(getattr(mz, PLOTS[kind])).parameters)
+
+
+def drawing(kind: str, first: Source, second: Source | None) -> Callable[..., Any]:
+    """The plotting function, waiting only for its options."""
+    first.check_kind(kind)
+    if second is None:
+        if kind == "relative":
+            raise MizerError("The relative plot needs a second model or run. Add --compare FILE.")
+        return partial(getattr(mz, PLOTS[kind]), first.subject)
+    if kind not in _COMPARABLE:
+        raise MizerError(
+            f"--compare applies to these kinds of plot: {', '.join(_COMPARABLE)}. Choose with --kind."
+        )
+    second.check_kind(kind)
+    subjects, names = (
+        (first.subject, second.subject),
+        [each.name or each.file.name for each in (first, second)],
+    )
+    if names[0] == names[1]:
+        names = [str(first.file), str(second.file)]
+    if kind == "relative":
+        return partial(mz.plot_spectra_relative, *subjects)
+    if kind in _OVER_TIME:
+        return partial(mz.plot2, *map(getattr(mz, f"get_{kind}"), subjects), *names, params=first.subject)
+    return partial(getattr(mz, f"plot_{kind}2"), *subjects, *names)
