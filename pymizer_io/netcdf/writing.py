@@ -90,7 +90,11 @@ def _text(text: str) -> str:
 
 def _put_slot(outliner: Outliner, slot: Slot, value: Any, comment: Any) -> None:
     sink, name = outliner.sink, slot.name
-    about: dict[str, Any] = {"long_name": slot.long_name, "units": slot.units, "comment": layout.comment_text(comment)}
+    about: dict[str, Any] = {
+        "long_name": slot.long_name,
+        "units": slot.units,
+        "comment": layout.comment_text(comment),
+    }
     if slot.kind == "array" and value is not None:
         fits = value.shape == outliner.axes.shape(slot.dims)
         sink.put(name, value, slot.dims if fits else [sink.name(f"{name}_index")], **about)

@@ -24,7 +24,8 @@ def from_r_object(value: Any, source: str = "The R object") -> MizerParams | Miz
             raise MizerError(f"it is a {describe(value)}, not a MizerParams or a MizerSim.")
         result = _params(value, changes) if kind_of(value) == PARAMS else _sim(value, changes, source)
     except MizerError as error:
-        raise MizerError(f"{source}: {error}") from error
+        error.args = (f"{source}: {error}",)
+        raise
     if changes:
         notice(f"{source}: {' '.join(changes)}")
     return result

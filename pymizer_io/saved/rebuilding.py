@@ -5,8 +5,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pymizer_io.build import valid_gear_params
+from pymizer_io.build.gears import completed_gears, no_gears
 from pymizer_io.build.multispecies import constructed
+from pymizer_io.build.sheet import Sheet
 from pymizer_io.errors import MissingFunctionError, MizerError, quoted
 from pymizer_io.model import MizerParams
 from pymizer_io.model.axes import Axes
@@ -15,7 +16,6 @@ from pymizer_io.saved.model_reading import carried_from, extension_classes, gear
 from pymizer_io.saved.objects import slots_of
 from pymizer_io.saved.old_slots import OldSlots
 from pymizer_io.saved.slot_reading import comment_of, read_slot
-from pymizer_io.simulate import registry
 
 # Taken over as they were saved, where the old layout has them.
 _KEPT = (
@@ -54,6 +54,7 @@ def rebuilt(value: Any, version: tuple[int, ...], changes: list[str]) -> MizerPa
     }
     forms["given_species_params"] = forms["given_species_params"] or forms["species_params"]
     forms |= dict.fromkeys(["mizer_version", "resource_dynamics"])
+    forms |= {name: old.slots.get(name) for name in ("sc", "A")}
     carried = carried_from(value, forms | old.leftovers(), axes)
     params = MizerParams(
         values, gears=axes.gears, comments=comments, classes=extension_classes(value), carried=carried
@@ -146,18 +147,14 @@ def _taken_over(old: OldSlots, made: MizerParams, axes: Axes, version: tuple[int
 
 
 def _gear_table(old: OldSlots, made: MizerParams) -> pd.DataFrame:
-    species = made.raw.species_params
-    saved = old["gear_params"] if "gear_params" in old else pd.DataFrame()
+    species = Sheet(made.raw.species_params.copy(), "species_params")
+    saved = Sheet(old["gear_params"], "gear_params") if "gear_params" in old else None
     try:
-        return valid_gear_params(saved, species)
-    except MizerError:
-        # A selectivity function of the author's: its arguments are unknown, and its array is saved anyway.
-        functions = saved.get("sel_func", species.get("sel_func", ()))
-        if all(registry.find(str(name)) for name in functions):
-            raise
-    if len(saved):
-        return saved
-    return species[[name for name in ("species", "gear", "sel_func", "catchability") if name in species]]
+        return completed_gears(no_gears() if saved is None else saved, species).frame()
+    except MissingFunctionError:
+        # The arguments of the author's selectivity function are unknown, and its array is saved anyway.
+        columns = ["species", "gear", "sel_func", "catchability"]
+        return made.raw.species_params.filter(columns)
 
 
 def _differences(old: OldSlots, params: MizerParams) -> list[str]:

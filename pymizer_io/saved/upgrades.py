@@ -21,7 +21,7 @@ from pymizer_io.saved.slot_reading import array_of, read_slot
 from pymizer_io.saved.slot_writing import TABLE_CLASSES
 from pymizer_io.saved.to_python import keyed, to_python
 from pymizer_io.saved.to_r import same, to_r
-from pymizer_io.saved.vectors import SHAPING
+from pymizer_io.saved.vectors import SHAPING, is_factor
 from pymizer_io.simulate.arrays import species_column
 
 Slots = dict[str, Any]
@@ -58,7 +58,8 @@ def upgraded(value: Any, changes: list[str]) -> MizerParams:
             warnings.simplefilter("ignore", MizerWarning)
             params = _upgraded(value, slots, version, changes)
     except MizerError as error:
-        raise MizerError(f"it was saved by {origin} and cannot be upgraded: {error}") from error
+        error.args = (f"it was saved by {origin} and cannot be upgraded: {error}",)
+        raise
     except _DAMAGE as error:
         raise MizerError(
             f"it seems to be from {origin}, but its slots do not fit together ({type(error).__name__}: "
@@ -71,7 +72,7 @@ def upgraded(value: Any, changes: list[str]) -> MizerParams:
         )
     changes += differences(params, version)
     forms = carried.slots | {
-        name: _with_todays_class(carried.slots.get(name), name) for name in TABLE_CLASSES
+        name: _todays_form(carried.slots.get(name), name, params.species) for name in TABLE_CLASSES
     }
     return MizerParams(
         vars(params.raw) | {"mizer_version": MIZER_VERSION},
@@ -193,11 +194,13 @@ def _table_changes(before: pd.DataFrame, after: pd.DataFrame) -> list[str]:
     return [f"{what}: {', '.join(names)}." for what, names in lists.items() if names]
 
 
-def _with_todays_class(form: Any, name: str) -> Any:
+def _todays_form(form: Any, name: str, species: list[str]) -> Any:
+    """An old table's form with today's class and row names, and with no factors for names."""
     if not isinstance(form, rds.List):
         return None
-    attributes = form.attributes | {"class": rds.Character(TABLE_CLASSES[name])}
+    columns = {key: form.values[i] for key, i in keyed(form).items()}
+    columns |= {key: None for key in ("species", "gear", "sel_func") if is_factor(columns.get(key))}
+    attributes = {"names": rds.Character(list(columns)), "class": rds.Character(TABLE_CLASSES[name])}
     if name != "gear_params":
-        attributes["row.names"] = rds.Character([])  # so that the rows are named after the species
-    kept = {key: form.values[i] for key, i in keyed(form).items() if key != "species"}
-    return rds.List(list(kept.values()), attributes | {"names": rds.Character(list(kept))})
+        attributes["row.names"] = rds.Character(species)
+    return rds.List(list(columns.values()), form.attributes | attributes)
