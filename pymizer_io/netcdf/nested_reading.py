@@ -46,7 +46,7 @@ class Assembler:
             return list(self.value(outline))
         array = self._array(outline)
         if array.ndim == 1:
-            return array.tolist()
+            return list(array) if array.dtype.kind == "M" else array.tolist()
         first = self._labelled(array[0], outline)
         if isinstance(first, xr.DataArray) and outline["labelled"] == "all":
             return [first.copy(deep=False, data=state) for state in array]
@@ -59,6 +59,8 @@ class Assembler:
         """The variable in the type that it was written from, unless an edit no longer fits that."""
         kind = outline["type"]
         array = self.source.get(outline["variable"], outline["dims"], is_complex=kind == "complex")
+        if kind == "datetime":
+            return array.astype(str).astype("datetime64")
         if array.dtype == object:
             items = [None if item == outline.get("missing") else item for item in array.ravel().tolist()]
             return objects(items).reshape(array.shape)
@@ -72,7 +74,7 @@ class Assembler:
 
     def _labelled(self, array: NDArray[Any], outline: Any) -> Any:
         if "axes" not in outline:
-            return array if array.ndim else array.item()
+            return array[()] if array.ndim or array.dtype.kind == "M" else array.item()
         coords = {dim: np.atleast_1d(self.value(labels)) for dim, labels in outline["axes"] if labels}
         return xr.DataArray(array, coords, [dim for dim, _ in outline["axes"]], attrs=outline["attrs"])
 

@@ -27,7 +27,16 @@ from pymizer_io.saved.vectors import is_missing, objects
 # NetCDF slows down with every variable, so a list of thousands of items goes whole into the opaque one.
 _MOST_VARIABLES = 1500
 _LONGEST_LIST = 100
-_TYPES = {"b": "bool", "i": "int", "u": "int", "f": "float", "c": "complex", "U": "str", "T": "str"}
+_TYPES = {
+    "b": "bool",
+    "i": "int",
+    "u": "int",
+    "f": "float",
+    "c": "complex",
+    "U": "str",
+    "T": "str",
+    "M": "datetime",
+}
 _ARRAYS = np.ndarray | xr.DataArray | np.generic | str | int | float | complex
 _TABLES_WITH_UNITS = (
     "species_params",
@@ -75,7 +84,7 @@ class Outliner:
         for name, column in table.items():
             place = (*path, str(name))
             cells = column.to_numpy(dtype=None if isinstance(column.dtype, np.dtype) else object)
-            if column.dtype == "boolean":
+            if cells.dtype == object and pd.api.types.is_numeric_dtype(column):
                 cells = column.to_numpy(dtype=float, na_value=np.nan)
             if dim == name == "species":
                 made = {"variable": dim, "type": "str", "dims": [dim]}
@@ -148,6 +157,8 @@ class Outliner:
         if kind is None:
             return None
         outline = {"variable": name or self.sink.name("_".join(path)), "type": kind, "dims": dims}
+        if kind == "datetime":
+            array = np.datetime_as_string(array)
         if kind == "str" and any(map(is_missing, items := array.ravel().tolist())):
             outline["missing"], present = "", {item for item in items if isinstance(item, str)}
             while outline["missing"] in present:

@@ -89,16 +89,22 @@ def test_the_file_is_pleasant_in_plain_xarray(dataset):
     assert dataset.r_details.size < 2000
 
 
-@pytest.mark.parametrize("name", ["odd", "components", "thermizer"])
-def test_the_cf_checker_finds_no_error(tmp_path, name):
+def test_the_cf_checker_finds_no_error(tmp_path):
     runner = pytest.importorskip("compliance_checker.runner", reason="compliance-checker is not installed")
     from compliance_checker.base import BaseCheck
     from compliance_checker.cf.cf_1_8 import CF1_8Check
 
-    mz.write(OBJECTS[name](), tmp_path / "a.nc")
+    # The checker's time grows with the square of the variables, so this file has one of each kind.
+    sim = component_run()
+    odd = from_r_object(odd_model()).species_params[["species", "w_max", "note", "Note", "assessed", "seen"]]
+    forcing = xr.DataArray(np.ones((2, 2)), {"time": [2.0, 1.0], "lat": ["n", "s"]}, ["time", "lat"])
+    params = sim.params.replace(
+        species_params=odd, given_species_params=odd[["species"]], other_params={"1 a": forcing, "i": 2**40}
+    )
+    mz.write(sim.replace(params=params), tmp_path / "a.nc")
     suite = runner.CheckSuite()
     suite.checkers = {"cf:1.8": CF1_8Check}
-    with netCDF4.Dataset(tmp_path / "a.nc") as file:
+    with suite.load_dataset(str(tmp_path / "a.nc")) as file:
         # With no standard_name_vocabulary in the file, the checker uses its own table and stays offline.
         assert "standard_name_vocabulary" not in file.ncattrs()
         results, crashes = quietly(suite.run_all, file, ["cf:1.8"], skip_checks=[])["cf:1.8"]
@@ -179,14 +185,17 @@ def test_truncation_and_a_damaged_number_are_refused(run_file, tmp_path):
             mz.read(tmp_path / "bad.nc")
 
 
-@pytest.mark.parametrize("limit", ["decompressed_size", "vector_length", "value_count"])
-def test_limits_apply(run_file, limit):
-    size = {"decompressed_size": 1e5, "vector_length": 5000, "value_count": 150}[limit]
-    with (
-        mz.set_limits(**{limit: size}),
-        pytest.raises(mz.MizerError, match=f'run.nc: [^"]*("n")?[^"]*{limit}'),
-    ):
-        mz.read(run_file)
+@pytest.mark.parametrize(
+    ("limit", "size", "cause"),
+    [
+        ("decompressed_size", 1e5, "its variables hold"),
+        ("vector_length", 5000, '"n" declares'),
+        ("value_count", 100, "it holds at least"),
+    ],
+)
+def test_limits_apply(dataset, reread, limit, size, cause):
+    with mz.set_limits(**{limit: size}), pytest.raises(mz.MizerError, match=f"{cause}.*{limit}"):
+        reread(dataset.drop_vars("r_details"))
 
 
 def test_a_file_of_format_1_opens_whole():

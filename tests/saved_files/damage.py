@@ -1,5 +1,7 @@
 """Well-formed R files whose models are not: a slot, element or attribute is dropped or swapped."""
 
+import functools
+
 import numpy as np
 
 import pymizer_io as mz
@@ -11,9 +13,14 @@ from saved_files.objects import as_list, component_run, odd_model, tree
 SOURCES = [
     odd_model,
     lambda: as_list(odd_model()),
-    lambda: rds.loads(rds.dumps(mz.saved.to_r_object(component_run()))).value,
+    lambda: mz.saved.to_r_object(component_run()),
     *(lambda v=version: tree(f"old/run_{v}") for version in ("1.0.1", "2.2.1", "2.5.4")),
 ]
+
+
+@functools.cache
+def _serialized(source):
+    return rds.dumps(source())
 
 
 def _other(random, values):
@@ -33,9 +40,11 @@ def _other(random, values):
 
 
 def make(random, folder):
-    root = random.choice(SOURCES)()
+    root = rds.loads(_serialized(random.choice(SOURCES))).value
     values = [value for value in walk(root) if isinstance(value, rds.Vector)]
-    spare = [value for value in walk(odd_model()) if isinstance(value, rds.Vector)]
+    spare = [
+        value for value in walk(rds.loads(_serialized(odd_model)).value) if isinstance(value, rds.Vector)
+    ]
     models = [value for value in walk(root) if "Mizer" in "".join(value.classes)]
     value = random.choice(random.choice([values, values, models]))
     if value.attributes and (isinstance(value, rds.S4) or random.random() < 0.4):

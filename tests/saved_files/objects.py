@@ -13,12 +13,12 @@ from support import FIXTURES
 
 
 @functools.cache
-def _loaded(name):
-    return rds.load(FIXTURES / f"{name}.rds").value
+def _serialized(name):
+    return rds.dumps(rds.load(FIXTURES / f"{name}.rds"))
 
 
 def tree(name="models/plain"):
-    return copy.deepcopy(_loaded(name))
+    return rds.loads(_serialized(name)).value
 
 
 def named(**items):

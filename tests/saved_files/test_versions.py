@@ -96,9 +96,10 @@ def test_an_old_model_with_its_authors_functions_opens():
     put(model.attributes["rates_funcs"], "RDD", rds.Character("myRDD"))
     params, said = upgrade(model)
     assert "mine_pred_kernel" in said and "ppmr_min" not in params.species_params
-    assert_agrees(mz.get_encounter(params), recorded("old/upgraded")["run_2.2.1"]["encounter"])
     with pytest.raises(mz.MissingFunctionError, match="myRDD"):
         mz.project(params, t_max=1)
+    mz.register_function("myRDD", lambda rdi, **_: rdi)
+    assert_agrees(mz.get_encounter(params), recorded("old/upgraded")["run_2.2.1"]["encounter"])
     model = old_model("1.0.1")
     put(model.attributes["species_params"], "sel_func", rds.Character(["my_net"] * 3))
     assert upgrade(model)[0].gear_params["sel_func"].tolist() == ["my_net"] * 3
