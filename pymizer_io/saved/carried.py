@@ -18,7 +18,7 @@ class Carried:
     is_list     Whether the object was one of mizer 3.4's lists, not S4.
     labels      What the labels in `slots` stood for, from `fingerprint`. They are void once it changes.
     stale       Whether w_min_idx or ft_mask already disagreed with the species table in the file.
-    saved_by    For a model that was upgraded, the version of mizer that saved it; "" before 2.3.
+    saved_by    For a model that was upgraded, the version of mizer that saved it; see `saved_by`.
     """
 
     slots: dict[str, Any] = field(default_factory=dict)
@@ -39,7 +39,10 @@ def carried_by(model_or_run: MizerParams | MizerSim) -> Carried:
 
 
 def saved_by(params: MizerParams) -> str | None:
-    """The version of mizer that saved a model: "" before 2.3, which recorded none; None if made here."""
+    """The version of mizer that saved a model, or None if it was made here.
+
+    Versions before 2.3 recorded none. Their layout gives "0.4" or "1.0", or else "".
+    """
     carried = carried_by(params)
     if carried.saved_by is not None:
         return carried.saved_by

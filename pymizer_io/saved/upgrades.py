@@ -49,7 +49,9 @@ def upgraded(value: Any, changes: list[str]) -> MizerParams:
     slots = slots_of(value)
     version = _version(slots)
     saved_by = ".".join(map(str, version))
-    origin = f"mizer {saved_by}" if version else "a mizer older than 2.3"
+    if not version and "std_metab" in slots and "ft_pred_kernel_e" in slots:
+        saved_by = "1.0" if "mu_b" in slots else "0.4"
+    origin = f"mizer {saved_by}" if saved_by else "a mizer older than 2.3"
     changes.append(f"saved by {origin}, and upgraded to the layout of mizer {MIZER_VERSION}.")
     try:
         with warnings.catch_warnings(), np.errstate(all="ignore"):

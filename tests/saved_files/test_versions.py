@@ -56,7 +56,7 @@ def test_an_upgraded_run_is_written_as_current(tmp_path, version, suffix):
         warnings.simplefilter("error", mz.MizerNotice)
         back = mz.read(tmp_path / f"run{suffix}")
     assert not differing(to_r_object(back), to_r_object(sim))
-    assert saved_by(back.params) == ("3.2.1" if suffix == ".rds" else "" if version < "2" else version)
+    assert saved_by(back.params) == ("3.2.1" if suffix == ".rds" else "1.0" if version < "2" else version)
 
 
 def test_the_notice_says_what_is_ignored_and_when_results_change():
