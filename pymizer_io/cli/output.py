@@ -17,6 +17,11 @@ _LABEL_STYLES = {"error": "bold red", "warning": "bold yellow", "note": "bold cy
 _WIDER_THAN_ANY_TABLE = 100_000
 
 
+class _Console(Console):
+    def on_broken_pipe(self) -> None:
+        raise BrokenPipeError  # rich would exit with 1, which reads as "the models differ"
+
+
 def plain(value: object) -> str:
     """Text on one line, with escape codes spelled out so that a terminal shows them and does not obey."""
     return _ACTS_ON_TERMINAL.sub(lambda found: repr(found[0])[1:-1], str(value))
@@ -28,13 +33,13 @@ def _lines(message: str) -> Text:
 
 def say(message: str = "", style: str = "") -> None:
     """Print a line of the command's result on stdout."""
-    Console().print(_lines(message), style=style, soft_wrap=True)
+    _Console().print(_lines(message), style=style, soft_wrap=True)
 
 
 def tell(message: str, label: str = "") -> None:
     """Print on stderr. `label` is "error", "warning", "note" or nothing."""
     start = Text.assemble((f"{label}: ", _LABEL_STYLES[label])) if label else Text()
-    Console(stderr=True).print(start + _lines(message), soft_wrap=True)
+    _Console(stderr=True).print(start + _lines(message), soft_wrap=True)
 
 
 def print_table(
@@ -53,7 +58,7 @@ def print_table(
         table.add_row(*(Text(_formatted(cell)) for cell in row))
     if title:
         say(title, style="bold")
-    Console(width=_WIDER_THAN_ANY_TABLE).print(table)
+    _Console(width=_WIDER_THAN_ANY_TABLE).print(table)
 
 
 def _formatted(cell: object) -> str:
