@@ -103,7 +103,14 @@ def _level_by_size(dispatch: Dispatch, w_R: float, beta_R: float) -> Callable[[K
     kernels = model.kernels if stored is None else FullKernel(stored)
     resource = diet.resource_trophic_level(model.w_full, w_R, beta_R)
     return lambda known: diet.trophic_level(
-        model, kernels, *(known[key] for key in ("n", "n_pp", *_FEEDING)), resource_level=resource
+        model,
+        kernels,
+        known["n"],
+        known["n_pp"],
+        known["encounter"],
+        known["feeding_level"],
+        known["e_growth"],
+        resource,
     )
 
 

@@ -41,7 +41,7 @@ def get_growth_curves(
     sizes = np.empty((len(chosen), _AGES))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # the solver's own complaint names no species
-        for row, index in enumerate(chosen):
+        for row, index in enumerate(chosen.tolist()):
             sizes[row] = ageing.growth_curve(dispatch.model, index, growth, ages)
     if (failed := ~np.isfinite(sizes).all(axis=1)).any():
         raise MizerError(

@@ -24,7 +24,9 @@ def _counted(subject: Subject, species: Any, *limits: Any) -> Array:
     """How often each size of each species counts: as in R, a species listed twice by number counts twice."""
     params = params_of(subject)
     chosen = species_indices(params, species, error_on_empty=True)
-    return counted_sizes(params, *limits) * np.bincount(chosen, minlength=len(params.species))[:, None] * 1.0
+    return np.where(
+        counted_sizes(params, *limits), np.bincount(chosen, minlength=len(params.species))[:, None], 0.0
+    )
 
 
 def _when(subject: Subject, found: NDArray[np.bool_]) -> str:

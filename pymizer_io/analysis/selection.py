@@ -34,7 +34,7 @@ def species_indices(
 ) -> NDArray[np.intp]:
     """Positions of the selected species, in the order given. See `valid_species_arg`."""
     names = params.species
-    items = _foreground(params) if species is None else _listed(species, "species")
+    items: list[Any] = _foreground(params) if species is None else _listed(species, "species")
     if items and all(isinstance(item, bool | np.bool_) for item in items):
         chosen = np.flatnonzero(_flags(params, species, items)).tolist()
     elif all(isinstance(item, str) for item in items):
