@@ -77,7 +77,7 @@ def get_diet(
     result = xr.DataArray(values, coords, (*dims, "prey"), "diet", {"long_name": long_name, "units": units})
     result = result.assign_coords(prey=np.array(prey, dtype=np.object_))
     result = result if instants.over_time else result.isel(time=0, drop=True)
-    return result.squeeze() if drop else result
+    return result.squeeze() if flag(drop, "drop") else result
 
 
 def get_critical_feeding_level(params: MizerParams) -> xr.DataArray:

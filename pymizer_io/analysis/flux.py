@@ -7,6 +7,7 @@ import xarray as xr
 from pymizer_engine import flux
 from pymizer_engine.model import Array, BySpecies, Model
 from pymizer_engine.rates import Known
+from pymizer_io.analysis.selection import flag
 from pymizer_io.analysis.subjects import Subject, labelled, rates_at_start
 from pymizer_io.errors import MizerError
 from pymizer_io.model.axes import number
@@ -50,7 +51,7 @@ def get_flux(
         "flux into the size bin",
         units,
     )
-    return result.squeeze() if drop else result
+    return result.squeeze() if flag(drop, "drop") else result
 
 
 def get_flux_gradient(
@@ -79,7 +80,7 @@ def get_flux_gradient(
         "gradient of the flux",
         "g-1 year-1",
     )
-    return result.squeeze() if drop else result
+    return result.squeeze() if flag(drop, "drop") else result
 
 
 def required_rdd(params: MizerParams) -> BySpecies:

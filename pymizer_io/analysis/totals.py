@@ -56,8 +56,9 @@ def get_ssb(object: Subject) -> xr.DataArray:
 
 
 def _by_gear(subject: Subject) -> Array:
+    model = engine_model(params_of(subject))
     effort = subject.raw.effort if isinstance(subject, MizerSim) else effort_by_gear(subject)
-    return summaries.catch_by_gear(engine_model(params_of(subject)), densities(subject), effort)
+    return summaries.catch_by_gear(model, densities(subject), effort)
 
 
 def get_yield_gear(object: Subject) -> xr.DataArray:

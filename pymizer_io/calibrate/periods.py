@@ -16,7 +16,7 @@ from pymizer_io.model.slots import STOCK_RATES_FUNCS
 from pymizer_io.simulate import backends
 from pymizer_io.simulate.arrays import species_column
 from pymizer_io.simulate.dispatch import Dispatch
-from pymizer_io.simulate.schedule import method_name, step_times
+from pymizer_io.simulate.schedule import method_name
 from pymizer_io.simulate.state import state_of
 
 _MOST_STEPS = 1e8  # in one period
@@ -70,8 +70,7 @@ class Periods:
         last = float(np.cumsum(np.append(start, np.full(self.steps - 1, self.dt)))[-1])
         pieces = [(start, self.steps)] if fixed else [(start, self.steps - 1), (last, 1)]
         if dispatch.forcing:
-            once = self._schedule([(start, self.steps)], 1, effort)
-            dispatch.forcing.check_times(step_times(once, self.method), stepping=True)
+            dispatch.forcing.check_run(self._schedule([(start, self.steps)], 1, effort), self.method)
         schedule = self._schedule(pieces, self.count, effort)
         path, states = backends.states(dispatch, state_of(params), schedule, self.method, backend)
         if fixed:
@@ -88,4 +87,5 @@ class Periods:
         starts, steps = (np.tile(column, count) for column in zip(*pieces, strict=True))
         times = np.append(0, np.cumsum(steps)) * self.dt
         efforts = np.tile(effort, (len(times), 1))
-        return Schedule(times, efforts, self.dt, np.append(starts, starts[0]), steps.astype(np.int64))
+        end = starts[-1] + steps[-1] * self.dt
+        return Schedule(times, efforts, self.dt, np.append(starts, end), steps.astype(np.int64))

@@ -61,6 +61,7 @@ def project_to_steady(
         params = params.replace(initial_effort=effort)
     periods, return_sim = Periods.of(t_max, t_per, dt, method), flag(return_sim, "return_sim")
     tol = 0.1 * periods.years if tol is None else number(tol, "tol", positive=True)
+    shown = flag(progress, "progress") and flag(progress_bar, "progress_bar")
     informative = number(info_level, "info_level") >= 3
     dispatch, state = Dispatch(params), state_of(params)
     gauge, history, distance = gauge_of(distance_func, dispatch, extra), [state], np.nan
@@ -71,7 +72,7 @@ def project_to_steady(
         else {}
     )
     previous = gauge.read(state, first)
-    with shown_progress(progress and progress_bar, periods.count, "Finding the steady state") as show:
+    with shown_progress(shown, periods.count, "Finding the steady state") as show:
         for done, (state, rates) in enumerate(run, start=1):
             show(done)
             if return_sim:

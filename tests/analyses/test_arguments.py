@@ -142,6 +142,7 @@ def _without(params, column):
         (lambda p: mz.valid_gears_arg(p, [], error_on_empty=True), "No gears have been selected"),
         (lambda p: mz.get_mean_weight(p, []), "No species have been selected"),
         (lambda p: mz.get_mean_weight("model.rds"), "Open a file with read"),
+        (lambda p: mz.get_yield_gear(None), "not NoneType"),
         (lambda p: mz.get_mean_max_weight(p, measure="mass"), '"numbers", "biomass"'),
         (lambda p: mz.get_community_slope(p, min_w=5, max_w=5.1), "two size bins"),
         (lambda p: mz.get_n(p, min_w=[1, 2]), r"min_w has shape \(2,\)"),

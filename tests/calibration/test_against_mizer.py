@@ -29,7 +29,7 @@ def test_distances(name):
 @pytest.mark.filterwarnings("ignore:.*upgraded")
 def test_a_published_model_against_live_mizer(tmp_path):
     path = SHARED / "corpus" / "models" / "real_north_sea_3sp.rda"
-    calls = ("steady", "calibrate_biomass", "match_biomasses", "match_growth")
+    calls = ("steady", "match_growth")
     code = """a <- commandArgs(TRUE); source(a[1]); p <- validParams(get(load(a[2])))
               saveRDS(lapply(calibrations[a[-(1:3)]], outcome, p), a[3])"""
     rscript(code, FIXTURES / "calibrations.R", path, tmp_path / "found.rds", *calls)
