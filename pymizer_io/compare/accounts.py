@@ -167,9 +167,10 @@ def _extent(rerun: "Rerun", unbroken: Sequence[Check] | None) -> Iterator[str]:
         biomass = next(one for one in unbroken if one.quantity == "biomass")
         if np.isfinite(biomass.error) and biomass.error > replay.tolerance:
             share = f"{biomass.error:.2%}" if biomass.error >= 1e-3 else f"a relative {biomass.error:.2g}"
+            is_noise = not wrong or any(outcome.blurred for outcome in rerun.outcomes)
             yield (
                 "In one unbroken rerun from the first state, a species' biomass departs from the saved one "
-                f"by at most {share} ({biomass.place}){'' if wrong else ', as rounding noise accumulates'}."
+                f"by at most {share} ({biomass.place}){', as rounding noise accumulates' * is_noise}."
             )
 
 

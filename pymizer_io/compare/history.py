@@ -19,7 +19,7 @@ def version_notes(version: str, params: MizerParams, second_order: bool) -> Iter
     if version == MIZER_VERSION:
         return
     if not number:
-        yield f"The file is from before mizer 2.3, and records no version. If it is from 1.x: {_KERNELS}."
+        yield f"The file records no version, so is from before mizer 2.3. It may be from 1.x: {_KERNELS}."
     elif number < (2, 0):
         yield f"The file is from an old mizer: {_KERNELS}. Run the model afresh before comparing results."
         return
@@ -34,5 +34,5 @@ def version_notes(version: str, params: MizerParams, second_order: bool) -> Iter
         yield f"mizer {version} computes differently from {_FOLLOWED}: {'; '.join(known)}."
     elif number > release(MIZER_VERSION):
         yield f"mizer {version} is newer than {_FOLLOWED}, and may compute differently."
-    if number < (2, 5):
+    if number and number < (2, 5):
         yield "A model this old is rebuilt when it is upgraded, which can change its kernels and size grid."

@@ -14,7 +14,7 @@ from pymizer_io import rds, saved
 from pymizer_io.compare.measure import flattened
 from pymizer_io.compare.recorded import SUMMARIES
 from pymizer_io.compare.records import Record
-from pymizer_io.errors import MissingFunctionError, MizerError, quoted
+from pymizer_io.errors import MissingFunctionError, MizerError, quoted, warn
 from pymizer_io.model import MizerParams, MizerSim
 from pymizer_io.model.axes import Axes, number
 from pymizer_io.model.sim import require_sim
@@ -45,9 +45,7 @@ def ask_mizer(
         raise MizerError(f'mizer {versions["mizer"]} has no method "{method}". Choose {quoted(offered)}.')
     _require_in_r(dispatch)
     schedule = _schedule(subject, dispatch, t_max, dt, method)
-    if values.is_newer(saved.saved_by(params) or ""):
-        original = None
-    model = values.helper("loaded_model", original or params, live=True, doing="mizer refuses the model")
+    model = _loaded(params, original)
 
     def project(times: Array, effort: Array, method: str) -> tuple[Live, MizerSim]:
         live = values.helper(
@@ -69,6 +67,17 @@ def ask_mizer(
     return Record(
         run, xr.Dataset(results, attrs={"mizer_version": versions["mizer"], "r_version": versions["R"]})
     )
+
+
+def _loaded(params: MizerParams, original: rds.RValue) -> Live:
+    if original is not None and not values.is_newer(saved.saved_by(params) or ""):
+        try:
+            return values.helper(
+                "loaded_model", original, live=True, doing="mizer cannot load the file's model"
+            )
+        except MizerError as error:
+            warn(f"{error}. It is given the model as it was read here, so the reading is not tested.")
+    return values.helper("loaded_model", params, live=True, doing="mizer refuses the model")
 
 
 def _require_in_r(dispatch: Dispatch) -> None:

@@ -54,10 +54,13 @@ def check(
     with np.errstate(all="ignore"):
         allowed = noise / np.maximum(np.maximum(np.abs(ours), np.abs(reference)), _UNDERFLOW)
     excused = (allowed > tolerance) & (errors <= tolerance + allowed) & np.isfinite(errors)
+    noisy, noisy_error = int(excused.sum()), float(errors[excused].max(initial=0))
     errors = np.where(excused, 0.0, errors)
     index = np.unravel_index(np.argmax(errors), errors.shape)
     error = float(errors[index])
-    found = Check(quantity, error, tolerance, error <= tolerance, values=ours.size, noisy=int(excused.sum()))
+    found = Check(
+        quantity, error, tolerance, error <= tolerance, values=ours.size, noisy=noisy, noisy_error=noisy_error
+    )
     if not error:
         return found
     at = {dim: axes.labels(dim)[i] for dim, i in zip(dims, index, strict=False)}
@@ -82,6 +85,7 @@ def merged(checks: Sequence[Check]) -> list[Check]:
             max(group, key=lambda one: one.error),
             values=sum(one.values for one in group),
             noisy=sum(one.noisy for one in group),
+            noisy_error=max(one.noisy_error for one in group),
         )
         for group in groups.values()
     ]

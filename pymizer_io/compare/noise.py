@@ -5,6 +5,7 @@ its neighbours therefore has few true digits, or none, and a scheme or a model m
 """
 
 from collections.abc import Callable, Mapping
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -37,9 +38,8 @@ class Jittered(Dispatch):
 
         def jittered(model: Model, known: Known) -> Array:
             rate = exact(model, known)
-            noisy = rate + _LAST_BITS * self._random.standard_normal(rate.shape) * _scale(
-                key, model, known, rate
-            )
+            signs = self._random.choice((-1.0, 1.0), rate.shape)
+            noisy = rate + _LAST_BITS * signs * _scale(key, model, known, rate)
             return np.where(rate >= 0, np.abs(noisy), noisy)
 
         return jittered
@@ -66,8 +66,18 @@ def _scale(key: str, model: Model, known: Known, rate: Array) -> Array:
 
 
 def _largest_term(spectrum: Any, rows: Array) -> Array:
-    """The root mean square of each row, times the kernel's greatest gain."""
-    return (np.abs(spectrum).max(axis=1) * np.sqrt(np.mean(rows**2, axis=1)))[:, None]
+    """The root mean square of each row, times the kernel's greatest gain and the roughness of R's FFT."""
+    size = np.abs(spectrum).max(axis=1) * np.sqrt(np.mean(rows**2, axis=1))
+    return _roughness(spectrum.shape[1]) * size[:, None]
+
+
+@cache
+def _roughness(length: int) -> float:
+    """R's FFT errs by up to about 20 + 0.3 p last bits, where p is the largest prime factor of its length."""
+    factor = 2
+    while length > factor:
+        length, factor = (length // factor, factor) if length % factor == 0 else (length, factor + 1)
+    return 1.5 + factor / 30
 
 
 def noise_in(

@@ -44,7 +44,7 @@ class Outcome:
 
     checks: list[Check]
     blurred: int = 0
-    swamped: bool = False  # whether that is so for most of the fish
+    swamped: bool = False  # whether that is so for nearly all of the fish
     failure: str | None = None
 
     @property
@@ -132,10 +132,10 @@ class Replay:
         hidden = max(PART_IN_A_MILLION / 2, self.tolerance)
         blurred = {key: noise[key] > hidden * np.abs(ours[key]) for key in ours}
         count = {key: int((blurred[key] & (ours[key] != 0)).sum()) for key in ("n", "n_pp")}
-        if swamped := count["n"] > np.count_nonzero(ours["n"]) / 2:
-            # Noise that has grown this far is no longer bounded by a few repeats.
-            noise = {key: np.where(blurred[key], np.inf, noise[key]) for key in ours}
-        return Outcome(self.judge(ours, index + 1, noise), sum(count.values()), bool(swamped))
+        share = count["n"] / max(np.count_nonzero(ours["n"]), 1)
+        if share > 0.5:  # where noise has grown to a value's own size, a few repeats no longer bound it
+            noise = {key: np.where(noise[key] > 0.1 * np.abs(ours[key]), np.inf, noise[key]) for key in ours}
+        return Outcome(self.judge(ours, index + 1, noise), sum(count.values()), share > 0.9)
 
     def require_repeatable(self, how: Stepping) -> None:
         """Chance in a user's function would pass for rounding noise, and excuse any difference."""

@@ -16,7 +16,8 @@ class Check:
 
     `error` is |ours - reference| over the larger of the two. `noisy` of the `values` compared are so
     sensitive that rounding alone moves them by more than `tolerance`: these are held to their own noise,
-    and count towards `error` only if they exceed it. `w` is in g and `time` in years.
+    and count towards `error` only if they exceed it; their own largest is `noisy_error`.
+    `w` is in g and `time` in years.
     """
 
     quantity: str
@@ -30,12 +31,13 @@ class Check:
     reference: float | None = None
     values: int = 0
     noisy: int = 0
+    noisy_error: float = 0.0
 
     @property
     def place(self) -> str:
         """Where the largest error lies, in words."""
         parts = [
-            self.species,
+            f"species {self.species}" if self.species and self.species.isdigit() else self.species,
             None if self.w is None else f"w = {self.w:.4g} g",
             None if self.time is None else f"t = {self.time:.10g}",
         ]
@@ -101,10 +103,15 @@ class Validation(Report):
         """The verdict in words."""
         if self.agrees:
             worst = max(check.error for check in self.checks)
-            apart = ", apart from rounding noise" if any(check.noisy for check in self.checks) else ""
+            noisy, values = (sum(getattr(c, key) for c in self.checks) for key in ("noisy", "values"))
+            apart = (
+                f" {noisy:,} of {values:,} values could be held only to their rounding noise."
+                if noisy
+                else ""
+            )
             return (
-                f"Agrees with {self.reference}: the largest relative error is {worst:.2g}{apart} "
-                f"(tolerance {self.tolerance:g})."
+                f"Agrees with {self.reference}: the largest relative error is {worst:.2g} "
+                f"(tolerance {self.tolerance:g}).{apart}"
             )
         first = next(check for check in self.checks if not check.agrees)
         place = f" at {first.place}" if first.place else ""
@@ -134,7 +141,8 @@ class Validation(Report):
         rows = [("quantity", "result", "error", "largest at")]
         for check in self.checks:
             result = "agrees" if check.agrees else "DIFFERS"
-            noisy = f" ({check.noisy:,} of {check.values:,} held to rounding noise)" if check.noisy else ""
+            noisy = f" (noise in {check.noisy:,} of {check.values:,}, up to {check.noisy_error:.1g})"
+            noisy = noisy if check.noisy else ""
             rows.append((check.quantity, result, f"{check.error:.2g}", (check.place + noisy).strip()))
         width = max(len(row[0]) for row in rows)
         table = [

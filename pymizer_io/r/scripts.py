@@ -2,7 +2,6 @@
 
 import codecs
 import os
-import uuid
 from functools import lru_cache
 from pathlib import Path
 
@@ -90,16 +89,15 @@ class _Workspace:
     """There is one, so that pickle sends it once however many functions go."""
 
     def __reduce__(self) -> tuple[object, ...]:
-        return _unpacked, (rds.dumps(session.run("packed")), _PROCESS, os.getpid())
+        return _unpacked, (rds.dumps(session.run("packed")),)
 
 
-_WORKSPACE, _PROCESS = _Workspace(), uuid.uuid4().hex
+_WORKSPACE = _Workspace()
 
 
 @lru_cache(maxsize=1)
-def _unpacked(pack: bytes, process: str, pid: int) -> None:
-    if (process, pid) != (_PROCESS, os.getpid()):
-        session.run("unpack", rds.loads(pack).value, doing="Sending R functions to another process")
+def _unpacked(pack: bytes) -> None:
+    session.run("unpack", rds.loads(pack).value, doing="Sending R functions to another process")
 
 
 def _arrived(name: str, _workspace: None) -> RFunction:
