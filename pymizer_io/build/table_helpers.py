@@ -86,8 +86,8 @@ def set_species_param_default(object: Any, parname: str, default: Any, message: 
     sheet = before.copy()
     sheet.default(parname, default)
     refuse_impossible(sheet, before)
-    if message and parname not in before:
-        notice(message)
+    if message is not None and parname not in before:
+        notice(str(message))
     return _like(object, sheet)
 
 
