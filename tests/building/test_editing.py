@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from building.cases import assert_same, model
-from support import fixture, needs_mizer, rscript
 
 import pymizer_io as mz
+from building.cases import assert_same, model
+from support import fixture, needs_mizer, rscript
 
 pytestmark = pytest.mark.filterwarnings("ignore::pymizer_io.MizerNotice")
 RUFFE = {"species": "Ruffe", "w_inf": 120, "w_mat": 15}
@@ -49,7 +49,9 @@ def test_labelled_arrays_are_matched_by_name_and_keep_their_comment():
 
 def test_a_change_that_a_frozen_array_holds_back_is_reported():
     params = model("search_vol")
-    with pytest.warns(mz.MizerWarning, match=r'"gamma" does not reach.*set_search_volume\(params, reset=True'):
+    with pytest.warns(
+        mz.MizerWarning, match=r'"gamma" does not reach.*set_search_volume\(params, reset=True'
+    ):
         changed = mz.set_species_params(params, params.species_params.assign(gamma=1e-9))
     with pytest.warns(mz.MizerNotice, match=r"\(search_vol\) was set by hand"):
         assert_same(mz.set_params(changed).raw.search_vol, params.raw.search_vol)
@@ -182,7 +184,9 @@ def test_nonsense_in_any_argument_gives_a_model_or_a_refusal(name):
     function = getattr(mz, name)
     declared = [p for p in inspect.signature(function).parameters.values() if p.kind is not p.VAR_KEYWORD]
     sound = SOUND | {"params": model(), "object": model()}
-    sound = {p.name: sound.get(p.name, 1) for p in declared if p.default is p.empty or p.name.startswith("no_")}
+    sound = {
+        p.name: sound.get(p.name, 1) for p in declared if p.default is p.empty or p.name.startswith("no_")
+    }
     for position, parameter in enumerate(declared):
         # A long list of arguments shares out the nonsense, to keep the test quick.
         for value in NONSENSE[position % 3 :: 3] if len(declared) > 10 else NONSENSE:

@@ -3,9 +3,9 @@
 import numpy as np
 import pandas as pd
 import pytest
-from building.cases import assert_same, model
 
 import pymizer_io as mz
+from building.cases import assert_same, model
 
 pytestmark = pytest.mark.filterwarnings("ignore::pymizer_io.MizerNotice")
 

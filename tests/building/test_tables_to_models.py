@@ -5,11 +5,11 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
-from building.cases import assert_same
-from support import SHARED, needs_shared
 
 import pymizer_io as mz
+from building.cases import assert_same
 from pymizer_io.model.slots import PARAMS_SLOTS
+from support import SHARED, needs_shared
 
 pytestmark = pytest.mark.filterwarnings("ignore::pymizer_io.MizerNotice")
 NAMES = ["Horse mackerel", "Cod"]
