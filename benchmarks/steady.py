@@ -72,9 +72,7 @@ def main():
             ours, seconds = here(params, backend, rounds)
             error = float(np.abs(mz.get_biomass(ours) / mz.get_biomass(theirs) - 1).max())
             ratio = r_seconds / seconds
-            print(
-                f"  {backend:<8}{seconds * 1e3:9.1f} ms {ratio:7.1f} times R's speed, biomass within {error:.0e}"
-            )
+            print(f"  {backend:<8}{seconds * 1e3:9.1f} ms {ratio:7.1f} times R, biomass within {error:.0e}")
             met &= ratio >= WANTED_RATIO and error < 1e-10
     print(f"At least {WANTED_RATIO} times R's speed, with R's result: {'yes' if met else 'NO'}")
     return 0 if met else 1
