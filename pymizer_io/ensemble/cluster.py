@@ -56,7 +56,8 @@ def run(
     """Each part's results as they come. dask itself repeats the chunks of a worker that dies."""
     distributed = _distributed()
     setting = _pickled((task, registry.snapshot(functions), defaults_edition()), functions)
-    arriving, running = distributed.as_completed(loop=client.loop), {}
+    arriving = distributed.as_completed(loop=client.loop)
+    running: dict[Any, tuple[int, int]] = {}
     try:
         while True:
             # Asked again each time, since a cluster may grow.

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -66,7 +67,7 @@ class Task:
                 if isinstance(member, MizerError):
                     raise member
                 if own is None or member.params is not given:
-                    given, own = member.params, _without_cache(member.params)
+                    given, own = member.params, _without_cache(member.params, own)
                 mine = {name: array[index] for name, array in values.items()}
                 paths.append(self._run_one(member._replace(params=own), mine, stopped))
             except MizerError as error:
@@ -87,20 +88,22 @@ class Task:
         pairs: Iterator[tuple[Saves, Array | None]] = ((saves, None) for saves in later)
         if means and path == "numpy":
             pairs = _with_means(dispatch, state, schedule, self.method)
-        self._reduce(dispatch, schedule, _alone(state), None, values)
+        reduce = partial(self._reduce, dispatch, schedule, values, {})
+        reduce(_alone(state), None)
         while pair := dispatch.guarded(lambda: next(pairs, None)):
             if stopped():
                 raise StoppedError
-            self._reduce(dispatch, schedule, *pair, values)
+            reduce(*pair)
         return path
 
     def _reduce(
         self,
         dispatch: Dispatch,
         schedule: Schedule,
+        values: dict[str, Array],
+        weights: dict[str, Array],
         saves: Saves,
         caught: Array | None,
-        values: dict[str, Array],
     ) -> None:
         first = int(saves.done) + 1 - len(saves.n)
         for lag in (0, 1):  # an interval is known when it ends, and goes by the time when it started
@@ -110,7 +113,7 @@ class Task:
                 rows, times = slice(low - first, high - first), slice(low - lag, high - lag)
                 mean = None if saves.mean_n is None else saves.mean_n[rows]
                 some = Saves(saves.n[rows], saves.n_pp[rows], saves.n_other[rows], mean, saves.done)
-                saved = Saved(dispatch, schedule.times[times], schedule.effort[times], some, caught)
+                saved = Saved(dispatch, schedule.times[times], schedule.effort[times], some, weights, caught)
                 for output in outputs:
                     values[output.name][times.start - self.keep.start : times.stop - self.keep.start] = (
                         output.value(saved)
@@ -121,7 +124,7 @@ def task_for(probe: Member, outputs: Sequence[Output], method: str, backend: str
     """The task, with the shape of each output found from one member's initial state."""
     schedule, dispatch = probe.schedule, Dispatch(_without_cache(probe.params), lazily=True)
     kept, start = range(len(schedule.times))[keep], _alone(state_of(probe.params))
-    saved = Saved(dispatch, schedule.times[:1], schedule.effort[:1], start._replace(mean_n=start.n))
+    saved = Saved(dispatch, schedule.times[:1], schedule.effort[:1], start._replace(mean_n=start.n), {})
     vars(saved)["catch"] = start.n  # any array of that shape, so that no user's function is called
     shapes = {out.name: (len(kept) - out.over_intervals, *out.value(saved).shape[1:]) for out in outputs}
     return Task(outputs, shapes, method, backend, kept)
@@ -134,10 +137,12 @@ def dispatch_of(member: Member) -> Dispatch:
     return dispatch
 
 
-def _without_cache(params: MizerParams) -> MizerParams:
+def _without_cache(params: MizerParams, last: MizerParams | None = None) -> MizerParams:
     """The same model, so that what a run works out is not held for as long as the caller's list of models."""
     twin = object.__new__(MizerParams)
     vars(twin).update(vars(params), _cache={})
+    if last is not None and last.raw.species_params is params.raw.species_params:
+        twin._cache["columns"] = last._cache.get("columns", {})
     return twin
 
 

@@ -31,6 +31,7 @@ class Saved:
     times: Array
     effort: Array
     saves: Saves
+    weights: dict[str, Array]  # kept for as long as the member runs
     own_mean_catch: Array | None = None  # where the model has its own FMort function
 
     @property
@@ -58,7 +59,7 @@ class Saved:
     def catch(self) -> Array:
         """F N w dw by species and size, in g/year."""
         if not fishes_its_own_way(self.dispatch):
-            return self.n * self._caught()
+            return self.n * self.caught()
         f_mort = [
             self.dispatch.compute(
                 {"n": n, "n_pp": n_pp, "n_other": other, "t": t, "effort": effort}, ["f_mort"]
@@ -72,11 +73,19 @@ class Saved:
     @cached_property
     def mean_catch(self) -> Array:
         """The mean over each interval of what fishing removed, by species and size, in g/year."""
-        return self.mean_n * self._caught() if self.own_mean_catch is None else self.own_mean_catch
+        return self.mean_n * self.caught() if self.own_mean_catch is None else self.own_mean_catch
 
-    def _caught(self) -> Array:
+    def caught(self) -> Array:
+        """F w dw of the stock fishing mortality; over one time only, if the effort is constant."""
         effort = self.effort[:1] if (self.effort == self.effort[0]).all() else self.effort
-        return np.einsum("tg,giw->tiw", effort, summaries.mass_weight(self.model, self.model.catch_rate))
+        return np.einsum("tg,giw->tiw", effort, self.mass_weight("catch_rate"))
+
+    def mass_weight(self, share: str = "") -> Array:
+        """The weight that turns N into grams, of all fish or of one of the model's shares of them."""
+        if share not in self.weights:
+            array = getattr(self.model, share) if share else np.ones_like(self.model.psi)
+            self.weights[share] = summaries.mass_weight(self.model, array)
+        return self.weights[share]
 
 
 class Output(NamedTuple):
@@ -91,7 +100,7 @@ class Output(NamedTuple):
 
 
 def _biomass(saved: Saved) -> Array:
-    return summaries.biomass(saved.model, saved.n, np.ones_like(saved.model.psi))
+    return summaries.total(saved.n, saved.mass_weight())
 
 
 def _abundance(saved: Saved) -> Array:
@@ -99,7 +108,7 @@ def _abundance(saved: Saved) -> Array:
 
 
 def _ssb(saved: Saved) -> Array:
-    return summaries.ssb(saved.model, saved.n)
+    return summaries.total(saved.n, saved.mass_weight("maturity"))
 
 
 def _yield_gear(saved: Saved) -> Array:
@@ -107,7 +116,9 @@ def _yield_gear(saved: Saved) -> Array:
 
 
 def _yield(saved: Saved) -> Array:
-    return saved.catch.sum(axis=2) if fishes_its_own_way(saved.dispatch) else _yield_gear(saved).sum(axis=1)
+    if fishes_its_own_way(saved.dispatch):
+        return saved.catch.sum(axis=2)
+    return summaries.total(saved.n, saved.caught())
 
 
 def _n(saved: Saved) -> Array:
@@ -145,7 +156,8 @@ def outputs_named(names: Any) -> list[Output]:
     return [OUTPUTS[name] for name in dict.fromkeys(listed)]
 
 
-class Aligned(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Aligned:
     """An output's `value`, laid out over all the ensemble's species and gears. What a member lacks is NaN."""
 
     output: Output

@@ -4,5 +4,5 @@ availability   whether the loop is ready, without importing numba
 runs           a schedule as calls to the loop
 packing, bands a model as the arrays of `layout`
 loop           steps in time, from rates, predation, transport and resource
-sliding, fourier, simd, floats     the arithmetic underneath
+blocks, sliding, fourier, simd, floats     the arithmetic underneath
 """

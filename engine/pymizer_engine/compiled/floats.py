@@ -6,9 +6,8 @@ from typing import Any
 from llvmlite import ir
 from numba import types
 from numba.core import cgutils
-from numba.extending import intrinsic
 
-from pymizer_engine.compiled.simd import IS_X86, LANES, VECTOR, multiply_add, vector
+from pymizer_engine.compiled.simd import IS_X86, LANES, VECTOR, multiply_add, primitive, vector
 
 _LOG2_E = 1.4426950408889634
 _LN2_HIGH, _LN2_LOW = 0.6931471803691238, 1.9082149292705877e-10  # multiples of the first are exact
@@ -16,7 +15,7 @@ _ROUNDER = 1.5 * 2.0**52  # adding this leaves the nearest integer in the lowest
 _FLUSH_TO_ZERO = 0x8040  # in x86's MXCSR register, for results and for operands
 
 
-@intrinsic
+@primitive
 def exp(_: Any, x: Any) -> Any:
     """e^x = 2^k e^r with |r| <= ln(2) / 2, by Taylor's series to the last bit. Results under 1e-307 are 0."""
 
@@ -47,7 +46,7 @@ def _control_register(builder: Any, instruction: str, slot: Any) -> None:
     builder.call(function, [builder.bitcast(slot, cgutils.voidptr_t)])
 
 
-@intrinsic
+@primitive
 def flush_subnormals(_: Any) -> Any:
     """Take numbers under 2e-308 as 0 in this thread, and return the mode to give to `restore_mode`.
 
@@ -67,7 +66,7 @@ def flush_subnormals(_: Any) -> Any:
     return types.int32(), lower
 
 
-@intrinsic
+@primitive
 def restore_mode(_: Any, mode: Any) -> Any:
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> None:
         if IS_X86:

@@ -5,6 +5,7 @@ seven or more words, so forty separate ones would slow both calls and compilatio
 to whole vectors, with values that give zero rates.
 """
 
+from math import prod
 from typing import NamedTuple
 
 import numpy as np
@@ -34,8 +35,9 @@ FULL_SIZE_LAYERS = 11
 ALPHA, EATS_RESOURCE, EGGS_PER_GRAM, RDD_FIRST, RDD_SECOND, RDD = range(6)
 SPECIES_LAYERS = 7
 
-# bins[layer, species]. A species has no fish from REACH up, and eats nothing from PREY_END up in w_full.
-EGG, TOP, REACH, PREY_END = range(4)
+# bins[layer, species]. A species has no fish from FISH_END up, which is REACH in whole vectors,
+# and eats nothing from PREY_END up in w_full.
+EGG, TOP, FISH_END, REACH, PREY_END = range(5)
 
 # The first axis of the kernels' arrays.
 FOR_ENCOUNTER, FOR_PREDATION, FOR_DIFFUSION = range(3)
@@ -51,6 +53,7 @@ RESOURCES = ("resource_semichemostat", "resource_logistic", "resource_constant",
 SEMICHEMOSTAT, LOGISTIC, CONSTANT_RESOURCE, PLANKTON = range(4)
 DIRECT, FOURIER, FULL = range(3)
 
+_CACHE_LINE = 8  # doubles
 GROUP = 4  # species are padded to a multiple of this, and mixed by the interaction matrix this many at once
 
 
@@ -72,15 +75,27 @@ class Work(NamedTuple):
     predation_diffusion: bool
     bin_average: bool
     constant_eggs: bool
+    # The rates wait on the cache more than on arithmetic, so no layer is read that need not be.
+    has_ext_encounter: bool
+    search_to_kill: int
 
 
 class Sums(NamedTuple):
     """The predation kernels, in the form that `method` needs."""
 
     method: int
-    values: Array  # kernel, species, then its taps (DIRECT), their transform (FOURIER) or phi (FULL)
+    values: Array  # kernel, species, then its blocks (DIRECT) or transform (FOURIER); or phi (FULL)
     spans: Integers  # kernel (predator size if FULL), species, then the first offset and the count of taps
     roots: Array  # of unity, for FOURIER: real and imaginary parts
+
+
+class Scratch(NamedTuple):
+    """Space for one species' sum against its kernel."""
+
+    line: Array  # w_full three times over, since R's convolution is circular; the true period is the second
+    values: Array  # of the line's blocks: for one species, and for all that share the resource's
+    products: Array  # the same for what is scattered, and then for what is gathered; zero between sums
+    ring: Array  # what is transformed, or the values of a species' own blocks
 
 
 class Warmth(NamedTuple):
@@ -93,3 +108,17 @@ class Warmth(NamedTuple):
     on_other_food: bool
     on_predation: bool
     on_metabolism: bool
+
+
+def aligned(*shape: int) -> Array:
+    """Zeros that start on a cache line, so that no vector of a padded row lies across two."""
+    spare = np.zeros(prod(shape) + _CACHE_LINE)
+    skip = -(spare.ctypes.data // 8) % _CACHE_LINE
+    return spare[skip : skip + prod(shape)].reshape(shape)
+
+
+def aligned_copy(array: Array, width: int | None = None) -> Array:
+    """A copy whose rows are padded with zeros to `width`."""
+    wide = aligned(*array.shape[:-1], width or array.shape[-1])
+    wide[..., : array.shape[-1]] = array
+    return wide

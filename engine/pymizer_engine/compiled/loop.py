@@ -11,7 +11,7 @@ from numba import njit
 from pymizer_engine.compiled import layout as at
 from pymizer_engine.compiled.availability import cache_name
 from pymizer_engine.compiled.floats import flush_subnormals, restore_mode
-from pymizer_engine.compiled.layout import Integers, Sums, Warmth, Work
+from pymizer_engine.compiled.layout import Integers, Scratch, Sums, Warmth, Work
 from pymizer_engine.compiled.predation import mix, over_predators, over_prey
 from pymizer_engine.compiled.rates import diffuse, feed, fish, recruit, warm
 from pymizer_engine.compiled.resource import replenish
@@ -45,17 +45,19 @@ def _average_rates(work: Work) -> None:
 
 
 @inner
-def _add_row(rows: Array, row: int, source: Array) -> float:
-    """rows[row] += source, without its padding. The result is NaN unless all of the source is finite."""
-    length, check = rows.shape[1], every_lane(0.0)
-    for j in range(0, length, LANES):
-        value = load(source, (j,))
-        check = fma(value, 0.0, check)
-        if j + LANES <= length:
-            store(rows, (row, j), load(rows, (row, j)) + value)
-    for j in range(length & -LANES, length):
-        rows[row, j] += source[j]
-    return lane_sum(check)
+def _save(rows: Array, n_rows: int, length: int, out: Array, place: int, adding: bool) -> bool:
+    """Put rows without their padding at the `place`-th such stretch of `out`. Return whether all is finite.
+
+    A row's last vector spills zeros over the next row, or over a spare vector at the end.
+    """
+    check = every_lane(0.0)
+    for i in range(n_rows):
+        start = (place * n_rows + i) * length
+        for j in range(0, length, LANES):
+            value = load(rows, (i, j))
+            check = check + value * 0.0
+            store(out, (start + j,), value + load(out, (start + j,)) if adding else value)
+    return lane_sum(check) == 0
 
 
 def _advance(
@@ -66,8 +68,7 @@ def _advance(
     interaction: Array,
     first_present: Integers,
     catch_rate: Array,
-    line: Array,
-    ring: Array,
+    scratch: Scratch,
     method: int,
     dt: float,
     steps: Integers,
@@ -80,27 +81,31 @@ def _advance(
     """Take each leg's `steps` at its `effort`, and return how many legs ended finite.
 
     rows[leg, step] is the row of the forcing at the start of a step, if there is forcing. The state at
-    the end of each leg is added to `saved_n` and `saved_n_pp`, and that at the end of each step to
-    `summed_n` unless it is empty. The legs and species of the fish share one axis.
+    the end of each leg goes in `saved_n` and `saved_n_pp`, and that at the end of each step is added
+    to `summed_n` unless that is empty. These three are flat.
     """
-    mode, size, n_species = flush_subnormals(), work.by_size, work.n_species
+    mode, size = flush_subnormals(), work.by_size
     warmed, finite = -1, 0
     for leg in range(len(steps)):
-        fish(work, catch_rate, effort[leg])
+        new_effort = leg == 0
+        for gear in range(effort.shape[1] if leg else 0):
+            new_effort |= effort[leg, gear] != effort[leg - 1, gear]
+        if new_effort:
+            fish(work, catch_rate, effort[leg])
         for step in range(steps[leg]):
             row = rows[leg, step] if len(rows) else 0
             for late in range(1 if method == at.EULER else 2):
                 if len(warmth.presence) and rows[leg, step + late] != warmed:
                     warmed = rows[leg, step + late]
                     warm(work, warmth, warmed)
-                mix(interaction[0], size[at.N + late], first_present, size[at.PREY])
-                over_prey(work, sums, at.FOR_ENCOUNTER, at.N_PP + late, line, ring)
+                mix(interaction[0], size[at.N + late], first_present, True, size[at.PREY])
+                over_prey(work, sums, at.FOR_ENCOUNTER, at.N_PP + late, scratch)
                 feed(work, sums, late)
                 if work.predation_diffusion:
-                    over_prey(work, sums, at.FOR_DIFFUSION, at.N_PP + late, line, ring)
+                    over_prey(work, sums, at.FOR_DIFFUSION, at.N_PP + late, scratch)
                     diffuse(work, sums, late)
-                over_predators(work, sums, at.RESOURCE_MORT + late, line, ring)
-                mix(interaction[1], size[at.PRED_RATE], first_present, size[at.MORT + late])
+                over_predators(work, sums, at.RESOURCE_MORT + late, scratch)
+                mix(interaction[1], size[at.PRED_RATE], first_present, False, size[at.MORT + late])
                 recruit(work, late)
 
                 n, tau, limiting = at.N, dt, at.N
@@ -124,13 +129,13 @@ def _advance(
                 if spreads or method != at.EULER:
                     bound(work, n)
                 replenish(work, dt, plankton, row, at.N_PP if n == at.N else at.N_PP_TRIAL)
-            for i in range(n_species if len(summed_n) else 0):
-                _add_row(summed_n, leg * n_species + i, size[at.N, i])
+            if len(summed_n):
+                _save(size[at.N], work.n_species, work.n_sizes, summed_n, leg, True)
 
-        check = _add_row(saved_n_pp, leg, work.by_full_size[at.N_PP])
-        for i in range(n_species):
-            check += _add_row(saved_n, leg * n_species + i, size[at.N, i])
-        if check != 0:
+        fish_finite = _save(size[at.N], work.n_species, work.n_sizes, saved_n, leg, False)
+        if not (
+            _save(work.by_full_size[at.N_PP :], 1, work.n_full_sizes, saved_n_pp, leg, False) and fish_finite
+        ):
             break
         finite += 1
     restore_mode(mode)

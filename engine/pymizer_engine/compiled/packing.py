@@ -1,18 +1,15 @@
 """A model and its state as the arguments of the compiled loop."""
 
 from dataclasses import dataclass
-from math import prod
 from typing import Any
 
 import numpy as np
 
 from pymizer_engine.compiled import layout as at
-from pymizer_engine.compiled.layout import Integers, Sums, Warmth, Work
+from pymizer_engine.compiled.layout import Integers, Scratch, Sums, Warmth, Work, aligned, aligned_copy
 from pymizer_engine.compiled.simd import LANES, padded
 from pymizer_engine.forcing import Plankton, Thermal
 from pymizer_engine.model import Array, BySpecies, Model, State
-
-_ALIGNMENT = 8  # doubles in a cache line
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,8 +40,8 @@ def packed(recipe: Recipe, state: State) -> tuple[Any, ...]:
     if recipe.plankton is None:
         possible = (state.n_pp != 0) | (model.resource_capacity != 0)
     else:
-        plankton = _widened(recipe.plankton.density(slice(None)), full_width)
-        possible = (state.n_pp != 0) | plankton.any(axis=0)[:n_full]
+        plankton = aligned_copy(recipe.plankton.density(slice(None)), full_width)
+        possible = (state.n_pp != 0) | plankton[:, :n_full].any(axis=0)
     work = Work(
         _by_size(model, state.n, rows, width),
         _by_full_size(model, state.n_pp, full_width),
@@ -61,29 +58,21 @@ def packed(recipe: Recipe, state: State) -> tuple[Any, ...]:
         bool(model.predation_diffusion),
         bool(model.bin_average),
         recipe.constant_eggs,
+        bool(model.ext_encounter.any()),
+        at.SEARCH_TO_EAT
+        if ("search" in recipe.warmed) == ("predation" in recipe.warmed)
+        else at.SEARCH_TO_KILL,
     )
     interaction = np.zeros((2, n_species, rows))
     interaction[:, :, :n_species] = model.interaction.T, model.interaction
     extent = np.maximum(bins[at.REACH], bins[at.PREY_END] - (n_full - n_sizes))
-    first_present = (extent > np.arange(0, n_sizes, LANES)[:, None]).argmax(axis=1)
-    line = _aligned(3 * (full_width + 2 * LANES))
-    ring = _aligned(recipe.sums.values.shape[2] // 2 if recipe.sums.method == at.FOURIER else 0)
-    catch_rate = _widened(model.catch_rate, width)
+    first_present = (extent > np.arange(0, n_sizes, 2 * LANES)[:, None]).argmax(axis=1)
+    line = aligned(3 * (full_width + 3 * LANES))
+    ring = aligned(recipe.sums.values.shape[2] // 2 if recipe.sums.method == at.FOURIER else 2 * width)
+    scratch = Scratch(line, aligned(2, 2 * len(line)), aligned(3, 2 * len(line)), ring)
+    catch_rate = aligned_copy(model.catch_rate, width)
     warmth = _warmth(recipe, width)
-    return work, recipe.sums, warmth, plankton, interaction, first_present, catch_rate, line, ring
-
-
-def _aligned(*shape: int) -> Array:
-    """Zeros that start on a cache line, so that no vector of a padded row lies across two."""
-    spare = np.zeros(prod(shape) + _ALIGNMENT)
-    skip = -(spare.__array_interface__["data"][0] // 8) % _ALIGNMENT
-    return spare[skip : skip + prod(shape)].reshape(shape)
-
-
-def _widened(array: Array, width: int) -> Array:
-    wide = _aligned(*array.shape[:-1], width)
-    wide[..., : array.shape[-1]] = array
-    return wide
+    return work, recipe.sums, warmth, plankton, interaction, first_present, catch_rate, scratch
 
 
 def _bins(recipe: Recipe, n: Array, spreads: bool) -> Integers:
@@ -99,11 +88,13 @@ def _bins(recipe: Recipe, n: Array, spreads: bool) -> Integers:
     prey_end = np.searchsorted(model.w_full, model.w_max)
     if recipe.sums.method == at.FULL:
         prey_end[:] = len(model.w_full)
-    return np.array([model.egg_bin, model.top_bin, -(-reach // LANES) * LANES, prey_end], dtype=np.intp)
+    return np.array(
+        [model.egg_bin, model.top_bin, reach, -(-reach // LANES) * LANES, prey_end], dtype=np.intp
+    )
 
 
 def _by_size(model: Model, n: Array, rows: int, width: int) -> Array:
-    layers = _aligned(at.SIZE_LAYERS, rows, width)
+    layers = aligned(at.SIZE_LAYERS, rows, width)
     layers[at.INTAKE_MAX] = 1.0
     for values, *places in (
         (model.search_vol, at.SEARCH_VOL, at.SEARCH_TO_EAT, at.SEARCH_TO_KILL),
@@ -121,7 +112,7 @@ def _by_size(model: Model, n: Array, rows: int, width: int) -> Array:
 
 
 def _by_full_size(model: Model, n_pp: Array, width: int) -> Array:
-    layers, distance = _aligned(at.FULL_SIZE_LAYERS, width), model.dw
+    layers, distance = aligned(at.FULL_SIZE_LAYERS, width), model.dw
     if model.flux != "upwind":
         ratio = model.w[1] / model.w[0]
         distance = np.log(ratio) * np.append(model.w[1:], model.w[-1] * ratio)
@@ -141,7 +132,7 @@ def _by_full_size(model: Model, n_pp: Array, width: int) -> Array:
 
 def _by_species(recipe: Recipe) -> Array:
     model = recipe.model
-    layers = _aligned(at.SPECIES_LAYERS, padded(len(model.alpha)))
+    layers = aligned(at.SPECIES_LAYERS, padded(len(model.alpha)))
     given = model.alpha, model.interaction_resource, model.eggs_per_gram, *recipe.recruitment_values
     layers[: len(given), : len(model.alpha)] = given
     return layers
@@ -156,4 +147,4 @@ def _warmth(recipe: Recipe, width: int) -> Warmth:
         np.require(factors, float, ["C", "W"])
         for factors in (thermal.aerobic_by_realm, thermal.metabolic_by_realm)
     )
-    return Warmth(aerobic, metabolic, _widened(thermal.presence, width), *acts_on)
+    return Warmth(aerobic, metabolic, aligned_copy(thermal.presence, width), *acts_on)

@@ -1,121 +1,173 @@
 """Who eats whom: sums over species by the interaction matrix, and over sizes by the kernels.
 
-`line` is scratch space over w_full three times over, since R's convolution is circular. The true
-period starts at `origin`; what a sum needs or leaves outside it is copied from it or folded into it.
+A species' sum spans w_full from `low` to `high`, which may pass either end. The true period of the
+line starts at `origin`; what a sum needs or leaves outside it is copied from it or folded into it.
+
+Below the `shared` sizes there is only resource. In direct sums, species that take it as the first
+species does, and do not pass the ends, have its blocks evaluated and interpolated once for all.
 """
 
+import math
+from typing import Any
+
+from pymizer_engine.compiled import layout as at
+from pymizer_engine.compiled.blocks import BLOCK, evaluate, interpolate
 from pymizer_engine.compiled.fourier import convolve
-from pymizer_engine.compiled.layout import (
-    BIN_MASS,
-    BIN_MASS_SQUARED,
-    DIRECT,
-    EATS_RESOURCE,
-    FOR_DIFFUSION,
-    FOR_PREDATION,
-    FOUND,
-    FOURIER,
-    FULL,
-    GROUP,
-    HUNTING,
-    PRED_RATE,
-    PREY,
-    PREY_END,
-    REACH,
-    Integers,
-    Sums,
-    Work,
+from pymizer_engine.compiled.layout import Integers, Scratch, Sums, Work
+from pymizer_engine.compiled.simd import (
+    LANES,
+    entry,
+    every_lane,
+    fma,
+    if_less,
+    inlined,
+    inner,
+    lane_sum,
+    load,
+    store,
 )
-from pymizer_engine.compiled.simd import LANES, entry, every_lane, fma, if_less, inner, lane_sum, load, store
 from pymizer_engine.compiled.sliding import gather, scatter
 from pymizer_engine.kernels import NOISE_FLOOR
 from pymizer_engine.model import Array
 
 
 @inner
-def mix(weights: Array, rows: Array, first_present: Integers, out: Array) -> None:
-    """out[i] = sum over k of weights[k, i] rows[k]. Each vector of sizes starts at `first_present`."""
+def mix(weights: Array, rows: Array, first_present: Integers, for_all: bool, out: Array) -> None:
+    """out[i] = sum over k of weights[k, i] rows[k], for two vectors of sizes and a group of species at once.
+
+    The species before `first_present` have no fish of those sizes, and get a result only `for_all`.
+    """
     for block in range(len(first_present)):
-        j = block * LANES
-        for i in range(0, weights.shape[1], GROUP):
-            a = b = c = d = every_lane(0.0)
-            for k in range(first_present[block], len(weights)):
-                row = load(rows, (k, j))
-                a, b = fma(entry(weights, (k, i)), row, a), fma(entry(weights, (k, i + 1)), row, b)
-                c, d = fma(entry(weights, (k, i + 2)), row, c), fma(entry(weights, (k, i + 3)), row, d)
-            store(out, (i, j), a)
-            store(out, (i + 1, j), b)
-            store(out, (i + 2, j), c)
-            store(out, (i + 3, j), d)
+        j, first = 2 * block * LANES, first_present[block]
+        for i in range(0 if for_all else first & -at.GROUP, weights.shape[1], at.GROUP):
+            a = b = c = d = a2 = b2 = c2 = d2 = every_lane(0.0)
+            for k in range(first, len(weights)):
+                low, high = load(rows, (k, j)), load(rows, (k, j + LANES))
+                weight = entry(weights, (k, i))
+                a, a2 = fma(weight, low, a), fma(weight, high, a2)
+                weight = entry(weights, (k, i + 1))
+                b, b2 = fma(weight, low, b), fma(weight, high, b2)
+                weight = entry(weights, (k, i + 2))
+                c, c2 = fma(weight, low, c), fma(weight, high, c2)
+                weight = entry(weights, (k, i + 3))
+                d, d2 = fma(weight, low, d), fma(weight, high, d2)
+            _store_two(out, i, j, a, a2)
+            _store_two(out, i + 1, j, b, b2)
+            _store_two(out, i + 2, j, c, c2)
+            _store_two(out, i + 3, j, d, d2)
+
+
+@inlined
+def _store_two(out: Array, i: int, j: int, low: Any, high: Any) -> None:
+    store(out, (i, j), low)
+    store(out, (i, j + LANES), high)
 
 
 @inner
-def over_prey(work: Work, sums: Sums, kernel: int, n_pp: int, line: Array, ring: Array) -> None:
+def over_prey(work: Work, sums: Sums, kernel: int, n_pp: int, scratch: Scratch) -> None:
     """FOUND = the sum over prey sizes of a kernel times the mass, or its square, of PREY and resource."""
-    size, full, period = work.by_size, work.by_full_size, work.n_full_sizes
+    size, full, period, line, ring = (
+        work.by_size,
+        work.by_full_size,
+        work.n_full_sizes,
+        scratch.line,
+        scratch.ring,
+    )
     origin, fish = len(line) // 3, period - work.n_sizes
-    mass = BIN_MASS_SQUARED if kernel == FOR_DIFFUSION else BIN_MASS
+    mass = at.BIN_MASS_SQUARED if kernel == at.FOR_DIFFUSION else at.BIN_MASS
+    shared, evaluated = fish & -LANES, False
     for i in range(work.n_species):
-        reach, eats = work.bins[REACH, i], entry(work.by_species, (EATS_RESOURCE, i))
-        low, count = 0, period - reach
-        if sums.method != FULL:
-            low, count = fish + sums.spans[kernel, i, 0], sums.spans[kernel, i, 1]
-        high = low + count + reach
-        for q in range(0 if high > period else max(low, 0) & -LANES, fish, LANES):
+        reach, eats = work.bins[at.REACH, i], entry(work.by_species, (at.EATS_RESOURCE, i))
+        low, high, count = 0, period, 0
+        if sums.method != at.FULL:
+            low, count = fish + sums.spans[kernel, i, 0] - 1, sums.spans[kernel, i, 1]
+            high = low + count + reach + BLOCK
+        shares = sums.method == at.DIRECT and _like_the_first(work, i) and low >= 0
+        start = shared if shares and evaluated and high <= period else 0
+        for q in range(start, fish, LANES):
             store(line, (origin + q,), eats * load(full, (n_pp, q)) * load(full, (mass, q)))
         for j in range(0, work.n_sizes if low < 0 else min(high - fish, work.n_sizes), LANES):
-            prey = fma(eats, load(full, (n_pp, fish + j)), load(size, (PREY, i, j)))
+            prey = fma(eats, load(full, (n_pp, fish + j)), load(size, (at.PREY, i, j)))
             store(line, (origin + fish + j,), prey * load(full, (mass, fish + j)))
         for q in range(origin - LANES, origin + low - LANES, -LANES):
             store(line, (q,), load(line, (q + period,)))
         for q in range(origin + period, origin + high, LANES):
             store(line, (q,), load(line, (q - period,)))
 
-        if sums.method == DIRECT:
-            gather(sums.values[kernel, i, :count], line[origin + low :], size[FOUND, i, :reach])
-        elif sums.method == FOURIER:
+        if sums.method == at.DIRECT:
+            taps, blocks = -(-count // BLOCK), -(-work.bins[at.FISH_END, i] // BLOCK)
+            values, products, first = (
+                scratch.values[int(shares)],
+                scratch.products[2],
+                (origin + low) // BLOCK,
+            )
+            evaluate(line, values, (origin + start) // BLOCK if shares else first, first + blocks + taps)
+            evaluated |= shares and first + blocks + taps >= (origin + shared) // BLOCK
+            # The first product only overlaps the smallest fish, from a block below them.
+            gather(sums.values[kernel, i], taps, values[first * LANES :], products[LANES:], blocks + 1)
+            interpolate(products, 0, blocks + 1, size[at.FOUND, i], -LANES)
+        elif sums.method == at.FOURIER:
             for q in range(0, len(ring), LANES):
-                store(ring, (q,), load(line, (origin + low + q,)) if q < count + reach else every_lane(0.0))
+                store(
+                    ring, (q,), load(line, (origin + low + 1 + q,)) if q < count + reach else every_lane(0.0)
+                )
             for q in range(count + reach, (count + reach + LANES - 1) & -LANES):
                 ring[q] = 0.0
             convolve(ring, sums.values[kernel, i], sums.roots)
             for j in range(0, reach, LANES):
-                store(size, (FOUND, i, j), load(ring, (max(count - 1, 0) + j,)))
+                store(size, (at.FOUND, i, j), load(ring, (max(count - 1, 0) + j,)))
         else:
-            for j in range(min(reach, work.n_sizes)):
+            for j in range(work.bins[at.FISH_END, i]):
                 total, first = every_lane(0.0), sums.spans[j, i, 0]
                 for q in range(first, first + sums.spans[j, i, 1], LANES):
                     total = fma(load(sums.values, (i, j, q)), load(line, (origin + q,)), total)
-                size[FOUND, i, j] = lane_sum(total)
+                size[at.FOUND, i, j] = lane_sum(total)
 
 
 @inner
-def over_predators(work: Work, sums: Sums, resource_mort: int, line: Array, ring: Array) -> None:
+def over_predators(work: Work, sums: Sums, resource_mort: int, scratch: Scratch) -> None:
     """The predation rate from HUNTING: into PRED_RATE at fish sizes, and summed as resource mortality."""
-    size, full, period = work.by_size, work.by_full_size, work.n_full_sizes
+    size, full, period, line, ring = (
+        work.by_size,
+        work.by_full_size,
+        work.n_full_sizes,
+        scratch.line,
+        scratch.ring,
+    )
     origin, fish, zero = len(line) // 3, period - work.n_sizes, every_lane(0.0)
-    floor = every_lane(-float("inf") if sums.method == FULL else NOISE_FLOOR)
+    shared, floor = (fish - BLOCK) & -LANES, every_lane(-math.inf if sums.method == at.FULL else NOISE_FLOOR)
     for q in range(0, work.resource_end, LANES):
         store(full, (resource_mort, q), zero)
     for i in range(work.n_species):
-        reach, end = work.bins[REACH, i], work.bins[PREY_END, i]
-        low, count = 0, period - reach
-        if sums.method != FULL:
-            low, count = fish + sums.spans[FOR_PREDATION, i, 0], sums.spans[FOR_PREDATION, i, 1]
-        high = low + count + reach
-        for q in range((origin + min(low, 0)) & -LANES, origin + max(high, period) + LANES, LANES):
-            store(line, (q,), zero)
+        fish_end, end = work.bins[at.FISH_END, i], work.bins[at.PREY_END, i]
+        low = high = count = 0
+        if sums.method != at.FULL:
+            low, count = fish + sums.spans[at.FOR_PREDATION, i, 0], sums.spans[at.FOR_PREDATION, i, 1]
+            high = low + count + fish_end - 1
+        shares = sums.method == at.DIRECT and _like_the_first(work, i)
+        shares &= shared > 0 and low >= 0 and high <= period and end >= fish
+        start = shared if shares else 0
+        for q in range(min(low, 0) & -LANES, 0 if shares else low, LANES):
+            store(line, (origin + q,), zero)
+        for q in range(high & -LANES, max(high, end) + LANES, LANES):
+            store(line, (origin + q,), zero)
 
-        if sums.method == DIRECT:
-            scatter(sums.values[FOR_PREDATION, i, :count], line[origin + low :], size[HUNTING, i, :reach])
-        elif sums.method == FOURIER:
+        if sums.method == at.DIRECT:
+            taps, blocks = -(-count // BLOCK), -(-fish_end // BLOCK)
+            products, first = scratch.products[int(shares)], (origin + low) // BLOCK
+            evaluate(size[at.HUNTING, i], ring, 0, blocks)
+            scatter(sums.values[at.FOR_PREDATION, i], taps, products[first * LANES :], ring, blocks)
+            own = (origin + start) // BLOCK if shares else first & -2
+            interpolate(products, own, first + blocks + taps - 1, line, 0)
+        elif sums.method == at.FOURIER:
             for j in range(0, len(ring), LANES):
-                store(ring, (j,), load(size, (HUNTING, i, j)) if j < reach else zero)
-            convolve(ring, sums.values[FOR_PREDATION, i], sums.roots)
-            for q in range(0, count + reach, LANES):
+                store(ring, (j,), load(size, (at.HUNTING, i, j)) if j < fish_end else zero)
+            convolve(ring, sums.values[at.FOR_PREDATION, i], sums.roots)
+            for q in range(0, high - low, LANES):
                 store(line, (origin + low + q,), load(ring, (q,)))
         else:
-            for j in range(min(reach, work.n_sizes)):
-                hunting, first = entry(size, (HUNTING, i, j)), sums.spans[j, i, 0]
+            for j in range(fish_end):
+                hunting, first = entry(size, (at.HUNTING, i, j)), sums.spans[j, i, 0]
                 for q in range(first, first + sums.spans[j, i, 1], LANES):
                     total = fma(hunting, load(sums.values, (i, j, q)), load(line, (origin + q,)))
                     store(line, (origin + q,), total)
@@ -125,11 +177,27 @@ def over_predators(work: Work, sums: Sums, resource_mort: int, line: Array, ring
         for q in range(origin + period, origin + high, LANES):
             store(line, (q - period,), load(line, (q - period,)) + load(line, (q,)))
         store(line, (origin + end,), zero)
-        eats = entry(work.by_species, (EATS_RESOURCE, i))
-        for q in range(0, min(end, work.resource_end), LANES):
-            rate = load(line, (origin + q,))
-            rate = if_less(rate, floor, zero, rate)
-            store(full, (resource_mort, q), fma(eats, rate, load(full, (resource_mort, q))))
+        _graze(work, i, line[origin:], start, end, floor, resource_mort)
         for j in range(0, end - fish, LANES):
             rate = load(line, (origin + fish + j,))
-            store(size, (PRED_RATE, i, j), if_less(rate, floor, zero, rate))
+            store(size, (at.PRED_RATE, i, j), if_less(rate, floor, zero, rate))
+    if sums.method == at.DIRECT and shared > 0:
+        interpolate(scratch.products[1], origin // BLOCK, (origin + shared) // BLOCK, line, 0)
+        _graze(work, 0, line[origin:], 0, shared + LANES, floor, resource_mort)
+
+
+@inlined
+def _like_the_first(work: Work, i: int) -> bool:
+    return work.by_species[at.EATS_RESOURCE, i] == work.by_species[at.EATS_RESOURCE, 0]
+
+
+@inlined
+def _graze(work: Work, i: int, rates: Array, start: int, end: int, floor: Any, resource_mort: int) -> None:
+    full, eats = work.by_full_size, entry(work.by_species, (at.EATS_RESOURCE, i))
+    for q in range(start, min(end, work.resource_end), LANES):
+        rate = load(rates, (q,))
+        store(
+            full,
+            (resource_mort, q),
+            fma(eats, if_less(rate, floor, 0.0, rate), load(full, (resource_mort, q))),
+        )

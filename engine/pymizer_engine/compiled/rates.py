@@ -56,9 +56,9 @@ def feed(work: Work, sums: Sums, late: int) -> None:
         for j in range(0, work.bins[at.REACH, i], LANES):
             found = load(size, (at.FOUND, i, j))
             found = if_less(found, floor, zero, found)
-            encounter = fma(
-                load(size, (at.SEARCH_TO_EAT, i, j)), found, load(size, (at.EXT_ENCOUNTER_NOW, i, j))
-            )
+            encounter = load(size, (at.SEARCH_TO_EAT, i, j)) * found
+            if work.has_ext_encounter:
+                encounter = encounter + load(size, (at.EXT_ENCOUNTER_NOW, i, j))
             hunger = 1.0 - encounter / (encounter + load(size, (at.INTAKE_MAX, i, j)))
             e = hunger * encounter * alpha - load(size, (at.METAB_NOW, i, j))
             e_repro = load(size, (at.PSI, i, j)) * if_less(e, zero, zero, e)
@@ -66,7 +66,7 @@ def feed(work: Work, sums: Sums, late: int) -> None:
             numbers = load(size, (n, i, j)) * load(work.by_full_size, (at.DW, j))
             spawned = fma(e_repro, numbers, spawned)
             store(size, (at.GROWTH + late, i, j), if_less(growth, zero, zero, growth))
-            store(size, (at.HUNTING, i, j), hunger * load(size, (at.SEARCH_TO_KILL, i, j)) * numbers)
+            store(size, (at.HUNTING, i, j), hunger * load(size, (work.search_to_kill, i, j)) * numbers)
             if work.predation_diffusion or work.bin_average:
                 store(size, (at.HUNGER, i, j), hunger)
                 store(size, (at.E_REPRO, i, j), e_repro)

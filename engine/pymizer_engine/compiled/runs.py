@@ -11,13 +11,14 @@ from pymizer_engine.compiled.layout import Integers
 from pymizer_engine.compiled.loop import advance
 from pymizer_engine.compiled.packing import Recipe, packed
 from pymizer_engine.compiled.saves import Saves
+from pymizer_engine.compiled.simd import LANES
 from pymizer_engine.model import Array, State
 from pymizer_engine.projection import Schedule
 from pymizer_engine.stepping import System
 
 _BINS_PER_CALL = 5_000_000  # steps times species times sizes: about a twentieth of a second
-_SAVED_PER_CALL = 250_000  # doubles
-_NO_ROWS = np.zeros((0, 0), dtype=np.intp)
+_SAVED_PER_CALL = 150_000  # doubles
+_NO_ROWS: Integers = np.zeros((0, 0), dtype=np.intp)
 
 
 class Run:
@@ -103,10 +104,15 @@ class Run:
             rows = np.zeros(clocks.shape, dtype=np.intp)
             rows[asked] = self._rows(clocks[asked])
         effort = np.array(self._schedule.effort[first : first + count], dtype=float, order="C")
-        n, n_pp = np.zeros((count, *shape)), np.zeros((count, len(self._state.n_pp)))
-        summed = np.zeros((count if self._means else 0, *shape))
-        outputs = n.reshape(-1, shape[1]), n_pp, summed.reshape(-1, shape[1])
-        return advance(*self._arguments, steps, effort, rows, *outputs), n, n_pp, summed
+        n, n_pp = (np.empty(count * part.size + LANES) for part in (self._state.n, self._state.n_pp))
+        summed = np.zeros(len(n) if self._means else 0)
+        finite = advance(*self._arguments, steps, effort, rows, n, n_pp, summed)
+        return (
+            finite,
+            n[:-LANES].reshape(-1, *shape),
+            n_pp[:-LANES].reshape(count, -1),
+            summed[:-LANES].reshape(-1, *shape),
+        )
 
     def _explain(self, index: int, t: float, steps: int, n: Array, n_pp: Array) -> NoReturn:
         """Repeat a failed leg on the numpy engine, which names the first rate that was not finite."""

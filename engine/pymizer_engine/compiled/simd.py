@@ -1,4 +1,4 @@
-"""A numba type for one vector register of doubles.
+"""A numba type for a vector of eight doubles.
 
 Rows of a hundred sizes are too short for LLVM's own vectoriser, whose checks and remainders cost as
 much as the loop. With this type a loop is vectorised by construction, and compiles faster.
@@ -15,27 +15,31 @@ from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import intrinsic, lower_builtin, models, register_jitable, register_model
 
 
-def _registers() -> tuple[int, int]:
-    """The doubles in a register, and the number of registers, of the processor that numba compiles for."""
-    features = config.CPU_FEATURES
+def _doubles_in_registers() -> int:
+    """Of the processor that numba compiles for."""
+    if not IS_X86:
+        return 32 * 2
+    features = getattr(config, "CPU_FEATURES", None)
     if features is None:
         try:
-            features = binding.get_host_cpu_features().flatten() if config.ENABLE_AVX else ""
+            features = binding.get_host_cpu_features().flatten() if getattr(config, "ENABLE_AVX", 1) else ""
         except RuntimeError:
             features = ""
-    if not IS_X86:
-        return 2, 32
     present = features.split(",")
-    return (8, 32) if "+avx512f" in present else (4, 16) if "+avx" in present else (2, 16)
+    return 32 * 8 if "+avx512f" in present else 16 * 4 if "+avx" in present else 16 * 2
 
 
 IS_X86 = binding.get_process_triple().startswith("x86_64")
-LANES, REGISTERS = _registers()
+LANES = 8  # on every processor, so that all add in the same order; LLVM uses two or four narrower registers
+REGISTERS = _doubles_in_registers() // LANES
 VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _INT32 = ir.IntType(32)
 
+primitive: Callable[..., Any] = intrinsic  # a function written in LLVM's instructions
 # For functions that only compiled code calls. Nothing is allocated there, so nothing is reference counted.
-inner: Callable[..., Any] = register_jitable(error_model="numpy", _nrt=False, no_cfunc_wrapper=True)
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+inner: Callable[..., Any] = register_jitable(**_OPTIONS)
+inlined: Callable[..., Any] = register_jitable(forceinline=True, **_OPTIONS)
 
 
 def padded(length: int) -> int:
@@ -74,6 +78,9 @@ def multiply_add(builder: Any, a: Any, b: Any, c: Any) -> Any:
 
 def address(context: Any, builder: Any, kind: Any, array: Any, *index: Any) -> Any:
     """A pointer to the entry of an array at `index`."""
+    # This marks every function that uses vectors. Their loops are short, and LLVM would unroll them
+    # until they no longer fit the instruction cache.
+    builder.function.attributes.add("optsize")
     made = context.make_array(kind)(context, builder, array)
     return cgutils.get_item_pointer(context, builder, kind, made, list(index))
 
@@ -119,7 +126,7 @@ def _plain(*kinds: Any) -> list[Any]:
     return [types.unliteral(kind) for kind in kinds]
 
 
-@intrinsic
+@primitive
 def load(_: Any, array: Any, index: Any) -> Any:
     """The LANES entries that start at array[index]."""
 
@@ -130,7 +137,7 @@ def load(_: Any, array: Any, index: Any) -> Any:
     return vector(array, types.UniTuple(types.intp, array.ndim)), lower
 
 
-@intrinsic
+@primitive
 def store(_: Any, array: Any, index: Any, value: Any) -> Any:
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> None:
         place = cgutils.unpack_tuple(builder, values[1])
@@ -139,7 +146,7 @@ def store(_: Any, array: Any, index: Any, value: Any) -> Any:
     return types.void(array, types.UniTuple(types.intp, array.ndim), vector), lower
 
 
-@intrinsic
+@primitive
 def entry(_: Any, array: Any, index: Any) -> Any:
     """array[index] in every lane."""
 
@@ -152,12 +159,32 @@ def entry(_: Any, array: Any, index: Any) -> Any:
     return vector(array, types.UniTuple(types.intp, array.ndim)), lower
 
 
-@intrinsic
+@primitive
 def every_lane(_: Any, number: Any) -> Any:
     return vector(types.float64), lambda context, builder, signature, values: broadcast(builder, values[0])
 
 
-@intrinsic
+@primitive
+def pair(_: Any, array: Any, index: Any) -> Any:
+    """The two entries that start at array[index], repeated along the lanes."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        place = address(
+            context, builder, signature.args[0], values[0], *cgutils.unpack_tuple(builder, values[1])
+        )
+        two = builder.load(builder.bitcast(place, ir.VectorType(ir.DoubleType(), 2).as_pointer()), align=8)
+        return _shuffled(builder, two, two, [0, 1] * (LANES // 2))
+
+    return vector(array, types.UniTuple(types.intp, array.ndim)), lower
+
+
+def constant(lanes: Any) -> Any:
+    """A function that gives these numbers as a vector."""
+    value = ir.Constant(VECTOR, [float(lane) for lane in lanes])
+    return primitive(lambda _: (vector(), lambda context, builder, signature, values: value))
+
+
+@primitive
 def fma(_: Any, a: Any, b: Any, c: Any) -> Any:
     """a b + c, in one instruction where there is one."""
 
@@ -167,7 +194,7 @@ def fma(_: Any, a: Any, b: Any, c: Any) -> Any:
     return vector(*_plain(a, b, c)), lower
 
 
-@intrinsic
+@primitive
 def if_less(_: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
     """`then` in the lanes where a < b, and `otherwise` in the rest, those with a NaN included."""
 
@@ -178,17 +205,29 @@ def if_less(_: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
     return vector(*_plain(a, b, then, otherwise)), lower
 
 
-@intrinsic
-def shifted(_: Any, before: Any, value: Any) -> Any:
-    """`value` moved up one lane, with the last lane of `before` in its first."""
+def window(first: int) -> Any:
+    """A function that gives the lanes from `first` on of two vectors laid end to end."""
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        return _shuffled(builder, *values, range(LANES - 1, 2 * LANES - 1))
+        return _shuffled(builder, values[0], values[1], range(first, first + LANES))
 
-    return vector(vector, vector), lower
+    return primitive(lambda _, before, value: (vector(vector, vector), lower))
 
 
-@intrinsic
+shifted = window(LANES - 1)  # `value` moved up one lane, with the last lane of `before` in its first
+
+
+@primitive
+def swapped(_: Any, value: Any) -> Any:
+    """`value` with each even lane and the next exchanged."""
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        return _shuffled(builder, values[0], values[0], (lane ^ 1 for lane in range(LANES)))
+
+    return vector(vector), lower
+
+
+@primitive
 def recurrence(_: Any, factor: Any, term: Any, before: Any) -> Any:
     """x_j = factor_j x_(j-1) + term_j along the lanes, from the last lane of `before`.
 
@@ -207,7 +246,7 @@ def recurrence(_: Any, factor: Any, term: Any, before: Any) -> Any:
     return vector(vector, vector, vector), lower
 
 
-@intrinsic
+@primitive
 def lane_sum(_: Any, value: Any) -> Any:
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         total = values[0]
