@@ -58,12 +58,12 @@ def run(
     subject = mz.read(file, name=name)
     load_functions(functions, r_source)
     efforts = effort_from(effort, subject, encoding=encoding, separator=separator, decimal=decimal)
-    subject = ocean.apply(subject, effort=efforts, dt=dt, t_start=t_start, method=method, backend=backend)
-    is_run = isinstance(subject, mz.MizerSim)
-    outputs.rehearse(subject.params if is_run else subject)
-    if is_run:
-        notice(f"{file} holds a run, which is continued from its last time, {subject.raw.time[-1]:g}.")
     with redirect_stdout(sys.stderr):  # a user's function may print
+        subject = ocean.apply(subject, effort=efforts, dt=dt, t_start=t_start, method=method, backend=backend)
+        is_run = isinstance(subject, mz.MizerSim)
+        outputs.rehearse(subject.params if is_run else subject)
+        if is_run:
+            notice(f"{file} holds a run, which is continued from its last time, {subject.raw.time[-1]:g}.")
         sim = mz.project(
             subject, efforts, t_max, dt, t_save, t_start, append=append, method=method, backend=backend
         )

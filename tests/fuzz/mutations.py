@@ -4,6 +4,21 @@ import struct
 
 EDGE_WORDS = [0, 1, -1, -2, 2, 255, 256, 65535, 10**6, 10**8, 2**31 - 1, -(2**31)]
 EDGE_DOUBLES = [0.0, -1.0, 0.5, 1e6, 3e9, 1e18, 1e308, float("inf"), float("nan")]
+EDGE_NAMES = [
+    "",
+    "NA",
+    "1",
+    "-1",
+    "1e999",
+    "9.9.9",
+    "a/b",
+    "é\x1b[2J",
+    "x" * 5000,
+    "species",
+    "w",
+    "data.frame",
+    "factor",
+]
 EDGE_TEXTS = [
     b"",
     b"NA",

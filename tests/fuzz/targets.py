@@ -1,5 +1,11 @@
 """The parsers that are fuzzed, by name."""
 
-from fuzz import rds_target
+from fuzz import model_target, rds_target, table_target
+from saved_files import damage
 
-TARGETS = {"rds": rds_target.TARGET}
+TARGETS = {
+    "rds": rds_target.TARGET,
+    "model": model_target.TARGET,
+    "layout": damage.TARGET,
+    "table": table_target.TARGET,
+}
