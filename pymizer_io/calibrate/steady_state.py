@@ -31,7 +31,7 @@ def project_to_steady(
     distance_func: Callable[..., float] = distance_ss_log_n,
     t_per: float = 1.5,
     t_max: float = 100,
-    dt: float = 0.1,
+    dt: float | None = None,
     tol: float | None = None,
     return_sim: bool = False,
     progress_bar: bool = True,
@@ -59,11 +59,14 @@ def project_to_steady(
     effort = effort_by_gear(require_params(params), effort)
     if not np.array_equal(effort, params.raw.initial_effort):
         params = params.replace(initial_effort=effort)
-    periods, return_sim = Periods.of(t_max, t_per, dt, method), flag(return_sim, "return_sim")
+    dispatch, state = Dispatch(params), state_of(params)
+    periods, return_sim = (
+        Periods.of(t_max, t_per, _step(dispatch, dt), method),
+        flag(return_sim, "return_sim"),
+    )
     tol = 0.1 * periods.years if tol is None else number(tol, "tol", positive=True)
     shown = flag(progress, "progress") and flag(progress_bar, "progress_bar")
     informative = number(info_level, "info_level") >= 3
-    dispatch, state = Dispatch(params), state_of(params)
     gauge, history, distance = gauge_of(distance_func, dispatch, extra), [state], np.nan
     path, run = periods.run(dispatch, backend, gauge.needs_rates)
     first = (
@@ -98,6 +101,13 @@ def project_to_steady(
     return _run_of(settled, history, periods, path) if return_sim else settled
 
 
+def _step(dispatch: Dispatch, dt: float | None) -> float:
+    """As in `project`: 0.1 by default, or the step that meets every record of attached forcing."""
+    if dt is None:
+        return dispatch.forcing.defaults(None, None).get("dt", 0.1) if dispatch.forcing else 0.1
+    return number(dt, "dt", positive=True)
+
+
 def _outcome(years: float, distance: float, tol: float) -> str:
     if distance < tol:
         return f"Convergence was achieved in {years:.15g} years."
@@ -124,7 +134,7 @@ def steady(
     params: MizerParams,
     t_max: float = 100,
     t_per: float = 1.5,
-    dt: float = 0.1,
+    dt: float | None = None,
     tol: float | None = None,
     return_sim: bool = False,
     preserve: str = "reproduction_level",
@@ -147,14 +157,15 @@ def steady(
         require_params(params).raw,
         one_of(preserve, "preserve", ("reproduction_level", "erepro", "R_max")),
     )
-    rdd = rates_at_start(Dispatch(params), ["rdd"])["rdd"]
+    dispatch = Dispatch(params)
+    rdd, dt = rates_at_start(dispatch, ["rdd"])["rdd"], _step(dispatch, dt)
     held = params.replace(
         species_params=raw.species_params.assign(constant_reproduction=rdd),
         rates_funcs=raw.rates_funcs | {"RDD": "constantRDD"},
         resource_dynamics="resource_constant",
         other_dynamics=dict.fromkeys(raw.other_dynamics, "constant_other"),
     )
-    tol = 0.1 * number(dt, "dt", positive=True) if tol is None else tol
+    tol = 0.1 * dt if tol is None else tol
     found = project_to_steady(
         held, None, distance_max_rel_rdi, t_per, t_max, dt, tol, return_sim, progress_bar, info_level, method,
         backend=backend, progress=progress,

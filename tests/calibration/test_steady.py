@@ -1,6 +1,7 @@
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 
 import pymizer_io as mz
 from analyses.ported import model
@@ -81,6 +82,18 @@ def test_a_low_info_level_silences_the_notice_but_not_an_extinction(params):
     mz.steady(params, info_level=0, progress=False)
     with pytest.warns(mz.MizerWarning, match="Smelt, Pike are going extinct"):
         mz.project_to_steady(params.replace(psi=params.raw.psi * [[0], [1], [0]]), info_level=0)
+
+
+@pytest.mark.filterwarnings("error::pymizer_io.errors.MizerWarning")
+def test_attached_forcing_sets_the_step_and_repeats_its_first_period(params):
+    pytest.importorskip("cftime")
+    months = pd.date_range("2000-01-01", periods=24, freq="MS") + pd.Timedelta(days=14)
+    warming = xr.DataArray(np.linspace(5, 15, 24), {"time": months}, attrs={"units": "degC"})
+    forced = mz.ocean.set_forcing(params, warming, temp_min=0, temp_max=20)
+    sim = mz.project_to_steady(forced, t_per=1, t_max=2, return_sim=True)
+    twice = mz.project(mz.final_params(mz.project(forced, t_max=1)), t_max=1)
+    assert sim.sim_params["dt"] == 1 / 12
+    assert_agrees(sim.n[-1], twice.n[-1], weight=params.raw.w * params.raw.dw)
 
 
 def test_a_species_that_had_no_eggs_is_infinitely_far(params):
