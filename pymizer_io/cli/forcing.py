@@ -3,6 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable, Sequence
+from contextlib import nullcontext
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Annotated, Any
@@ -159,10 +160,9 @@ class Forcing(Reading):
         arguments = self.arguments(subject, self.place())
         for name in {"temperature", "plankton"} & set(arguments):
             require_one_place(arguments[name])
-        with in_options():
-            if self != Forcing(spin_up=self.spin_up):
-                subject = mz.ocean.set_forcing(subject, **arguments)
-            return mz.ocean.spin_up(subject, self.spin_up, **run) if self.spin_up else subject
+        if self != Forcing(spin_up=self.spin_up):
+            subject = mz.ocean.set_forcing(subject, **arguments)
+        return mz.ocean.spin_up(subject, self.spin_up, **run) if self.spin_up else subject
 
 
 def with_options(
@@ -182,7 +182,8 @@ def with_options(
         @functools.wraps(command)
         def gathered(**given: Any) -> None:
             ocean = group(**{each.name: given.pop(each.name) for each in added})
-            command(**given, ocean=ocean)
+            with nullcontext() if ocean == group() else in_options():
+                command(**given, ocean=ocean)
 
         signature = inspect.signature(command)
         parameters = [*(each for each in signature.parameters.values() if each.name != "ocean"), *added]

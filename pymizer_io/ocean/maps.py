@@ -68,6 +68,7 @@ class Maps:
             name, "f8", tuple(self._dims(name)), fill_value=np.nan, chunksizes=chunks
         )
         variable.setncatts(attributes_of(name, self._area))
+        variable.set_var_chunk_cache(size=2**21)  # a chunk is finished soon after it is begun
         variable.set_auto_maskandscale(False)
         return variable
 

@@ -100,7 +100,7 @@ def test_grid(both, tmp_path):
         (["--at", "56,3", "--box", "1,2,3,4"], "Keep one"),
         (["--at", "56,3", "--depth", "deep"], "--depth"),
         (["--at", "56,3", "--realm", "bottom=Tuna"], "Tuna"),
-        (["--at", "56,3", "--t-max", "5"], "hold"),
+        (["--at", "56,3", "--t-max", "5"], '--beyond "hold"'),
     ],
 )
 def test_refusals(ocean_file, options, message):

@@ -86,7 +86,7 @@ def test_a_stopped_run_resumes(grid, sea, tmp_path, monkeypatch):
 
 def test_on_dask(grid, sea):
     distributed = pytest.importorskip("distributed", reason="dask.distributed is absent")
-    options = {"processes": False, "protocol": "inproc://", "host": "127.0.0.1", "dashboard_address": None}
+    options = {"processes": False, "protocol": "tcp://", "host": "127.0.0.1", "dashboard_address": None}
     with distributed.LocalCluster(n_workers=1, **options) as cluster, distributed.Client(cluster) as client:
         xr.testing.assert_identical(run_grid(sea[0].sel(realm="top"), sea[1], client=client), grid)
 
