@@ -1,9 +1,9 @@
 import warnings
 
 import pytest
-from support import fixture
 
 import pymizer_io as mz
+from support import fixture
 
 
 @pytest.fixture(scope="session")

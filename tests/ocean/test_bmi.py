@@ -4,9 +4,9 @@ import shutil
 import bmipy
 import numpy as np
 import pytest
-from support import FIXTURES, ROOT, assert_agrees, fixture
 
 import pymizer_io as mz
+from support import FIXTURES, ROOT, assert_agrees, fixture
 
 
 def started(model, **settings):

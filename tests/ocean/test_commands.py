@@ -3,12 +3,12 @@ import json
 import numpy as np
 import pytest
 import xarray as xr
-from commands.running import refusal, succeeds
-from support import FIXTURES, assert_agrees
 
 import pymizer_io as mz
+from commands.running import refusal, succeeds
 from ocean.checking import cf_findings
 from ocean.seas import EXPERIMENT, save, surface
+from support import FIXTURES, assert_agrees
 
 SHELF, SMALL = FIXTURES / "shelf_sea.rds", FIXTURES / "models" / "plain.rds"
 LIMITS = ["--temp-min", -2, "--temp-max", 20, "--area", 5e9]

@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
-from support import assert_agrees, fixture
 
 import pymizer_io as mz
+from support import assert_agrees, fixture
 
 GAINS = ["plankton_eaten", "fish_eaten", "other_food"]
 LOSSES = ["unassimilated", "metabolic_loss", "dead_biomass", "predation_loss", "catch"]

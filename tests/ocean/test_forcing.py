@@ -4,12 +4,12 @@ import pytest
 import xarray as xr
 from hypothesis import given
 from hypothesis import strategies as st
-from support import assert_agrees, fixture
 
 import pymizer_io as mz
 from pymizer_engine.forcing import LabelClock
 from pymizer_io.ocean.spans import Span, lay_out
 from pymizer_io.simulate.dispatch import Dispatch
+from support import assert_agrees, fixture
 
 LIMITS = {"temp_min": 0, "temp_max": 20}
 YEARLY = pd.Series([5.0, 6, 7], [2000, 2001, 2002])
@@ -66,7 +66,7 @@ def test_a_climatology_repeats_beside_a_series(temperature, plankton):
     assert met(force(usual), 1850.3) == [usual.values[3]]
     both = force(usual, plankton.isel(time=slice(6, None)), area=5e9)
     assert met(both, 2001.5, 2002.3) == list(usual.values[[6, 3]])
-    with pytest.raises(mz.MizerError, match="covers 2001.5 to 2003"):
+    with pytest.raises(mz.MizerError, match=r"covers 2001.5 to 2003"):
         met(both, 2003.5)
 
 

@@ -3,12 +3,12 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from support import assert_agrees, fixture
 
 import pymizer_io as mz
 from ocean.checking import cf_findings
 from ocean.seas import EXPERIMENT, curvilinear, save, surface
 from pymizer_io.ensemble.store import OnDisk
+from support import assert_agrees, fixture
 
 FORCING = {"temp_min": -2, "temp_max": 22, "area": 5e9}
 KEPT = ["biomass", "catch", "biomass_by_weight", "catch_by_weight"]

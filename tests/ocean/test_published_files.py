@@ -5,7 +5,7 @@ import pytest
 import xarray as xr
 
 import pymizer_io as mz
-from support import SHARED, needs_shared
+from support import SHARED, fixture, needs_shared
 
 pytestmark = needs_shared
 OCEAN = SHARED / "ocean"
@@ -73,6 +73,21 @@ def test_channel_tonnes_per_cell():
         tonnes = raw.Diatoms.astype(float).sum(["latitude", "longitude"]).values
     np.testing.assert_allclose(plankton.Diatoms * plankton.area, tonnes * 1e6, rtol=1e-10)
     assert set(plankton) == {"Diatoms", "Dinoflagellates", "Microzoo", "Mesozoo", "Macrozoo"}
+
+
+@pytest.mark.filterwarnings("ignore::pymizer_io.MizerNotice")
+@pytest.mark.parametrize("case", EXPECTED, ids=lambda case: case["file"])
+def test_every_file_forces_a_run(case):
+    series = mz.ocean.read_temperature(OCEAN / case["file"], case["lat"], case["lon"])
+    with pytest.warns(mz.MizerWarning, match="placeholders"):
+        forced = mz.ocean.set_forcing(fixture("models/plain"), series)
+    sim = mz.project(forced, t_max=None if case["n_times"] == 3 else 1 / 12)
+    constant = mz.ocean.set_forcing(fixture("models/plain"), case["first_celsius"], **_limits(forced))
+    np.testing.assert_allclose(mz.get_encounter(forced, t=sim.time[0]), mz.get_encounter(constant), rtol=1e-4)
+
+
+def _limits(params):
+    return {name: params.species_params[name] for name in ("temp_min", "temp_max")}
 
 
 def test_hawaii_slopes_and_intercepts():

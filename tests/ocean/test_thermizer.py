@@ -6,13 +6,13 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from support import assert_agrees, fixture, has_r_package, recorded, rscript
 
 import pymizer_io as mz
 from pymizer_engine.forcing import LabelClock
 from pymizer_io.model.slots import STOCK_RATES_FUNCS
 from pymizer_io.simulate.dispatch import Dispatch
 from pymizer_io.simulate.thermizer import THERMAL_COLUMNS
+from support import assert_agrees, fixture, has_r_package, recorded, rscript
 
 
 @pytest.fixture
@@ -128,23 +128,24 @@ def test_incomplete_forcing_is_refused(saved, lost):
 @pytest.mark.skipif(not has_r_package("therMizer"), reason="the R package therMizer is not installed")
 @pytest.mark.filterwarnings("ignore::pymizer_io.MizerWarning", "ignore::pymizer_io.MizerNotice")
 def test_models_forced_here_run_in_r(tmp_path, ocean_file, temperature, plankton):
-    small, force = fixture("models/external"), mz.ocean.set_forcing
+    small, alone, force = fixture("models/external"), fixture("models/one_species"), mz.ocean.set_forcing
     realms = mz.ocean.read_temperature(ocean_file, 56.5, 3.5, depth={"top": "surface", "floor": "bottom"})
     shares = {"top": [1, 0.4, 0], "floor": [0, 0.6, 1]}
     cases = [
         (force(small, realms, plankton, vertical_migration=shares), 2, 1 / 12, "euler"),
         (force(small, temperature[5:], metabolism_effect=False), 1.5, 1 / 24, "tr_bdf2"),
         (force(small, plankton=plankton), 2, 0.1, "predictor_corrector"),
-        (force(fixture("models/one_species"), temperature[:12], beyond="cycle", years=(1999, 2001)), 3, 1 / 12, "euler"),
-    ]  # fmt: skip
+        (force(alone, temperature[:12], beyond="cycle", years=(1999, 2001)), 3, 1 / 12, "euler"),
+    ]
     for k, (params, t_max, dt, method) in enumerate(cases):
         mz.write(mz.project(params, t_max=t_max, dt=dt, t_save=t_max, method=method), tmp_path / f"{k}.rds")
     rscript(
         """suppressMessages({library(mizer); library(therMizer)})
         for (file in commandArgs(TRUE)) {
             ours <- readRDS(file); times <- getTimes(ours)
-            sim <- project(validParams(ours@params), t_start = times[1], t_max = diff(times), t_save = diff(times),
-                           dt = ours@sim_params$dt, method = ours@sim_params$method, progress_bar = FALSE)
+            sim <- project(validParams(ours@params), t_start = times[1], t_max = diff(times),
+                           t_save = diff(times), dt = ours@sim_params$dt, method = ours@sim_params$method,
+                           progress_bar = FALSE)
             saveRDS(sim, paste0(file, ".r"))
         }""",
         *(tmp_path / f"{k}.rds" for k in range(len(cases))),

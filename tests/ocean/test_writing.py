@@ -2,11 +2,11 @@ import netCDF4
 import numpy as np
 import pytest
 import xarray as xr
-from support import assert_agrees, fixture
 
 import pymizer_io as mz
 from ocean.checking import cf_findings
 from ocean.seas import EXPERIMENT
+from support import assert_agrees, fixture
 
 pytestmark = pytest.mark.filterwarnings("ignore::pymizer_io.MizerNotice")
 REGIONAL = EXPERIMENT | {"region": "north-sea"}
