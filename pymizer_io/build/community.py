@@ -9,7 +9,7 @@ from pymizer_io.build.arguments import is_absent, non_negative, public
 from pymizer_io.build.draft import Draft
 from pymizer_io.build.idealised import sheet_of
 from pymizer_io.build.multispecies import constructed
-from pymizer_io.build.notes import gathering
+from pymizer_io.build.notes import Gathering
 from pymizer_io.build.setting import scheme_from
 from pymizer_io.model.axes import number
 from pymizer_io.model.params import MizerParams
@@ -55,7 +55,7 @@ def new_community_params(
     columns |= {"sel_func": np.nan, "knife_edge_size": knife_edge_size}
     sheet = sheet_of(["Community"], columns)
     sheet["sel_func"] = "knife_edge"
-    with gathering(info_level):
+    with Gathering(info_level):
         params = constructed(
             sheet,
             no_w=no_w,

@@ -23,7 +23,10 @@ def filled(sheet: Sheet, name: str, default: float | Array) -> BySpecies:
 
 def resource_parameter(draft: Draft, name: str) -> float:
     if draft.resource_params.get(name) is None:
-        raise MizerError(f'resource_params has no "{name}", which is needed here. See set_resource_params().')
+        raise MizerError(
+            f'resource_params has no "{name}", which is needed here. To add it and leave the resource as '
+            f'it is, use params.replace(resource_params=params.resource_params | {{"{name}": ...}}).'
+        )
     return number(draft.resource_params[name], f'resource_params["{name}"]')
 
 

@@ -8,13 +8,13 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pymizer_engine.rates import Known
+from pymizer_io.analysis.subjects import rates_at_start
 from pymizer_io.build.sheet import Sheet
 from pymizer_io.model.axes import Axes
 from pymizer_io.model.params import Comment, MizerParams, require_params
 from pymizer_io.model.slots import PARAMS_SLOTS
 from pymizer_io.simulate import registry
 from pymizer_io.simulate.dispatch import Dispatch
-from pymizer_io.simulate.state import known_at
 
 _SHEETS = {"sp": "species_params", "given": "given_species_params", "gear": "gear_params"}
 
@@ -72,7 +72,7 @@ def initial_rates(params: MizerParams, *rates: str) -> Known:
     dispatch = Dispatch(params, lazily=True)
     if dispatch.choices.unknown_extensions:
         raise registry.missing_error([], dispatch.choices.unknown_extensions)
-    return dispatch.compute(known_at(params, t=dispatch.first_time), rates)
+    return rates_at_start(dispatch, rates)
 
 
 def with_entries(array: Any, index: Any, values: Any) -> Any:

@@ -11,7 +11,7 @@ from pymizer_io.build.draft import Draft
 from pymizer_io.build.empty import on_new_grid
 from pymizer_io.build.grid import power_law
 from pymizer_io.build.initial import first_guess
-from pymizer_io.build.notes import gathering
+from pymizer_io.build.notes import Gathering
 from pymizer_io.build.predation import interaction_from
 from pymizer_io.build.reading import gear_sheet, species_sheet
 from pymizer_io.build.resource import apply_resource
@@ -120,7 +120,7 @@ def constructed(
         given = Sheet(given, "species_params")
         given["species"] = given.texts("species")
     gear = Sheet(gear_params, "gear_params") if isinstance(gear_params, pd.DataFrame) else gear_params
-    with gathering(info_level), np.errstate(all="ignore"):
+    with Gathering(info_level), np.errstate(all="ignore"):
         draft = on_new_grid(with_exponents(given, n, p), gear, no_w, min_w, max_w, min_w_pp)
         fill(draft, n=n, interaction=interaction, **settings)
     return draft.model()

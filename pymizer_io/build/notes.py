@@ -19,24 +19,28 @@ def tell(message: str) -> None:
 
 
 def note_default(parameter: str, message: str, level: int = 3) -> None:
-    """Leave a note for the nearest `gathering` that wants this level. With none, it goes unsaid, as in R."""
+    """Leave a note for the nearest `Gathering` that wants this level. With none, it goes unsaid, as in R."""
     for wanted, notes in reversed(_collectors.get()):
         if level <= wanted:
             notes[parameter] = message
             return
 
 
-@contextmanager
-def gathering(info_level: float) -> Iterator[None]:
-    """Tell, in one notice at the end, the last note on each parameter up to `info_level`."""
-    notes: dict[str, str] = {}
-    token = _collectors.set((*_collectors.get(), (number(info_level, "info_level"), notes)))
-    try:
-        yield
-    finally:
-        _collectors.reset(token)
-    if notes:
-        tell("\n".join(notes.values()))
+class Gathering:
+    """A context that tells, in one notice at its end, the last note on each parameter up to `info_level`."""
+
+    # A class, since the frames of contextlib would be taken for the line that the notice is about.
+    def __init__(self, info_level: float) -> None:
+        self._level = number(info_level, "info_level")
+        self._notes: dict[str, str] = {}
+
+    def __enter__(self) -> None:
+        self._token = _collectors.set((*_collectors.get(), (self._level, self._notes)))
+
+    def __exit__(self, fault: type[BaseException] | None, *details: object) -> None:
+        _collectors.reset(self._token)
+        if self._notes and fault is None:
+            tell("\n".join(self._notes.values()))
 
 
 @contextmanager

@@ -42,7 +42,7 @@ def apply_resource(
         raise MizerError("Give resource_capacity or resource_level, not both: each determines the other.")
     old_cutoff = draft.resource_params.get("w_pp_cutoff")
     _store_shape(draft, shape or {})
-    cutoff = draft.resource_params["w_pp_cutoff"]
+    cutoff = draft.resource_params.get("w_pp_cutoff")
     if dynamics is not None:
         draft.resource_dynamics = _available(dynamics)
     given = {"rr_pp": rate, "cc_pp": capacity}
@@ -71,9 +71,8 @@ def apply_resource(
 def _store_shape(draft: Draft, shape: Mapping[str, Any]) -> None:
     merged = draft.resource_params | dict(shape)
     for name, check in (("lambda", number), ("n", number), ("w_pp_cutoff", size_limit)):
-        if merged.get(name) is None:
-            raise MizerError(f'resource_params has no "{name}". Give it to set_resource().')
-        merged[name] = check(merged[name], name)
+        if merged.get(name) is not None:  # some old models have none, and need them only for a power law
+            merged[name] = check(merged[name], name)
     draft.resource_params = merged
 
 
@@ -91,6 +90,12 @@ def _available(name: Any) -> str:
 
 def _power_law(draft: Draft, slot: str, coefficient: float) -> Array:
     shape = draft.resource_params
+    for name in ("n",) if slot == "rr_pp" else ("lambda", "w_pp_cutoff"):
+        if shape.get(name) is None:
+            raise MizerError(
+                f'One number for {_ARGUMENT[slot]} means a power law, which needs "{name}". '
+                "The model has none, so give that to set_resource() too."
+            )
     exponent, cutoff = (
         (shape["n"] - 1, np.inf) if slot == "rr_pp" else (-shape["lambda"], shape["w_pp_cutoff"])
     )

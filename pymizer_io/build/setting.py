@@ -11,7 +11,7 @@ from pymizer_io.build.arguments import non_negative, public
 from pymizer_io.build.draft import Draft
 from pymizer_io.build.fishing import apply_fishing
 from pymizer_io.build.grid import egg_bins
-from pymizer_io.build.notes import gathering
+from pymizer_io.build.notes import Gathering
 from pymizer_io.build.reproduction import apply_reproduction
 from pymizer_io.errors import MizerError, quoted, warn
 from pymizer_io.model.params import MizerParams
@@ -105,7 +105,7 @@ def set_params(
     """
     draft = Draft(object)
     external.warn_if_unused(draft, non_negative(z0pre, "z0pre"), z0exp)
-    with gathering(info_level):
+    with Gathering(info_level):
         apply_all(
             draft,
             reset,
@@ -156,6 +156,6 @@ def set_second_order_w(params: MizerParams, value: Any) -> MizerParams:
     before = draft.bin_average
     draft.second_order_w = scheme_from(value, draft.second_order_w)
     if draft.bin_average != before:
-        with gathering(3):
+        with Gathering(3):
             apply_all(draft)
     return draft.model()

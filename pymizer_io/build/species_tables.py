@@ -46,14 +46,15 @@ def _replacement(value: Any, before: Sheet) -> Sheet:
 def _from_given(draft: Draft, given: Sheet) -> Sheet:
     """The species table that `given` implies. An egg size that came from `min_w` stays."""
     from_min_w = draft.given.missing("w_min") & ~draft.sp.missing("w_min")
-    return species.validate(given.copy(), np.where(from_min_w, draft.sp.numbers("w_min"), species.EGG_SIZE))
+    sheet = given.selected(given, "species_params")
+    return species.validate(sheet, np.where(from_min_w, draft.sp.numbers("w_min"), species.EGG_SIZE))
 
 
 def _warn_of_no_effect(draft: Draft, new: Sheet, old: Sheet) -> None:
     changed = {name for name in new if (new.changed_from(old, name) & ~new.missing(name)).any()}
     for slot, (setter, names) in _ACT_THROUGH.items():
         frozen.warn_of_no_effect(draft, slot, changed & names, setter)
-    if of_gears := sorted(changed & set(columns.GEAR) - {"species"}):
+    if of_gears := sorted(changed & set(columns.GEAR) - {"species", "yield_observed"}):
         warn(
             f"Changing {quoted(of_gears)} in the species table does not change the gears. "
             "Use set_gear_params()."
@@ -99,6 +100,8 @@ def set_given_species_params(params: MizerParams, value: Any) -> MizerParams:
     for name, rival in _OVERRULED_BY.items():
         if (given.changed_from(before, name) & ~given.missing(name) & ~given.missing(rival)).any():
             warn(f"The values given for {name} are ignored wherever {rival} is given too.")
+    if (given.changed_from(before, "yield_observed") & ~given.missing("yield_observed")).any():
+        warn("mizer keeps the observed yield by gear. To change that, use set_gear_params().")
     _warn_of_no_effect(draft, given, before)
     draft.sp, draft.given = _from_given(draft, given), given
     with quietly():

@@ -13,7 +13,7 @@ from pymizer_io.build.arguments import public, size_limit
 from pymizer_io.build.draft import Draft, initial_rates
 from pymizer_io.build.grid import check_grid_memory, log_steps
 from pymizer_io.build.multispecies import constructed
-from pymizer_io.build.notes import gathering, tell
+from pymizer_io.build.notes import Gathering, tell
 from pymizer_io.build.reading import refuse_impossible
 from pymizer_io.build.setting import scheme_from
 from pymizer_io.build.sheet import Sheet
@@ -112,7 +112,7 @@ def new_trait_params(
     columns |= {"w_max": w[last], "w_mat": w[mature], "w_min_idx": eggs + 1}
     columns |= idealised.feeding_columns(h, gamma, ks, f0, fc, beta, sigma, alpha)
     names = [str(i + 1) for i in range(count)]
-    with gathering(info_level):
+    with Gathering(info_level):
         params = constructed(
             idealised.sheet_of(names, columns),
             gear_params=_gears(names, gear_names, knife_edge_size),

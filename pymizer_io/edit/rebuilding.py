@@ -10,7 +10,7 @@ from pymizer_io.build.draft import Draft, with_entries
 from pymizer_io.build.empty import blank
 from pymizer_io.build.grid import Grid
 from pymizer_io.build.multispecies import fill, with_exponents
-from pymizer_io.build.notes import gathering
+from pymizer_io.build.notes import Gathering
 from pymizer_io.build.sheet import Sheet
 from pymizer_io.build.species import validate
 from pymizer_io.errors import warn
@@ -40,7 +40,7 @@ def with_styles(old: Draft) -> Sheet:
 def rebuilt(old: Draft, sheet: Sheet, gear: Sheet, grid: Grid, info_level: int, **settings: Any) -> Draft:
     """A new model from these tables, all of whose values count as given, and the old resource parameters."""
     n = resource_parameter(old, "n")
-    with gathering(info_level):
+    with Gathering(info_level):
         given = with_exponents(sheet, n)
         new = blank(given, validate(given.copy()), gear, grid)
         fill(
@@ -48,7 +48,7 @@ def rebuilt(old: Draft, sheet: Sheet, gear: Sheet, grid: Grid, info_level: int, 
             n,
             resource_parameter(old, "kappa"),
             resource_parameter(old, "lambda"),
-            old.resource_params.get("w_pp_cutoff"),
+            old.resource_params.get("w_pp_cutoff") or resource_parameter(old, "w_pp_cutoff"),
             **settings,
         )
     if old.bin_average:

@@ -112,6 +112,19 @@ def test_arrays_set_by_hand_survive_a_shorter_grid():
     assert_same(shorter.raw.catchability, params.raw.catchability)
 
 
+def test_names_that_a_file_could_not_hold_survive_a_change_of_tables():
+    params = mz.rename_gear(mz.rename_species(model(), {"Pike": "NA", "Perch": "Perch "}), {"Net": "null"})
+    params = mz.set_gear_params(mz.set_species_params(params, params.species_params), params.gear_params)
+    assert (params.species, params.gears) == (["Smelt", "Perch ", "NA"], ["null", "Line"])
+
+
+def test_a_model_without_resource_parameters_can_still_be_balanced():
+    bare = model().replace(resource_params={})
+    assert_same(mz.set_resource_level(bare, 0.25).raw.rr_pp, model("resource_level").raw.rr_pp)
+    with pytest.raises(mz.MizerError, match='needs "n"'):
+        mz.set_resource_rate(bare, 4)
+
+
 def test_a_run_can_be_asked_for_its_parameters_and_marked():
     run = mz.mark_background(fixture("shelf_sea_run"), "Dab")
     assert mz.species_params(run).query("is_background")["species"].tolist() == ["Dab"]

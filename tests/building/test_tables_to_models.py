@@ -115,6 +115,7 @@ def test_defaults_are_told_in_one_notice_that_info_level_shortens():
         with warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
             build(info_level=level)
+        assert all(each.filename == __file__ for each in caught)
         return [str(each.message).count("\n") + 1 for each in caught]
 
     assert (told(3), told(1), told(0)) == ([5], [1], [])
