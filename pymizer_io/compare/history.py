@@ -7,21 +7,19 @@ from pymizer_io.model.slots import MIZER_VERSION
 from pymizer_io.r.values import release
 
 _FOLLOWED = f"{MIZER_VERSION}, which is followed here"
-_KERNELS = (
-    "mizer 1.x cut off and padded the predation kernel in another way, and upgrading a model rebuilds its "
-    f"kernels, so mizer {MIZER_VERSION} does not repeat such a run either"
-)
 
 
 def version_notes(version: str, params: MizerParams, second_order: bool) -> Iterator[str]:
-    """Why results from this `version` may differ. It is "" before 2.3, which did not record its own."""
+    """Why results from this `version` may differ. It is "" for 2.0 to 2.2, which recorded none."""
     raw, number = params.raw, release(version)
     if version == MIZER_VERSION:
         return
-    if not number:
-        yield f"The file records no version, so is from before mizer 2.3. It may be from 1.x: {_KERNELS}."
-    elif number < (2, 0):
-        yield f"The file is from an old mizer: {_KERNELS}. Run the model afresh before comparing results."
+    if number and number < (2, 0):
+        yield (
+            "Before 2.0, mizer cut off and padded the predation kernel in another way. Upgrading a model "
+            f"rebuilds its kernels, so mizer {MIZER_VERSION} does not repeat this run either. Run the model "
+            "afresh before comparing results."
+        )
         return
     known = []
     if number == (3, 0) and second_order:
@@ -34,5 +32,5 @@ def version_notes(version: str, params: MizerParams, second_order: bool) -> Iter
         yield f"mizer {version} computes differently from {_FOLLOWED}: {'; '.join(known)}."
     elif number > release(MIZER_VERSION):
         yield f"mizer {version} is newer than {_FOLLOWED}, and may compute differently."
-    if number and number < (2, 5):
+    if number < (2, 5):
         yield "A model this old is rebuilt when it is upgraded, which can change its kernels and size grid."

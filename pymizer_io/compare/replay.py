@@ -132,7 +132,7 @@ class Replay:
         hidden = max(PART_IN_A_MILLION / 2, self.tolerance)
         blurred = {key: noise[key] > hidden * np.abs(ours[key]) for key in ours}
         count = {key: int((blurred[key] & (ours[key] != 0)).sum()) for key in ("n", "n_pp")}
-        share = count["n"] / max(np.count_nonzero(ours["n"]), 1)
+        share = count["n"] / max(int(np.count_nonzero(ours["n"])), 1)
         if share > 0.5:  # where noise has grown to a value's own size, a few repeats no longer bound it
             noise = {key: np.where(noise[key] > 0.1 * np.abs(ours[key]), np.inf, noise[key]) for key in ours}
         return Outcome(self.judge(ours, index + 1, noise), sum(count.values()), share > 0.9)
