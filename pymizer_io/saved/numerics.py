@@ -17,11 +17,17 @@ def differences(params: MizerParams, version: tuple[int, ...]) -> Iterator[str]:
             f"mizer 2.5 and 3.0 advance the components {quoted(moving)} once for each saved time, and later "
             "versions at every step, so their results agree only if t_save equals dt."
         )
+    if version < (3, 1) and diffuses_by_full_kernel(params):
+        yield "mizer 3.0 left the full predation kernel out of diffusion, so its results differ."
     if version < (3, 2) and (species := _outgrowing(params)):
         yield (
             f"Before mizer 3.2, {quoted(species)} could live on above w_max; "
             "now any fish there are removed, which can change results."
         )
+
+
+def diffuses_by_full_kernel(params: MizerParams) -> bool:
+    return params.raw.use_predation_diffusion and "pred_kernel" in params.comments
 
 
 def _outgrowing(params: MizerParams) -> list[str]:

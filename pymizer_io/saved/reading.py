@@ -7,12 +7,13 @@ import numpy as np
 from pymizer_io import rds
 from pymizer_io.errors import MizerError, notice, warn
 from pymizer_io.model import MizerParams, MizerSim
+from pymizer_io.model.sim import params_of
 from pymizer_io.model.slots import SIM_SLOTS
 from pymizer_io.saved.model_reading import carried_from, model_from
 from pymizer_io.saved.objects import PARAMS, describe, kind_of, slots_of
 from pymizer_io.saved.slot_reading import array_of, read_slot, wrong
 from pymizer_io.saved.to_python import to_python
-from pymizer_io.saved.upgrades import is_current, upgraded
+from pymizer_io.saved.upgrades import is_current, is_newer_than_known, upgraded
 from pymizer_io.saved.vectors import QUIET_NA, emptied, labels_of, shape_of
 
 
@@ -26,6 +27,11 @@ def from_r_object(value: Any, source: str = "The R object") -> MizerParams | Miz
     except MizerError as error:
         error.args = (f"{source}: {error}",)
         raise
+    if is_newer_than_known(params := params_of(result)):
+        warn(
+            f"{source}: it was saved by mizer {params.mizer_version}, which is newer than any that this "
+            "pymizer-io knows. Upgrade pymizer-io, or check its results with mz.validate()."
+        )
     if changes:
         notice(f"{source}: {' '.join(changes)}")
     return result

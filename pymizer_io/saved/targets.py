@@ -12,7 +12,7 @@ from pymizer_io import rds
 from pymizer_io.errors import MizerError, quoted, warn
 from pymizer_io.model import MizerParams
 from pymizer_io.model.slots import MIZER_VERSION, STOCK_RATES_FUNCS
-from pymizer_io.saved.numerics import differences
+from pymizer_io.saved.numerics import differences, diffuses_by_full_kernel
 from pymizer_io.saved.slot_writing import TABLE_CLASSES
 from pymizer_io.simulate.arrays import species_column
 
@@ -136,6 +136,8 @@ def _features(params: MizerParams) -> Iterator[tuple[str, Version]]:
     stamped = [name for name, entry in raw.extensions.items() if not isinstance(entry, str)]
     if dispatching := list(dict.fromkeys([*params._classes, *stamped])):
         yield f"extensions that act through the model's class ({quoted(dispatching)})", (3, 0)
+    if diffuses_by_full_kernel(params):
+        yield "diffusion from predation with a full predation kernel", (3, 1)
     if raw.second_order_w["flux"] != "upwind" or raw.second_order_w["bin_average"]:
         yield "the second-order scheme in size (second_order_w)", (3, 1)
     if "knife_edge_length" in list(raw.gear_params.get("sel_func", ())):

@@ -26,6 +26,7 @@ from pymizer_io.simulate.arrays import species_column
 
 Slots = dict[str, Any]
 
+_NEWEST_KNOWN = (3, 4)
 _CURRENT = (3, 0, 0, 9003)
 _KEEPS_ITS_ARRAYS = (2, 4, 1, 9001)
 # An old object's slots can hold anything, and the arithmetic of an upgrade takes them on trust.
@@ -42,6 +43,10 @@ def _version(slots: Slots) -> tuple[int, ...]:
 
 def is_current(slots: Slots) -> bool:
     return _version(slots) >= _CURRENT
+
+
+def is_newer_than_known(params: MizerParams) -> bool:
+    return tuple(map(int, re.findall("[0-9]{1,9}", params.raw.mizer_version)[:2])) > _NEWEST_KNOWN
 
 
 def upgraded(value: Any, changes: list[str]) -> MizerParams:

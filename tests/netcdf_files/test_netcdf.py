@@ -2,7 +2,6 @@
 
 import warnings
 
-import netCDF4
 import numpy as np
 import pandas as pd
 import pytest

@@ -75,6 +75,13 @@ def test_a_forks_slots_are_kept_and_its_diffusion_is_taken_over():
     assert "emigration" in to_r_object(params).attributes
 
 
+def test_a_version_from_the_future_opens_with_a_warning():
+    model = tree()
+    model.attributes["mizer_version"].values = [rds.Integer([4, 0, 0])]
+    with pytest.warns(mz.MizerWarning, match="newer than any"):
+        assert from_r_object(model).mizer_version == "4.0.0"
+
+
 def test_mizer_0_3_is_refused():
     model = old_model("0.4")
     del model.attributes["ft_pred_kernel_e"]
@@ -126,6 +133,7 @@ def test_an_object_written_for_an_older_mizer_has_the_layout_that_it_saves(versi
     [
         ("diffusion", "2.5", 'diffusion.*mizer_version="3.0"'),
         ("van_leer", "3.0", 'second-order.*mizer_version="3.1"'),
+        ("full_kernel", "3.0", "full predation kernel"),
         ("plain", "2.4", "Choose from"),
         ("plain", "new", "Choose from"),
     ],
