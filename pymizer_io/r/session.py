@@ -39,6 +39,18 @@ def _finds_r() -> bool:
     return not find_spec("rpy2") or bool(import_extra("rpy2.situation", "r", "Calling R").get_r_home())
 
 
+@contextmanager
+def _library_path_kept() -> Iterator[None]:
+    """rpy2 puts the system's folders first. That is too late for R, and breaks Pythons started afterwards."""
+    before = os.environ.get("LD_LIBRARY_PATH")
+    try:
+        yield
+    finally:
+        os.environ.pop("LD_LIBRARY_PATH", None)
+        if before is not None:
+            os.environ["LD_LIBRARY_PATH"] = before
+
+
 @cache
 def _rinterface() -> ModuleType:
     if not _finds_r():
@@ -52,8 +64,8 @@ def _rinterface() -> ModuleType:
 
         if not rinterface.embedded.isinitialized():
             # An interactive R would wait at a script's prompts, and open windows for its plots.
-            with warnings.catch_warnings():
-                warnings.filterwarnings("ignore", "Environment variable .* redefined by R")
+            with warnings.catch_warnings(), _library_path_kept():
+                warnings.filterwarnings("ignore", "(?s).*(redefined by R|by the main thread)")
                 rinterface.initr(interactive=False)
     except Exception as error:
         raise MizerError(

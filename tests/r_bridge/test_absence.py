@@ -53,3 +53,8 @@ def test_without_mizer():
 @needs_live_mizer
 def test_with_a_wrong_r_home(tmp_path):
     assert "R_HOME" in python(ASKING, R_HOME=str(tmp_path))
+
+
+@needs_live_mizer
+def test_later_processes_do_not_get_r_s_library_path():
+    assert python(ASKING + "import os; print(os.getenv('LD_LIBRARY_PATH'))", LD_LIBRARY_PATH=None) == "None\n"
