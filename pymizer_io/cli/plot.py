@@ -61,7 +61,9 @@ def plot(
         float | None, _option("--power", "Multiply number density by weight to this power.")
     ] = None,
     length: Annotated[bool, _option("--length", "Plot against length, not weight.")] = False,
-    panels: Annotated[bool, _option("--panels", "Growth curves: a panel for each species.")] = False,
+    panels: Annotated[
+        bool, _option("--panels", "Growth curves, ensemble: a panel for each species.")
+    ] = False,
     log: Annotated[
         str | None, _option("--log", "Logarithmic axes: x, y, xy or none. For a map's colours, y.")
     ] = None,

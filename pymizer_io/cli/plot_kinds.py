@@ -51,7 +51,7 @@ class Source:
             )
         if kind in _OVER_TIME and not isinstance(self.subject, mz.MizerSim):
             raise MizerError(
-                f"{self.file} holds a model, and {kind} is plotted through a run. Make one with: pymizer-io run"
+                f"{self.file} holds a model, and this plot needs a run. Make one with: pymizer-io run"
             )
 
     def check_species(self, names: Iterable[str]) -> None:

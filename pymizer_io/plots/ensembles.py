@@ -1,5 +1,6 @@
 """The spread of an ensemble through time."""
 
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -11,7 +12,7 @@ from pymizer_io.model.axes import numbers
 from pymizer_io.model.sim import params_of
 from pymizer_io.plots import canvas
 from pymizer_io.plots.arguments import Limits, Subject, log_axes, range_of, variable_of
-from pymizer_io.plots.chart import Chart, as_variant
+from pymizer_io.plots.chart import Chart, Curve, as_variant
 from pymizer_io.plots.lines import between, over_time, species_shown
 
 _NOT_MEMBERS = {"gear", "w", "w_full", "predator", "prey", "weight_class", "lat", "lon"}
@@ -43,12 +44,23 @@ def _members(array: xr.DataArray) -> xr.DataArray:
     return xr.DataArray(values[whole], one.coords, ("member", "time", "species"), array.name, array.attrs)
 
 
+def _fill(ax: Any, median: Chart, lower: Sequence[Curve], upper: Sequence[Curve]) -> None:
+    alpha = min(0.25, 0.4 / max(len(lower), 1) ** 0.5)  # many bands overlap, and would hide the lines
+    for low, high in zip(lower, upper, strict=True):
+        look = {"color": median.styles.colour(low.legend), "alpha": alpha}
+        if len(low.x) == 1:
+            ax.vlines(low.x, low.y, high.y, linewidth=8, **look)
+        elif (high.y > 0).any() or not median.y.log:
+            ax.fill_between(low.x, low.y, high.y, linewidth=0, **look)
+
+
 def plot_ensemble(
     ensemble: xr.Dataset | xr.DataArray,
     variable: str = "biomass",
     species: Any = None,
     quantiles: tuple[float, float] = (0.05, 0.95),
     *,
+    species_panel: bool = False,
     total: bool = False,
     tlim: Limits = None,
     ylim: Limits = None,
@@ -65,6 +77,7 @@ def plot_ensemble(
 
     `ensemble` is what `project_ensemble` returns. Members that failed are left out, with a warning. The
     band of the total is that of each member's own total. `params` gives colours if the ensemble has none.
+    `species_panel` gives each species a panel of its own.
     """
     shares = numbers(quantiles, "quantiles")
     if shares.shape != (2,) or not 0 <= shares[0] < shares[1] <= 1:
@@ -94,13 +107,17 @@ def plot_ensemble(
         canvas.sample(linewidth=8, alpha=0.25),
     )
     entries = [*median.entries(highlight), band] if legend else []
-    ax = canvas.axes_for(ax, [name for name, _ in entries])
-    for low, high in zip(lower.curves, upper.curves, strict=True):
-        look = {"color": median.styles.colour(low.legend), "alpha": 0.22}
-        if len(low.x) == 1:
-            ax.vlines(low.x, low.y, high.y, linewidth=8, **look)
-        elif (high.y > 0).any() or not log_y:
-            ax.fill_between(low.x, low.y, high.y, linewidth=0, **look)
-    median.draw(ax, highlight)
-    canvas.add_legend(ax, entries)
-    return ax
+    count = len(median.curves)
+    parts = [slice(i, i + 1) for i in range(count)] if species_panel and count else [slice(None)]
+    if species_panel:
+        entries = entries[-1:]
+    panels = canvas.panels_for(ax, len(parts), [name for name, _ in entries])
+    for panel, part in zip(panels.axes, parts, strict=True):
+        own = replace(median, curves=median.curves[part])
+        _fill(panel, own, lower.curves[part], upper.curves[part])
+        own.draw(panel, highlight)
+        if species_panel and count:
+            canvas.add_title(panel, own.curves[0].name)
+    canvas.label_outer(panels.axes)
+    canvas.add_legend(panels.beside, entries)
+    return panels.returned

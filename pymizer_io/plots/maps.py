@@ -1,12 +1,13 @@
 """A result over a grid of ocean columns, as a map."""
 
+import textwrap
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from pymizer_engine.model import Array
-from pymizer_io.errors import MizerError, quoted
+from pymizer_io.errors import MizerError, quoted, warn
 from pymizer_io.plots import canvas
 from pymizer_io.plots.arguments import Limits, at_time, chosen, range_of, variable_of
 from pymizer_io.plots.labels import label_of, literal
@@ -32,6 +33,8 @@ def _field(array: xr.DataArray, species: Any, time: float | None) -> tuple[xr.Da
         title = [" + ".join(names) if len(names) <= 2 else f"Sum of {len(names)} species"]
     elif species is not None:
         raise MizerError("This array is not by species. Leave `species` out.")
+    if "weight_class" in array.dims:
+        title.append(f"Sum of {array.sizes['weight_class']} weight classes")
     array = array.sum(
         [dim for dim in ("species", "weight_class") if dim in array.dims], skipna=False, keep_attrs=True
     )
@@ -116,6 +119,8 @@ def plot_map(
     zero on a logarithmic scale. `return_data` gives the mapped DataArray.
     """
     field, title = _field(variable_of(grid, variable), species, time)
+    if isinstance(grid, xr.Dataset) and "failed" in grid and (failed := int((grid["failed"] == 1).sum())):
+        warn(f"The run failed in {failed} of the cells. Where they have no value, they look like land.")
     if return_data:
         return field
     field, colours = field.compute(), canvas.library("colors")
@@ -135,5 +140,5 @@ def plot_map(
     literal(ax.set_title(title, fontsize="medium"))
     if legend:
         bar = ax.figure.colorbar(painted, cax=ax.inset_axes((1.03, 0, 0.04, 1)), label=label_of(field))
-        literal(bar.ax.yaxis.label)
+        literal(bar.ax.yaxis.label).set_text(textwrap.fill(bar.ax.yaxis.label.get_text(), 40))
     return ax

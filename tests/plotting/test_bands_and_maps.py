@@ -41,6 +41,20 @@ def test_the_band_lies_between_quantiles_of_the_members(ensemble):
     assert legend(ax) == ["Cod", "Total", "25 to 75% of 12"]
 
 
+def test_a_panel_for_each_species(ensemble):
+    first, second, _ = mz.plot_ensemble(ensemble, species_panel=True).figure.axes
+    assert [(ax.get_title(), len(ax.collections)) for ax in (first, second)] == [("Cod", 1), ("$Dab$", 1)]
+    assert_allclose(lines(second)["$Dab$"][:, 1], ensemble.biomass[..., 1].median(["f", "kappa"]))
+
+
+def test_failed_cells_are_not_passed_off_as_land():
+    grid = grid_of(("lat", "lon"), (1, 2), lat=[0], lon=[0, 1]).assign(
+        failed=(("lat", "lon"), [[True, False]])
+    )
+    with pytest.warns(mz.MizerWarning, match="failed in 1 of"):
+        mz.plot_map(grid)
+
+
 def test_a_member_that_fails_late_is_left_out_throughout(ensemble):
     members = ensemble.biomass.isel(f=0).copy()
     members[0, 3:] = np.nan

@@ -85,6 +85,19 @@ def test_two_objects_of_one_workspace(drawn, small, tmp_path):
     assert_array_equal(ax.lines[2].get_ydata(), 2 * ax.lines[0].get_ydata())
 
 
+def test_an_ensemble_and_a_grid_are_recognised(drawn, small, tmp_path):
+    members = [small.replace(initial_effort=[effort, effort]) for effort in (0.5, 1.0, 2.0)]
+    runs = mz.project_ensemble(members, t_max=2, backend="numpy", progress=False, path=tmp_path / "runs.nc")
+    ax = drawn(tmp_path / "runs.nc", "--variable", "yield", "--species", "Pike")
+    assert_array_equal(lines(ax)["Pike"][:, 1], runs["yield"].sel(species="Pike").median("member"))
+    assert ax.lines[0].get_color() == mz.get_colours(small)["Pike"]
+    assert "--kind ensemble" in refusal("plot", tmp_path / "runs.nc", "-k", "diet", "-o", tmp_path / "x.png")
+    grid = runs.rename(member="cell").assign_coords(lat=("cell", [1, 2, 3]), lon=("cell", [4, 5, 6]))
+    grid[["biomass"]].assign_attrs(pymizer_io_kind="grid").to_netcdf(tmp_path / "grid.nc")
+    dots = drawn(tmp_path / "grid.nc", "--species", "Pike", "--time", 1).collections[0]
+    assert_array_equal(dots.get_array(), runs.biomass.sel(species="Pike", time=1))
+
+
 def test_two_files(drawn, run, tmp_path):
     assert legend(drawn(MODEL, "--compare", RUN))[-2:] == [MODEL.name, RUN.name]
     assert drawn(MODEL, "--compare", RUN, "-k", "relative").get_ylabel() == "Relative difference"
