@@ -5,12 +5,13 @@ from typing import Annotated, Any
 
 import typer
 
+import pymizer_io as mz
 from pymizer_io.atomic import replacing
 from pymizer_io.cli import options
 from pymizer_io.cli.inputs import load_functions
 from pymizer_io.cli.outfiles import check_outputs
 from pymizer_io.cli.output import tell
-from pymizer_io.cli.plot_kinds import PLOTS, drawing, options_of, source_in, time_options
+from pymizer_io.cli.plot_kinds import PLOTS, Source, drawing, options_of, source_in, time_options
 from pymizer_io.errors import MizerError, import_extra, suggestion
 
 _SUFFIXES = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
@@ -87,27 +88,31 @@ def plot(
         raise MizerError(f'--log takes x, y, xy or none, not "{log}".')
     import_extra("matplotlib", "plot", "Plotting").use("Agg")
     load_functions(functions, r_source)
-    source = source_in(file, name)
-    other = source_in(compare or file, compare_name) if compare or compare_name else None
-    kind = kind or source.only_kind or ("spectra" if other else "overview")
-    draw = drawing(kind, source, other)
-    source.check_species([*(species or ()), *(set(highlight or ()) - {"Resource", "Total"})])
-    given = {
-        "species": species,
-        "highlight": highlight,
-        "total": total or None,
-        "power": power,
-        "size_axis": "l" if length else None,
-        "species_panel": panels or None,
-        "log": log and ("y" in log if kind == "map" else log.removeprefix("none")),
-        "variable": variable,
-    } | time_options(time, kind)
-    given = {key: value for key, value in given.items() if value is not None}
-    if unused := sorted(given.keys() - options_of(kind, source)):
-        raise MizerError(
-            f"--{_FLAGS.get(unused[0], unused[0])} does not apply to this {kind} plot. Leave it out."
-        )
-    figure = draw(**given).figure
+    other = (
+        Source(compare or file, compare_name, mz.read(compare or file, name=compare_name))
+        if compare or compare_name
+        else None
+    )
+    with source_in(file, name) as source:
+        kind = kind or source.only_kind or ("spectra" if other else "overview")
+        draw = drawing(kind, source, other)
+        source.check_species([*(species or ()), *(set(highlight or ()) - {"Resource", "Total"})])
+        given = {
+            "species": species,
+            "highlight": highlight,
+            "total": total or None,
+            "power": power,
+            "size_axis": "l" if length else None,
+            "species_panel": panels or None,
+            "log": log and ("y" in log if kind == "map" else log.removeprefix("none")),
+            "variable": variable,
+        } | time_options(time, kind)
+        given = {key: value for key, value in given.items() if value is not None}
+        if unused := sorted(given.keys() - options_of(kind, source)):
+            raise MizerError(
+                f"--{_FLAGS.get(unused[0], unused[0])} does not apply to this {kind} plot. Leave it out."
+            )
+        figure = draw(**given).figure
     try:
         with replacing(output) as temporary:
             figure.savefig(temporary, format=output.suffix[1:].lower(), dpi=dpi, bbox_inches="tight")

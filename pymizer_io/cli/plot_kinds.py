@@ -1,7 +1,8 @@
 """The kinds of plot that the command offers, and what each is drawn from."""
 
 import inspect
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -39,7 +40,7 @@ class Source:
     file: Path
     name: str | None
     subject: Any
-    only_kind: str | None  # of a Dataset
+    only_kind: str | None = None  # of a Dataset
 
     def check_kind(self, kind: str) -> None:
         if self.only_kind not in (None, kind):
@@ -68,10 +69,15 @@ class Source:
                 raise MizerError(f'There is no species "{name}". {suggestion(name, known)}')
 
 
-def source_in(file: Path, name: str | None) -> Source:
-    from pymizer_io.plots.results import open_results
+@contextmanager
+def source_in(file: Path, name: str | None) -> Iterator[Source]:
+    from pymizer_io.plots.results import open_results, plot_for
 
-    return Source(file, name, *(open_results(file) or (mz.read(file, name=name), None)))
+    if kind := plot_for(file):
+        with open_results(file) as results:
+            yield Source(file, name, results, kind)
+    else:
+        yield Source(file, name, mz.read(file, name=name))
 
 
 def time_options(time: list[float] | None, kind: str) -> dict[str, Any]:

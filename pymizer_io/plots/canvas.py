@@ -179,8 +179,9 @@ def add_legend(ax: "Axes", entries: Sequence[Entry]) -> None:
         before = zip((text.get_text() for text in earlier.get_texts()), earlier.legend_handles, strict=True)
         entries = [*(entry for entry in before if entry[0] not in shown), *entries]
     height = ax.get_position().height * ax.figure.bbox.height / ax.figure.dpi
+    artists: list[Any] = [artist for _, artist in entries]
     legend = ax.legend(
-        [artist for _, artist in entries],
+        artists,
         ["name"] * len(entries),  # matplotlib leaves out a label that starts with an underscore
         loc="center left",
         bbox_to_anchor=(1.01, 0.5),

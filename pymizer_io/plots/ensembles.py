@@ -99,8 +99,8 @@ def plot_ensemble(
 
     lower, median, upper = (chart_at(share) for share in (shares[0], 0.5, shares[1]))
     if return_data:
-        parts = {"lower": lower, "median": median, "upper": upper}
-        curves = [curve for name, chart in parts.items() for curve in as_variant(chart.curves, name)]
+        charts = {"lower": lower, "median": median, "upper": upper}
+        curves = [curve for name, chart in charts.items() for curve in as_variant(chart.curves, name)]
         return replace(median, curves=curves, variants="Statistic").frame()
     band = (
         f"{100 * shares[0]:g} to {100 * shares[1]:g}% of {len(members)}",

@@ -88,6 +88,7 @@ def test_two_objects_of_one_workspace(drawn, small, tmp_path):
 def test_an_ensemble_and_a_grid_are_recognised(drawn, small, tmp_path):
     members = [small.replace(initial_effort=[effort, effort]) for effort in (0.5, 1.0, 2.0)]
     runs = mz.project_ensemble(members, t_max=2, backend="numpy", progress=False, path=tmp_path / "runs.nc")
+    runs.load().close()
     ax = drawn(tmp_path / "runs.nc", "--variable", "yield", "--species", "Pike")
     assert_array_equal(lines(ax)["Pike"][:, 1], runs["yield"].sel(species="Pike").median("member"))
     assert ax.lines[0].get_color() == mz.get_colours(small)["Pike"]

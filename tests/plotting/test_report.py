@@ -15,6 +15,7 @@ import pymizer_io as mz
 from commands.running import refusal, succeeds
 from plotting.drawn import AWKWARD, renamed, with_columns
 from pymizer_io.model.show import printable
+from pymizer_io.plots.report.figures import Gallery
 from pymizer_io.saved import to_r_object
 from support import FIXTURES, SHARED, fixture, needs_shared
 
@@ -96,6 +97,13 @@ def test_a_model_that_lacks_functions_says_what_is_not_shown(tmp_path):
     assert re.search(r'Not shown\s*Feeding level.*needs "seasonalEncounter"', page.text)
     assert "Validation" not in page.text and str(FIXTURES) not in page.text
     assert "--force" in refusal("report", FIXTURES / "extended.rds", "-o", page.path)
+
+
+def test_diets_use_only_colours_that_the_key_explains(small):
+    marked = with_columns(mz.set_colours(small, {"Smelt": "#123456"}), is_background=[True, False, False])
+    sources = re.findall('base64,([^"]+)', Gallery(marked)._diets())
+    pictures = b"".join(map(base64.b64decode, sources))
+    assert b"#bebebe" in pictures and b"#123456" not in pictures
 
 
 @pytest.fixture

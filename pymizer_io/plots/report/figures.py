@@ -124,6 +124,9 @@ class Gallery:
 
     def _diets(self) -> str:
         sizes, styles = sizes_of("w", None, None, log=True), styles_of(self.subject)
+        # The page's one key has a single entry for all background species.
+        behind = dict.fromkeys(background_species(params_of(self.subject)), styles.colour("Background"))
+        styles = Styles({**styles.colours, **behind}, {})
         x = canvas.Axis(sizes.axis.label, log=True, ticks=3)
         figures = [
             _figure(predator, partial(diet.draw_diet, diet=eaten, styles=styles, x=x), small=True)
