@@ -71,7 +71,7 @@ class Outliner:
         return self._opaque(value, path)
 
     def _opaque(self, value: Any, path: tuple[str, ...]) -> Any:
-        self.opaque.append(to_r(value, _lists_in(value), _where(path)))
+        self.opaque.append(to_r(value, _own_form(value), _where(path)))
         return {"r": len(self.opaque) - 1} | ({"as_is": True} if isinstance(value, rds.Value) else {})
 
     def table(self, table: pd.DataFrame, path: tuple[str, ...], dim: str | None = None) -> Any:
@@ -193,20 +193,23 @@ def _alike(first: Any, state: Any) -> bool:
     return len(kinds) == 1 or kinds == {"i", "f"}
 
 
-def _lists_in(value: Any, depth: int = 0) -> Any:
-    """A form that keeps every list a list, where to_r would make a vector of one that holds scalars."""
+def _own_form(value: Any, depth: int = 0) -> Any:
+    """A form under which to_r keeps Python's types: left alone, it makes doubles of integers and lists."""
     if depth > DEEPEST:
         return None
+    if isinstance(value, int | np.integer | np.ndarray | xr.DataArray):
+        dtype = np.asarray(value).dtype
+        return rds.Raw([]) if dtype == np.uint8 else rds.Integer([]) if dtype.kind in "iu" else None
     if isinstance(value, Mapping):
-        forms = [_lists_in(item, depth + 1) for item in value.values()]
+        forms = [_own_form(item, depth + 1) for item in value.values()]
         return rds.List(forms, {"names": rds.Character([str(key) for key in value])})
     if isinstance(value, pd.DataFrame) and list(value) == ["cells"] and value["cells"].dtype == object:
         cells = value["cells"].tolist()
         if not all(isinstance(cell, rds.Value) for cell in cells):
             shell = {"names": rds.Character("cells"), "class": rds.Character("data.frame")}
             rows = {"row.names": rds.Integer([rds.NA_INTEGER, -len(cells)])}
-            return rds.List([_lists_in(cells, depth + 1)], shell | rows)
-    return rds.List([_lists_in(item, depth + 1) for item in value]) if isinstance(value, list) else None
+            return rds.List([_own_form(cells, depth + 1)], shell | rows)
+    return rds.List([_own_form(item, depth + 1) for item in value]) if isinstance(value, list) else None
 
 
 def _where(path: tuple[str, ...]) -> str:
