@@ -1,5 +1,6 @@
 """Attaching temperature and plankton to a model, in the form that therMizer stores them."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -7,7 +8,6 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from pymizer_engine.forcing import BoundsClock
 from pymizer_io.errors import MizerError, notice, warn
 from pymizer_io.model.axes import numbers
 from pymizer_io.model.params import MizerParams, require_params
@@ -16,7 +16,7 @@ from pymizer_io.ocean.basis import Basis, area_caveat, limits_caveat
 from pymizer_io.ocean.plankton import log10_per_bin, require_one_place
 from pymizer_io.ocean.reading.readers import sea_water
 from pymizer_io.ocean.reading.units import celsius_conversion
-from pymizer_io.ocean.spans import Layout, Span, lay_out, span_of
+from pymizer_io.ocean.spans import Layout, Span, lay_out, records_of, span_of
 from pymizer_io.ocean.spectrum import Groups, positive
 from pymizer_io.ocean.thermal import (
     placeholder_limits,
@@ -26,7 +26,9 @@ from pymizer_io.ocean.thermal import (
     warn_of_intolerable,
 )
 from pymizer_io.simulate import thermizer
-from pymizer_io.simulate.dispatch import Dispatch
+from pymizer_io.simulate.choices import choices_of
+
+_PLANKTON = {thermizer.PLANKTON}
 
 
 def set_forcing(
@@ -96,8 +98,8 @@ def attach(
     **thermal: Any,
 ) -> tuple[MizerParams, Layout]:
     """`set_forcing`, and which record of each series went into each row."""
-    own, basis = _own_series(params), Basis.of(params)
-    series = dict(own)
+    own = _own_series(params, {"temperature": temperature, "plankton": plankton})
+    series, basis = dict(own), Basis.of(params)
     if area is not None or volume is not None:
         area, volume = (v if v is None else positive(v, n) for n, v in (("area", area), ("volume", volume)))
         basis = replace(basis, area=area, volume=volume, matched=False)
@@ -133,23 +135,23 @@ def attach(
     return params, layout
 
 
-def _own_series(params: MizerParams) -> dict[str, _Series]:
-    forcing = Dispatch(params, lazily=True).forcing
-    if forcing is None:
-        return {}
-    if isinstance(forcing.clock, BoundsClock):
-        rows = np.flatnonzero(np.diff(forcing.clock.edges) > 0)
-        edges = np.unique(forcing.clock.edges)
-        span = Span(edges, forcing.clock.beyond == "cycle" and edges[-1] - edges[0] <= 1)
-        span = Span() if len(rows) == 1 and forcing.clock.beyond != "refuse" else span
-    else:
-        rows = np.argsort(forcing.clock.labels)
-        span = span_of(xr.DataArray(rows, {"time": forcing.clock.labels[rows]}), "model's forcing")
-    series = {}
-    if forcing.thermal:
-        series["temperature"] = _Series(forcing.thermal.temperature[rows], span, storing.realms_of(params))
-    if forcing.plankton:
-        series["plankton"] = _Series(forcing.plankton.log10_per_bin[rows], span)
+def _own_series(params: MizerParams, replaced: Mapping[str, Any]) -> dict[str, _Series]:
+    """The forcing that the model has. What no longer fits it is passed over if it is being replaced."""
+    in_use, series = choices_of(params).native_thermizer, {}
+    for name, functions in (("temperature", in_use - _PLANKTON), ("plankton", in_use & _PLANKTON)):
+        try:
+            forcing = thermizer.forcing_of(params, functions)
+        except MizerError:
+            if replaced[name] is None:
+                raise
+            notice(f"The model's earlier {name} forcing no longer fits it, and none of it is kept.")
+            continue
+        if forcing and forcing.thermal:
+            rows, span = records_of(forcing.clock)
+            series[name] = _Series(forcing.thermal.temperature[rows], span, storing.realms_of(params))
+        elif forcing and forcing.plankton:
+            rows, span = records_of(forcing.clock)
+            series[name] = _Series(forcing.plankton.log10_per_bin[rows], span)
     return series
 
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from pymizer_engine.forcing import SLACK, BoundsClock
+from pymizer_engine.forcing import SLACK, BoundsClock, Clock
 from pymizer_io.errors import MizerError, notice, suggestion
 from pymizer_io.limits import check_run_memory
 from pymizer_io.model.axes import numbers
@@ -30,6 +30,8 @@ def span_of(series: xr.DataArray | xr.Dataset, what: str) -> Span:
     if "time" not in series.coords or (series["time"].size == 1 and "time_start" not in series.coords):
         if series.sizes.get("time", 1) > 1:
             raise MizerError(f"The {what} has no times. Give it a time coordinate of dates or years.")
+        if "source" in series.attrs:
+            notice(f"The {what} is one record without time bounds, so it holds at all times.")
         return Span()
     if not series["time"].size:
         raise MizerError(f"The {what} holds no records. Choose times that its files cover.")
@@ -57,6 +59,17 @@ def span_of(series: xr.DataArray | xr.Dataset, what: str) -> Span:
     arrays = [series] if isinstance(series, xr.DataArray) else [series, *series.values()]
     repeats = any("climatology" in each.attrs for each in arrays)
     return Span(np.where(np.abs(edges - months) < 4 * SLACK, months, edges), repeats, calendar)
+
+
+def records_of(clock: Clock) -> tuple[np.ndarray, Span]:
+    """The stored rows that are records, in order, and when they hold."""
+    if not isinstance(clock, BoundsClock):
+        rows = np.argsort(clock.labels)
+        return rows, span_of(xr.DataArray(rows, {"time": clock.labels[rows]}), "model's forcing")
+    rows, edges = np.flatnonzero(np.diff(clock.edges) > 0), np.unique(clock.edges)
+    if len(rows) == 1 and clock.beyond != "refuse":
+        return rows, Span()
+    return rows, Span(edges, clock.beyond == "cycle" and edges[-1] - edges[0] <= 1)
 
 
 def _years(times: xr.DataArray, what: str) -> tuple[np.ndarray, str | None]:

@@ -1,6 +1,7 @@
 """compliance-checker, kept off the network."""
 
 import socket
+from importlib import import_module
 from unittest import mock
 
 import pytest
@@ -13,7 +14,7 @@ def cf_findings(path):
     ).CheckSuite()
     refuse = mock.Mock(side_effect=OSError("no network in tests"))
     with mock.patch.object(socket.socket, "connect", refuse), mock.patch("socket.getaddrinfo", refuse):
-        suite.load_all_available_checkers()
+        suite.checkers["cf:1.8"] = import_module("compliance_checker.cf.cf_1_8").CF1_8Check
         with suite.load_dataset(str(path)) as dataset:
             groups, crashes = suite.run_all(dataset, ["cf:1.8"])["cf:1.8"]
     assert not crashes and not refuse.called

@@ -151,6 +151,15 @@ def test_what_is_not_given_stays(forced, forced_run, temperature, plankton):
         assert_agrees(mz.project(params, dt=1 / 12, t_max=2, backend="numpy").n[-1], forced_run.n[-1], 1e-12)
 
 
+def test_forcing_that_no_longer_fits_can_be_replaced():
+    other = force(YEARLY).other_params["other"]
+    stale = force(YEARLY).replace(other_params={"other": other | {"exposure": other["exposure"][:, :2]}})
+    with pytest.raises(mz.MizerError, match="Attach the forcing again"):
+        mz.project(stale)
+    with pytest.warns(mz.MizerNotice, match="no longer fits"):
+        assert met(mz.ocean.set_forcing(stale, YEARLY + 1), 2000) == [6]
+
+
 def test_realms():
     named = force(pd.DataFrame({"Pike": [3.0], "Smelt": [1.0], "Perch": [2.0]}))
     np.testing.assert_array_equal(named.other_params["other"]["exposure"], np.eye(3)[[2, 0, 1]])
@@ -198,8 +207,9 @@ def test_a_function_of_the_model_is_not_replaced():
      {"temperature": np.nan}, {"temperature": YEARLY[::-1]}, {"temperature": YEARLY[:0]},
      {"temperature": YEARLY.set_axis(list("abc"))}, {"temperature": xr.DataArray([1.0, 2], dims="time")},
      {"temperature": pd.Series(9.0, pd.to_datetime(["2001-01", "2001-02", "2001-03", "2001-06"]))},
-     {"temp_min": 25}, {"temp_min": [1, 2]}, {"temp_min": {"Cod": 1}}, {"temp_max": "warm"}, {"temp_max": 300},
+     {"temp_min": 25}, {"temp_min": [1, 2]}, {"temp_min": {"Cod": 1}}, {"temp_max": "warm"},
      {"beyond": "wrap"}, {"years": (1990, 2001)}, {"years": "x"}, {"area": -1}, {"plankton": 3},
+     {"temp_max": 300},
      {"plankton": xr.Dataset()}, {"plankton": xr.DataArray([1.0], dims="w_full")}, {"exposure": [[2, 1, 1]]},
      {"vertical_migration": {"abyss": 1}}, {"vertical_migration": np.ones((2, 3))}],
 )  # fmt: skip

@@ -258,6 +258,13 @@ def test_whole_grid_is_read_only_where_it_is_indexed(read):
         grid.load()
 
 
+def test_files_are_left_closed(read, tmp_path):
+    grid = read(surface())
+    assert grid[0, 0, 0] == 5
+    save(surface(first=1), tmp_path / "0.nc")  # HDF5 refuses this while the file is open
+    assert grid[0, 0, 0] == 6
+
+
 def test_a_dataset_that_xarray_decoded(tmp_path):
     with xr.open_dataset(save(surface(), tmp_path / "sea.nc")) as sea:
         assert_values(mz.ocean.read_temperature(sea, 10, -30), [5, 6, 7])

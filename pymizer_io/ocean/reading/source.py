@@ -3,12 +3,14 @@
 import glob
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import closing
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
+from xarray.backends import NetCDF4DataStore
 
 from pymizer_io.atomic import PathLike
 from pymizer_io.errors import MizerError
@@ -23,6 +25,8 @@ _FILL_FROM = 1e19
 class File:
     label: str
     data: xr.Dataset
+    # Of a file opened here. A dataset closes only once, but its store can each time that it has reopened.
+    store: NetCDF4DataStore | None = None
 
     @property
     def variables(self) -> dict[str, xr.Variable]:
@@ -37,7 +41,7 @@ def open_files(files: Files) -> list[File]:
     opened = [file for item in ([files] if single else files) for file in _open(item)]  # type: ignore[union-attr]
     if not opened:
         raise MizerError("No ocean file was given. Give a path, a pattern such as tos_*.nc, or a list.")
-    return list({file.label if file.label != "the dataset" else id(file): file for file in opened}.values())
+    return list({id(file) if file.store is None else file.label: file for file in opened}.values())
 
 
 def _open(item: object) -> Iterator[File]:
@@ -50,13 +54,11 @@ def _open(item: object) -> Iterator[File]:
         raise MizerError(f"Ocean output is a NetCDF path or an xarray Dataset, not {type(item).__name__}.")
     for path in _expand(Path(item).expanduser()):
         try:
-            with xr.open_dataset(
-                path, engine="netcdf4", decode_cf=False, cache=False
-            ) as data:  # Closed now; xarray reopens it when values are asked for.
-                pass
+            with closing(NetCDF4DataStore.open(str(path.absolute()))) as store:
+                data = xr.open_dataset(store, decode_cf=False, cache=False)
         except (OSError, ValueError, RuntimeError) as error:
             raise MizerError(f"{path}: {_why_unreadable(path, error)}") from error
-        yield File(str(path), data)
+        yield File(str(path), data, store)
 
 
 def _expand(path: Path) -> list[Path]:
@@ -85,8 +87,8 @@ def _why_unreadable(path: Path, error: Exception) -> str:
 def close(files: Iterable[File]) -> None:
     """Release the files that were opened here; they reopen on the next read."""
     for file in files:
-        if file.label != "the dataset":
-            file.data.close()
+        if file.store is not None:
+            file.store.close()
 
 
 def attribute(variable: xr.Variable, name: str) -> str:
