@@ -10,6 +10,8 @@ TEXT = (
     "legend_name",
 )
 FLAGS = ("is_background",)
+LISTS = ("kernel_p", "kernel_mean", "kernel_sd")
+"""A cell of these may hold several numbers, one for each part of a mixture."""
 
 _SIZES = ["max", "inf", "mat", "mat25", "min", "repro_max"]
 WEIGHTS = (*(f"w_{size}" for size in _SIZES), "knife_edge_size", "sigmoidal_weight")
@@ -30,6 +32,7 @@ SPECIES = (
     *("kernel_exp", "kernel_l_l", "kernel_u_l", "kernel_l_r", "kernel_u_r"),
     *("biomass_observed", "biomass_cutoff", "number_observed", "number_cutoff"),
     *("is_background", "linecolour", "linetype", "legend_name"),
+    *LISTS,
     *GEAR,
 )
 

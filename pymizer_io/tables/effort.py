@@ -163,7 +163,7 @@ def _from_tidy(
     times = _times(table, mark)
     gears = [known.find(text) or text for text in map(as_text, table.columns[gear])]
     for row, cell in enumerate(table.columns[gear]):
-        if is_missing(cell):
+        if is_missing(cell) and gears[row] not in known.names:
             raise MizerError(f"{table.place(row)}: this row names no gear. Name one, or remove the row.")
     if repeat := first_repeat(list(zip(times, gears, strict=True))):
         first, second = repeat

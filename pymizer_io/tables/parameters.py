@@ -125,7 +125,7 @@ def _converted(table: Table, vocabulary: Vocabulary, decimal: str | None) -> pd.
     numeric = [
         i
         for i, name in enumerate(table.header)
-        if name in vocabulary.known and name not in columns.TEXT + columns.FLAGS
+        if name in vocabulary.known and name not in columns.TEXT + columns.FLAGS + columns.LISTS
     ]
     mark = decimal_mark(table, numeric, decimal)
     converted: dict[str, Any] = {}
@@ -135,14 +135,19 @@ def _converted(table: Table, vocabulary: Vocabulary, decimal: str | None) -> pd.
         elif name in columns.FLAGS:
             converted[name] = _flags(table, i)
         elif name in columns.TEXT:
-            converted[name] = _texts(table.columns[i])
+            converted[name] = _texts(table.columns[i], literal=table.typed and name in ("species", "gear"))
         else:
             converted[name] = table.columns[i] if table.typed else _inferred(table, i, numeric, decimal)
     return pd.DataFrame(converted)
 
 
-def _texts(cells: pd.Series) -> pd.Series:
-    texts = [np.nan if is_missing(cell) else as_text(cell) for cell in cells]
+def _texts(cells: pd.Series, literal: bool = False) -> pd.Series:
+    """With `literal`, "NA" is a name: a frame has its own mark for a missing value."""
+
+    def is_absent(cell: Any) -> bool:
+        return not cell.strip() if literal and isinstance(cell, str) else is_missing(cell)
+
+    texts = [np.nan if is_absent(cell) else as_text(cell) for cell in cells]
     return pd.Series(texts, dtype=None if any(isinstance(text, str) for text in texts) else object)
 
 

@@ -140,3 +140,14 @@ def test_a_gear_that_may_be_the_one_above_warns(saved, gear, cause):
 def test_a_model_may_have_no_gear(columns):
     frame = mz.read_gear_params(pd.DataFrame(columns=columns), ["Cod"])
     assert (len(frame), list(frame)) == (0, ["species", "gear"])
+
+
+def test_the_columns_of_a_mixture_kernel_keep_their_lists():
+    table = pd.DataFrame({"species": ["Cod"], "kernel_p": [[0.3, 0.7]], "Kernel mean": [[2.0, 6.0]]})
+    assert mz.read_species_params(table).iloc[0].tolist() == ["Cod", [0.3, 0.7], [2.0, 6.0]]
+
+
+def test_in_a_frame_na_can_be_a_name():
+    table = mz.read_gear_params(pd.DataFrame({"species": ["NA", "Cod"], "gear": ["NA", None]}), ["NA", "Cod"])
+    assert table["species"].tolist() == ["NA", "Cod"]
+    assert table["gear"].isna().tolist() == [False, True]

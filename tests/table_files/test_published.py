@@ -52,7 +52,7 @@ def test_the_tables_build_mizers_model(name):
 def test_effort_by_species_is_refused_for_a_model_with_other_gears(name):
     params = built(name)
     with pytest.raises(
-        mz.MizerError, match="are not gears of the model.* a gear for each species"
+        mz.MizerError, match=r"are not gears of the model.* a gear for each species"
     ) as refused:
         mz.project(params, effort=SHARED / "tables" / name / "effort.csv")
     assert "effort.csv, row 1" in str(refused.value)
