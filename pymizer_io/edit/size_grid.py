@@ -9,6 +9,7 @@ from pymizer_engine.model import Array
 from pymizer_io.analysis.selection import species_mask
 from pymizer_io.build.arguments import non_negative, public
 from pymizer_io.build.draft import Draft, initial_rates
+from pymizer_io.build.gears import gear_names
 from pymizer_io.build.grid import egg_bins, size_grid
 from pymizer_io.build.predation import full_kernel
 from pymizer_io.build.setting import validate
@@ -62,7 +63,10 @@ def adjust_size_grid(
             "The model's pred_kernel was set by hand, and cannot be extended to new sizes. "
             "Call set_pred_kernel(params, reset=True) first."
         )
-    new = rebuilt(old, _stand_ins(old, low, high), old.gear, grid, 0, interaction=old.interaction)
+    efforts = dict(zip(old.gears, old.initial_effort, strict=True))
+    effort = [efforts.get(gear, np.nan) for gear in gear_names(old.gear)] or None
+    sheet = _stand_ins(old, low, high)
+    new = rebuilt(old, sheet, old.gear, grid, 0, interaction=old.interaction, initial_effort=effort)
     _warn_of_losses(old, new, tol)
     carry_over(old, new, np.flatnonzero(kept))
     _carry_frozen(old, new)
@@ -124,13 +128,13 @@ def _within(sheet: Sheet, sizes: Sheet, low: float, high: float) -> Sheet:
 
 
 def _carry_frozen(old: Draft, new: Draft) -> None:
-    """The effort, and the arrays that no table describes. A selectivity goes on at its end values."""
+    """The arrays that no table describes. A selectivity goes on at its end values."""
     fish_from, fish_to = shared_bins(old.w, new.w)
     nearest = np.clip(np.arange(len(new.w)) - fish_to.start + fish_from.start, 0, len(old.w) - 1)
     if old.is_frozen("selectivity") and old.is_frozen("catchability"):
         new.gears = old.gears
-    rows = [old.gears.index(gear) for gear in new.gears]
-    new.initial_effort = old.initial_effort[rows]
+        new.initial_effort = old.initial_effort
+    rows = [old.gears.index(gear) for gear in new.gears if gear in old.gears]
     if old.is_frozen("selectivity"):
         new.selectivity = old.selectivity[rows][:, :, nearest]
     if old.is_frozen("catchability"):
