@@ -1,6 +1,7 @@
 """Running the members of a job, one after another, and keeping only their outputs."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
@@ -61,15 +62,16 @@ class Task:
         backends.chosen(self.backend, 0)  # a worker without numba is no fault of a member
         values = {name: np.empty((stop - start, *shape)) for name, shape in self.shapes.items()}
         failures, paths = {}, []
-        given = own = None
+        given, own = None, None
         for index, member in zip(range(stop - start), members, strict=True):
             try:
                 if isinstance(member, MizerError):
                     raise member
                 if own is None or member.params is not given:
-                    given, own = member.params, _without_cache(member.params, own)
+                    own = Dispatch(_without_cache(member.params, own.params if own else None))
+                    given = member.params
                 mine = {name: array[index] for name, array in values.items()}
-                paths.append(self._run_one(member._replace(params=own), mine, stopped))
+                paths.append(self._run_one(_forced(own, member.forcing), member, mine, stopped))
             except MizerError as error:
                 failures[start + index] = str(error)
                 paths.append("")
@@ -77,12 +79,10 @@ class Task:
                     array[index] = np.nan
         return Chunk(start, stop, values, failures, paths)
 
-    def _run_one(self, member: Member, values: dict[str, Array], stopped: Callable[[], bool]) -> str:
-        dispatch, schedule, state = (
-            dispatch_of(member),
-            member.schedule,
-            member.state or state_of(member.params),
-        )
+    def _run_one(
+        self, dispatch: Dispatch, member: Member, values: dict[str, Array], stopped: Callable[[], bool]
+    ) -> str:
+        schedule, state = member.schedule, member.state or state_of(member.params)
         means = any(output.over_intervals for output in self.outputs)
         path, later = backends.saves(dispatch, state, schedule, self.method, self.backend, means=means)
         pairs: Iterator[tuple[Saves, Array | None]] = ((saves, None) for saves in later)
@@ -130,10 +130,10 @@ def task_for(probe: Member, outputs: Sequence[Output], method: str, backend: str
     return Task(outputs, shapes, method, backend, kept)
 
 
-def dispatch_of(member: Member) -> Dispatch:
-    dispatch = Dispatch(member.params)
-    if member.forcing is not None:
-        vars(dispatch)["forcing"] = member.forcing
+def _forced(unused: Dispatch, forcing: Forcing | None) -> Dispatch:
+    """A copy of a dispatch that has bound no rate yet, with this forcing if there is one."""
+    dispatch = copy(unused)
+    vars(dispatch).update({"_rules": {}} | ({} if forcing is None else {"forcing": forcing}))
     return dispatch
 
 

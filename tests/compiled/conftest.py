@@ -1,0 +1,3 @@
+import pytest
+
+pytest.importorskip("numba", reason='numba, of the "fast" extra, is not installed')
