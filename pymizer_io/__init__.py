@@ -11,7 +11,24 @@ on first use, so that `pymizer-io --help` does not wait for numpy.
 
 from importlib import import_module as _import_module
 from importlib.util import find_spec as _find_spec
+from typing import TYPE_CHECKING
 from typing import Any as _Any
+
+if TYPE_CHECKING:  # the same names, for editors and type checkers
+    from pymizer_io import ocean, r, rds
+    from pymizer_io.analysis import *
+    from pymizer_io.build import *
+    from pymizer_io.calibrate import *
+    from pymizer_io.compare import *
+    from pymizer_io.edit import *
+    from pymizer_io.ensemble import *
+    from pymizer_io.errors import *
+    from pymizer_io.files import *
+    from pymizer_io.limits import *
+    from pymizer_io.model import *
+    from pymizer_io.plots import *
+    from pymizer_io.simulate import *
+    from pymizer_io.tables import *
 
 _AREAS = (
     "errors",
@@ -45,8 +62,6 @@ def __getattr__(name: str) -> _Any:
         if _find_spec(f"{__name__}.{name}"):
             return _import_module(f"{__name__}.{name}")
         for area in _AREAS:
-            if not _find_spec(f"{__name__}.{area}"):
-                continue
             module = _import_module(f"{__name__}.{area}")
             if name in module.__all__:
                 globals()[name] = getattr(module, name)
