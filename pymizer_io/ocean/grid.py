@@ -12,7 +12,6 @@ import numpy as np
 import xarray as xr
 
 from pymizer_engine.projection import Schedule
-from pymizer_engine.summaries import mass_weight
 from pymizer_io.atomic import PathLike
 from pymizer_io.ensemble.running import Job, run_job
 from pymizer_io.errors import MizerError, suggestion, warn
@@ -100,7 +99,7 @@ def project_grid(
             lambda start, stop: Cells(
                 common, {name: each.read(start, stop) for name, each in staged.items()}
             ),
-            outputs_of(model, mass_weight(dispatch.model, np.ones_like(model.raw.psi))),
+            outputs_of(model),
             method,
             backend,
             {"model": model, "times or effort": whole, "cells": cells, "realms": common.realms}

@@ -56,6 +56,15 @@ def test_a_cell_equals_a_single_run(sea, ocean_file, backend, method):
         assert_agrees(cell[name], fluxes[name])
 
 
+def test_a_model_that_fishes_its_own_way(sea):
+    mz.register_function("slow_ones", lambda e_growth, **_: 1 / (1 + e_growth))
+    params = mz.set_rate_function(fixture("models/plain"), "FMort", "slow_ones")
+    top = sea[0].sel(realm="top")
+    cell = mz.ocean.project_grid(params, top, t_max=0.25, **FORCING).isel(lat=1, lon=2)
+    sim = mz.project(mz.ocean.set_forcing(params, top[:, 1, 2], **FORCING), t_max=0.25)
+    assert_agrees(cell.catch, mz.ocean.get_fluxes(sim).catch)
+
+
 def test_land_is_missing_and_cells_differ(grid, sea):
     assert grid.biomass.dims == ("time", "species", "lat", "lon") and not grid.failed.any()
     for name in KEPT:
