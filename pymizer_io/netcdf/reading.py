@@ -15,6 +15,7 @@ from pymizer_io.model import MizerParams, MizerSim
 from pymizer_io.model.slots import PARAMS_SLOTS, SIM_SLOTS, Slot
 from pymizer_io.netcdf import layout
 from pymizer_io.netcdf.nested_reading import Assembler
+from pymizer_io.netcdf.soundness import require_sound
 from pymizer_io.netcdf.store import Source
 from pymizer_io.saved.packing import unpacked
 
@@ -27,6 +28,7 @@ def _opened(path: PathLike) -> Iterator[Source]:
     import netCDF4
 
     try:
+        require_sound(layout.local(path))
         with layout.LIBRARY_LOCK, netCDF4.Dataset(layout.local(path)) as dataset:
             yield Source(dataset)
     except MizerError as error:

@@ -14,6 +14,7 @@ from pymizer_io.model.sim import params_of
 from pymizer_io.model.slots import PARAMS_SLOTS, SIM_SLOTS, Slot
 from pymizer_io.netcdf import layout
 from pymizer_io.netcdf.nested_writing import Outliner
+from pymizer_io.netcdf.soundness import seal
 from pymizer_io.netcdf.store import Sink
 from pymizer_io.saved.packing import packed_model, packed_run
 
@@ -36,6 +37,7 @@ def write_netcdf(model_or_run: MizerParams | MizerSim, path: PathLike) -> None:
                 _fill(Sink(dataset, _RESERVED), model_or_run)
         except RuntimeError as error:  # how the library reports a full disk
             raise OSError(str(error)) from error
+        seal(temporary)
 
 
 def _fill(sink: Sink, model_or_run: MizerParams | MizerSim) -> None:

@@ -5,7 +5,7 @@ import pytest
 from fuzz import faulty, harness
 from fuzz.targets import TARGETS
 
-CASES = {"rds": 1500, "model": 80, "table": 400}  # saved_files runs "layout" itself
+CASES = {"rds": 1500, "model": 80, "netcdf": 20, "table": 400}  # saved_files runs "layout" itself
 
 
 @pytest.mark.parametrize("name", CASES)
