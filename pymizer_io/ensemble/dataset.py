@@ -75,10 +75,7 @@ class Layout:
     def _write(self, target: Path, frame: xr.Dataset, results: Results | None, shown: Path) -> None:
         with LIBRARY_LOCK, replacing(target) as temporary:
             try:
-                no_fill = {
-                    name: {"_FillValue": None} for name in frame.coords if frame[name].dtype.kind == "f"
-                }
-                frame.to_netcdf(local(temporary), engine="netcdf4", encoding=no_fill)
+                frame.to_netcdf(local(temporary), engine="netcdf4", encoding=_encoding(frame))
                 if results is not None:
                     with netCDF4.Dataset(local(temporary), "a") as file:
                         self._fill(file, frame, results)
@@ -102,6 +99,16 @@ class Layout:
             for rows, place in _slabs(chunk.start, chunk.stop, tuple(self.sizes.values())):
                 for name, variable in variables.items():
                     variable[place] = chunk.values[name][rows]
+
+
+def _encoding(frame: xr.Dataset) -> dict[Any, dict[str, Any]]:
+    """Text goes as characters: variable-length strings can crash the library if a file is open twice."""
+    by_kind: dict[str, dict[str, Any]] = {
+        "f": {"_FillValue": None},
+        "O": {"dtype": "S1"},
+        "U": {"dtype": "S1"},
+    }
+    return {name: dict(by_kind.get(coord.dtype.kind, {})) for name, coord in frame.coords.items()}
 
 
 def _described(output: Output) -> dict[str, str]:

@@ -1,5 +1,6 @@
 """Streaming to a file, and carrying on after an interruption."""
 
+import netCDF4
 import pytest
 import xarray as xr
 
@@ -124,3 +125,11 @@ def test_other_files_are_left_alone(params, tmp_path, ran):
             mz.project_ensemble(params, t_max=1, path=tmp_path / name)
     assert (tmp_path / "notes.nc").read_text() == "mine"
     assert not ran
+
+
+def test_the_file_has_no_variable_length_strings(params, tmp_path):
+    """They crash the NetCDF library where a file is open twice, as it is in a notebook."""
+    mz.project_ensemble({"one": params}, t_max=1, path=tmp_path / "runs.nc").close()
+    with netCDF4.Dataset(tmp_path / "runs.nc") as file:
+        assert not [name for name, variable in file.variables.items() if variable.dtype is str]
+        assert file["member"][:].tolist() == ["one"]
