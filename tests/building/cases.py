@@ -2,7 +2,8 @@
 
 A case has "steps", each an R function with its arguments, and may start "from" an earlier case or use
 "edition" 2 of the defaults. An argument is a plain value; {"table": columns}; {"matrix": rows}; or
-{"of": accessor}, taken from the model so far, "times" a factor or "with" some entries replaced.
+{"of": accessor}, taken from the model so far, "times" a factor (then "plus" a term) or "with" some
+entries replaced. A list of factors or terms is recycled, as in R.
 """
 
 import functools
@@ -53,7 +54,13 @@ def _argument(x, model):
     value = getattr(mz, python_name(x["of"]))(model)
     for name, column in x.get("with", {}).items():
         value[name] = _plain(column)
-    return value * x["times"] if "times" in x else value
+    if "times" in x:
+        value = value * recycled(x["times"], np.shape(value))
+    return value + recycled(x["plus"], np.shape(value)) if "plus" in x else value
+
+
+def recycled(numbers, shape):
+    return np.resize(np.asarray(numbers, float), shape[::-1]).T
 
 
 def run(case, value=None):
@@ -83,35 +90,41 @@ def entries(r_list):
 
 
 def from_r(value):
-    return from_r_object(value) if "MizerParams" in value.classes else to_python(value)
+    return from_r_object(value) if {"MizerParams", "MizerSim"} & {*value.classes} else to_python(value)
 
 
-def assert_same(ours, theirs, what="the result", tolerance=1e-10):
-    """Models, tables, mappings or arrays that agree in every name, order and value."""
+def assert_same(ours, theirs, what="the result", tolerance=1e-10, numbers=True):
+    """Models, tables, mappings or arrays that agree in every name, order and value.
+
+    Without `numbers`, the real numbers in a model's arrays and tables are left for the caller to judge.
+    """
     if isinstance(theirs, mz.MizerParams):
         assert (ours.species, ours.gears) == (theirs.species, theirs.gears)
         assert dict(ours.comments) == dict(theirs.comments)
         for name in (name for name, slot in PARAMS_SLOTS.items() if slot.kind != "time"):
-            assert_same(getattr(ours.raw, name), getattr(theirs.raw, name), name, tolerance)
+            judged = numbers or PARAMS_SLOTS[name].kind not in ("array", "table")
+            assert_same(getattr(ours.raw, name), getattr(theirs.raw, name), name, tolerance, judged)
     elif isinstance(theirs, pd.DataFrame | dict):
         if isinstance(theirs, pd.DataFrame) and theirs.empty and ours.empty:
             return
         assert list(ours) == list(theirs), f"{what} has {list(ours)}, not {list(theirs)}"
         for name in theirs:
-            assert_same(ours[name], theirs[name], f"{what}: {name}", tolerance)
+            assert_same(ours[name], theirs[name], f"{what}: {name}", tolerance, numbers)
     elif theirs is None or isinstance(theirs, str):
         assert ours is theirs or ours == theirs, what
     else:
-        _assert_same_values(np.atleast_1d(ours), np.atleast_1d(theirs), what, tolerance)
+        _assert_same_values(np.atleast_1d(ours), np.atleast_1d(theirs), what, tolerance, numbers)
 
 
-def _assert_same_values(ours, theirs, what, tolerance):
+def _assert_same_values(ours, theirs, what, tolerance, numbers):
     assert ours.shape == theirs.shape, f"{what} has shape {ours.shape}, not {theirs.shape}"
     present = ~pd.isna(theirs)
     assert (pd.isna(ours) == ~present).all(), f"{what} has other gaps"
     ours, theirs = ours[present], theirs[present]
     if theirs.dtype.kind not in "fc" or not theirs.size:
         assert list(ours) == list(theirs), what
+        return
+    if not numbers and ours.dtype.kind == theirs.dtype.kind == "f":
         return
     # A Fourier coefficient is exact only relative to the largest one.
     floor = 1e-14 * np.abs(theirs).max() if theirs.dtype.kind == "c" else 0.0
