@@ -83,6 +83,8 @@ class Task:
         self, dispatch: Dispatch, member: Member, values: dict[str, Array], stopped: Callable[[], bool]
     ) -> str:
         schedule, state = member.schedule, member.state or state_of(member.params)
+        if member.forcing is None and dispatch.forcing:
+            dispatch.forcing.check_run(schedule, self.method)
         means = any(output.over_intervals for output in self.outputs)
         path, later = backends.saves(dispatch, state, schedule, self.method, self.backend, means=means)
         pairs: Iterator[tuple[Saves, Array | None]] = ((saves, None) for saves in later)

@@ -82,7 +82,7 @@ def _mortalities(f_range: Any, f_min: Any, f_max: Any, no_steps: Any) -> Array:
         low, high = number(f_min, "f_min"), number(f_max, "f_max")
         if not (isinstance(no_steps, Integral) and 2 <= int(no_steps) <= 1e6 and low < high):
             raise MizerError("f_max must be above f_min, and no_steps a whole number from 2 to a million.")
-        f_range = np.linspace(low, high, int(no_steps))
+        f_range = [float(f"{f:.15g}") for f in np.linspace(low, high, int(no_steps))]  # 0.9, not 0.8999...
     f = numbers(f_range, "f_range")
     if f.ndim != 1 or not f.size or not (np.isfinite(f) & (f >= 0)).all():
         raise MizerError(

@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 BACKENDS = ("auto", "numpy", "numba")
 
 # Seconds on the machine where `numpy_seconds` was measured; only their ratios to it matter.
-_TO_LOAD, _TO_COMPILE = 1.0, 15.0
+_TO_LOAD, _TO_COMPILE = 0.8, 10.0
 _PATIENCE = 5  # short runs start the compiled loop once they have taken this many times its cost in all
 _FEWEST_SIZES = 8  # the loop wraps w_full around a vector at a time
 
