@@ -13,7 +13,7 @@ Rule = Callable[[Model, Known], Array]
 
 class Rate(NamedTuple):
     name: str  # mizer's name for the slot of rates_funcs
-    needs: tuple[str, ...]  # what its function is given beside the state
+    needs: tuple[str, ...]  # what its function is given beside the state, in mizer's order
     dims: tuple[str, ...]
     long_name: str
     units: str
@@ -32,7 +32,7 @@ CHAIN = {
         "g year-1",
     ),
     "e_repro": Rate("ERepro", ("e",), _BY_SIZE, "energy for reproduction", "g year-1"),
-    "e_growth": Rate("EGrowth", ("e", "e_repro"), _BY_SIZE, "growth rate", "g year-1"),
+    "e_growth": Rate("EGrowth", ("e_repro", "e"), _BY_SIZE, "growth rate", "g year-1"),
     "diffusion": Rate("Diffusion", ("feeding_level",), _BY_SIZE, "diffusion rate", "g2 year-1"),
     "pred_rate": Rate("PredRate", ("feeding_level",), ("species", "w_full"), "predation rate", "year-1"),
     "pred_mort": Rate("PredMort", ("pred_rate",), _BY_SIZE, "predation mortality", "year-1"),

@@ -59,6 +59,8 @@ class Axes:
         if isinstance(value, xr.DataArray):
             if set(value.dims) == set(dims):
                 value = value.transpose(*dims)
+            elif len(dims) == 2 == value.ndim and value.dims[0] == dims[1] in _UNITS:
+                value = value.T  # over size, then species under another name
             given = [value.indexes.get(dim) for dim in value.dims]
         elif isinstance(value, pd.DataFrame | pd.Series):
             given = value.axes
@@ -90,6 +92,8 @@ def numbers(value: Any, what: str, dtype: type = float) -> NDArray[Any]:
     try:
         if value is None or isinstance(value, str | bytes):
             raise TypeError(f"got {value!r}")
+        if isinstance(value, np.ma.MaskedArray) and dtype is float:
+            return np.ma.filled(value.astype(float), np.nan)  # or fill values would pass for numbers
         return np.asarray(value, dtype=dtype)
     except (TypeError, ValueError, OverflowError) as error:
         raise MizerError(f"{what} must hold numbers ({error}).") from error

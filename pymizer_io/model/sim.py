@@ -1,7 +1,8 @@
 """MizerSim: a run."""
 
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Callable, Mapping, Sequence
+from functools import wraps
+from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
 import xarray as xr
@@ -14,6 +15,9 @@ from pymizer_io.model.params import Immutable, MizerParams, Raw, require_params
 from pymizer_io.model.show import describe_sim, html_of
 from pymizer_io.model.slots import SIM_SLOTS
 from pymizer_io.model.values import detached, sealed
+
+P = ParamSpec("P")
+Result = TypeVar("Result")
 
 
 class MizerSim(Immutable):
@@ -89,8 +93,10 @@ class MizerSim(Immutable):
         if not numeric or len({np.shape(state) for state in states}) > 1:
             return detached(states)
         stacked = np.stack([np.asarray(state) for state in states])
-        dims = ["time", *(f"dim_{axis}" for axis in range(stacked.ndim - 1))]
-        return xr.DataArray(stacked, {"time": self.time}, dims, name)
+        first = states[0]
+        if not isinstance(first, xr.DataArray) or "time" in first.dims:
+            first = xr.DataArray(stacked[0])
+        return xr.DataArray(stacked, {**first.indexes, "time": self.time}, ("time", *first.dims), name)
 
     @property
     def sim_params(self) -> dict[str, Any]:
@@ -137,11 +143,27 @@ def params_of(model_or_run: object) -> MizerParams:
     )
 
 
+def subject_by_any_name(function: Callable[P, Result]) -> Callable[P, Result]:
+    """Let the first argument be named `object`, `params` or `sim`: mizer uses all three, by no rule."""
+
+    @wraps(function)
+    def call(*arguments: Any, **keywords: Any) -> Result:
+        if not arguments:
+            name = next((name for name in ("object", "params", "sim") if name in keywords), "object")
+            arguments = (keywords.pop(name, None),)
+        return function(*arguments, **keywords)
+
+    return call
+
+
 def time_indices(sim: MizerSim, time_range: Any = None) -> NDArray[np.intp]:
     """Positions of the saved times from the least to the greatest of `time_range`; None means all."""
     times = sim.raw.time
     if time_range is None:
         return np.arange(len(times))
+    if isinstance(time_range, slice):
+        ends = (time_range.start, times[0]), (time_range.stop, times[-1])
+        time_range = [own if end is None else end for end, own in ends]
     wanted = numbers([time_range] if isinstance(time_range, str) else time_range, "time_range")
     if not wanted.size or not np.isfinite(wanted).all():
         raise MizerError(f"time_range must be a time or several, not {time_range!r}.")

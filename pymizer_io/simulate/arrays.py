@@ -1,5 +1,7 @@
 """A model as the engine's arrays."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
@@ -18,30 +20,84 @@ def engine_model(params: MizerParams) -> Model:
 
 def species_column(params: MizerParams, name: str, default: float | Array | None = None) -> Array:
     """A numeric species parameter. `default` fills its gaps, or stands in if it is absent."""
-    table = params.raw.species_params
-    if name not in table.columns:
+    values = _column(params, name)
+    if values is None:
         if default is None:
             raise MizerError(f'species_params has no column "{name}", which this calculation needs. Add it.')
-        return np.broadcast_to(default, len(table)).astype(float)
-    column = table[name]
+        return np.broadcast_to(default, len(params._axes.species)).astype(float)
+    return values.copy() if default is None else np.where(np.isnan(values), default, values)
+
+
+def _column(params: MizerParams, name: str) -> Array | None:
+    """A column as the table holds it. Reading one from pandas costs more than a step of a run."""
+    columns = params._cache.setdefault("columns", {})
+    if name not in columns:
+        table = params.raw.species_params
+        header = "r_max" if name == "R_max" and name not in table.columns else name  # R takes either
+        columns[name] = _as_numbers(table[header], header) if header in table.columns else None
+    return columns[name]
+
+
+def _as_numbers(column: pd.Series, name: str) -> Array:
     try:
         if column.dtype != float:
-            column = pd.to_numeric(column.astype(object))
-        values = column.to_numpy(dtype=float, na_value=np.nan)
+            # R's arithmetic often leaves a column as a matrix, with one number in each row.
+            cells = [cell.item() if isinstance(cell, np.ndarray) else cell for cell in column]
+            column = pd.to_numeric(pd.Series(cells, dtype=object))
+        return column.to_numpy(dtype=float, na_value=np.nan)
     except (TypeError, ValueError) as error:
         raise MizerError(f'species_params column "{name}" must hold numbers ({error}).') from error
-    return values if default is None else np.where(np.isnan(values), default, values)
+
+
+def _weight(params: MizerParams, size: str) -> Array | None:
+    """The column w_<size>, its gaps filled from l_<size>, or None if the table gives neither."""
+    if any(_column(params, name) is None for name in (f"l_{size}", "a", "b")):
+        return _column(params, f"w_{size}")
+    length, a, b = (species_column(params, name) for name in (f"l_{size}", "a", "b"))
+    with np.errstate(all="ignore"):
+        return species_column(params, f"w_{size}", a * length**b)
+
+
+def _size_limits(params: MizerParams) -> tuple[Array, Array]:
+    """Egg size and maximum size, as R's validParams() settles them before every calculation."""
+    given = {size: _weight(params, size) for size in ("min", "mat", "max", "inf", "repro_max")}
+    unknown = np.full(len(params._axes.species), np.nan)
+    w_min, w_mat, w_max = (unknown if (w := given[size]) is None else w for size in ("min", "mat", "max"))
+    w_inf = next((w for size in ("inf", "repro_max") if (w := given[size]) is not None), w_max)
+    w_mat = np.where(w_mat >= w_inf, w_inf / 4, w_mat)
+    w_min = np.where(w_min >= w_mat, np.minimum(0.001, w_mat / 10), w_min)
+    w_max = np.where(np.isnan(w_max), 1.5 * w_inf, w_max)
+    if np.isnan(w_max).any():
+        place = params._axes.place(("species",), np.argwhere(np.isnan(w_max))[0])
+        raise MizerError(f"species_params has neither w_max nor w_inf for {place}. Give one.")
+    return np.where(np.isnan(w_min), 0.001, w_min), w_max
+
+
+def refreshed(params: MizerParams) -> MizerParams:
+    """The model as R hands it to a user's function: what the rates take from the table is up to date."""
+    if "refreshed" not in params._cache:
+        raw, model = params.raw, engine_model(params)
+        slots = {"w_min_idx": model.egg_bin + 1, "ft_mask": model.below_w_max.astype(bool)}
+        stale: dict[str, Any] = {
+            name: value for name, value in slots.items() if not np.array_equal(value, getattr(raw, name))
+        }
+        columns = {"w_min": _size_limits(params)[0], "w_max": model.w_max, "alpha": model.alpha}
+        table = raw.species_params
+        for name, values in columns.items():
+            if not np.array_equal(values, species_column(params, name, np.nan)):
+                table = table.assign(**{name: values})
+        if "r_max" in table and "R_max" not in table:
+            table = table.rename(columns={"r_max": "R_max"})
+        if table is not raw.species_params:
+            stale["species_params"] = table
+        params._cache["refreshed"] = params.replace(**stale) if stale else None
+    return params._cache["refreshed"] or params
 
 
 def _model(params: MizerParams) -> Model:
     raw = params.raw
-    # R derives the egg bins and the size mask from the species table before every calculation,
-    # whatever the slots w_min_idx and ft_mask hold.
-    w_min, w_mat = species_column(params, "w_min", 0.001), species_column(params, "w_mat", np.inf)
-    w_min = np.where(w_min >= w_mat, np.minimum(0.001, w_mat / 10), w_min)
-    w_max = species_column(params, "w_max", np.nan)
-    if np.isnan(w_max).any():
-        w_max = np.where(np.isnan(w_max), 1.5 * species_column(params, "w_inf"), w_max)
+    # R derives the egg bins and the size mask from these, whatever the slots w_min_idx and ft_mask hold.
+    w_min, w_max = _size_limits(params)
     return Model(
         w=raw.w,
         dw=raw.dw,

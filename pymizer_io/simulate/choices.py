@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from pymizer_io.model.params import MizerParams
+from pymizer_io.model.sim import MizerSim, params_of
 from pymizer_io.model.slots import STOCK_RATES_FUNCS
 from pymizer_io.simulate import registry, thermizer
 
@@ -14,6 +15,7 @@ class Choices:
     native_thermizer: set[str]  # therMizer's functions that run natively
     users: list[str]  # every other function that is not mizer's own, registered or not
     unknown_extensions: list[str]
+    further_rates: dict[str, str]  # entries of rates_funcs that only a user's Rates function calls
 
     @property
     def missing(self) -> list[str]:
@@ -39,14 +41,16 @@ def choices_of(params: MizerParams) -> Choices:
             # As in R, a class acts only on rates that the model has left at their defaults.
             rates |= {rate: name for rate, name in replaced.items() if rates[rate] == STOCK_RATES_FUNCS[rate]}
     components = (*raw.other_dynamics.values(), *raw.other_encounter.values(), *raw.other_mort.values())
+    further = {rate: name for rate, name in raw.rates_funcs.items() if rate not in rates}
     jobs = [
         *rates.items(),
+        *further.items(),
         ("resource", raw.resource_dynamics),
         *(("component", name) for name in components),
     ]
     native = {name for job, name in jobs if _is_native_thermizer(params, job, name)}
     users = [name for _, name in jobs if name not in native and not registry.is_stock(name)]
-    return Choices(rates, raw.resource_dynamics, native, list(dict.fromkeys(users)), unknown)
+    return Choices(rates, raw.resource_dynamics, native, list(dict.fromkeys(users)), unknown, further)
 
 
 def _is_native_thermizer(params: MizerParams, job: str, name: str) -> bool:
@@ -55,7 +59,7 @@ def _is_native_thermizer(params: MizerParams, job: str, name: str) -> bool:
     return name == expected and thermizer.has_forcing(params) and registry.find(name) is None
 
 
-def missing_functions(params: MizerParams) -> list[str]:
+def missing_functions(params: MizerParams | MizerSim) -> list[str]:
     """Return the names of the functions and extensions that the model needs for a run and that are absent."""
-    choices = choices_of(params)
+    choices = choices_of(params_of(params))
     return choices.missing + choices.unknown_extensions

@@ -8,19 +8,20 @@ import numpy as np
 
 from pymizer_engine import rates, resource
 from pymizer_engine.forcing import BoundsClock
-from pymizer_engine.model import Array, Model
+from pymizer_engine.model import Array
 from pymizer_engine.projection import NonFiniteError
 from pymizer_engine.rates import CHAIN, Known, Rule
 from pymizer_engine.reproduction import DENSITY_DEPENDENCE
 from pymizer_engine.stepping import System
-from pymizer_io.errors import MizerError, quoted
+from pymizer_io.errors import MizerError, notice
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.slots import STOCK_RATES_FUNCS
-from pymizer_io.model.values import unlabelled
-from pymizer_io.simulate import thermizer
+from pymizer_io.simulate import registry, thermizer
+from pymizer_io.simulate.all_rates import users_rates
 from pymizer_io.simulate.arrays import engine_model, species_column
-from pymizer_io.simulate.calling import UserFunction, non_finite_message
+from pymizer_io.simulate.calling import STATE, UserFunction, check_keywords, non_finite_message
 from pymizer_io.simulate.choices import choices_of
+from pymizer_io.simulate.components import components_step
 
 Advance = Callable[[Known, float], Any]
 
@@ -39,13 +40,23 @@ class Dispatch:
         self.choices = choices_of(params)
         if not lazily:
             self.choices.require_all()
-        if self.extra and not self.choices.users and not lazily:
-            raise MizerError(
-                f"There is no argument {quoted(self.extra)}. Check the spelling: further arguments are "
-                "passed to a model's own functions, and this model has none."
-            )
+            self._check_keywords()
         self.model = engine_model(params)
         self._rules: dict[str, Rule] = {}
+
+    @classmethod
+    def for_rates(cls, params: MizerParams, extra: Mapping[str, Any] | None = None) -> "Dispatch":
+        """For rates without a run. As in R, a function that they do not rest on may be absent."""
+        dispatch = cls(params, extra, lazily=True)
+        choices = dispatch.choices
+        if choices.unknown_extensions or choices.rates["Rates"] in choices.missing:
+            choices.require_all()  # either could change any rate
+        dispatch._check_keywords()
+        return dispatch
+
+    def _check_keywords(self) -> None:
+        if self.extra:
+            check_keywords(self.extra, map(registry.find, self.choices.users))
 
     @cached_property
     def forcing(self) -> thermizer.Forcing | None:
@@ -73,7 +84,7 @@ class Dispatch:
     @cached_property
     def system(self) -> System:
         """Everything that a step needs."""
-        return System(self.model, self._all_rates(), self._resource(), self._others())
+        return System(self.model, self.all_rates, self._resource(), self._others())
 
     def rule(self, key: str) -> Rule:
         """The model's own calculation of one rate."""
@@ -92,7 +103,7 @@ class Dispatch:
             return rates.constant_egg_rdi
         if name in self.choices.native_thermizer and self.forcing:
             return thermizer.rate_rule(name, self.forcing, self._adding("encounter"))
-        return self.user_rule(key, self._user(name, CHAIN[key].long_name))
+        return self.user_rule(key, self.user(name, CHAIN[key].long_name))
 
     def _stock_rule(self, key: str) -> Rule:
         rule = rates.STOCK[key]
@@ -108,57 +119,49 @@ class Dispatch:
     def contributions(self, key: str) -> dict[str, Callable[[Known], Array]]:
         """Each component's share of "encounter" or "mort"."""
 
-        def share(function: UserFunction, component: str, known: Known) -> Array:
-            return function.array(
-                function(known, component=component), CHAIN[key].dims, known, broadcast=True
-            )
+        def share(component: str, name: str) -> Callable[[Known], Array]:
+            function = self.user(name, f'{CHAIN[key].long_name} from "{component}"')
+            # mizer does not pass the time here, so in R a default for it is what counts.
+            timeless = key == "encounter" and function.has_default("t")
+            if timeless:
+                notice(f"{function.title} keeps its default for t, as in mizer. To get the time, give none.")
+            passed = STATE[:-1] if timeless else STATE
 
-        return {
-            component: partial(
-                share, self._user(name, f'{CHAIN[key].long_name} from "{component}"'), component
-            )
-            for component, name in self._contributors(key).items()
-        }
+            def value(known: Known) -> Array:
+                result = function.call(known["t"], {k: known[k] for k in passed} | {"component": component})
+                return function.array(result, CHAIN[key].dims, known, broadcast=True)
+
+            return value
+
+        return {component: share(component, name) for component, name in self._contributors(key).items()}
 
     def _adding(self, key: str) -> Callable[[Known, Array], Array]:
         shares = self.contributions(key).values()
         return lambda known, total: sum((share(known) for share in shares), total)
 
-    def _user(self, name: str, role: str) -> UserFunction:
+    def user(self, name: str, role: str) -> UserFunction:
+        if registry.find(name) is None:
+            self.choices.require_all()
         return UserFunction(self.params, name, role, self.extra)
 
     def user_rule(self, key: str, function: UserFunction) -> Rule:
         rate = CHAIN[key]
+        if key != "rdd":
+            return lambda model, known: function.array(function(known, rate.needs), rate.dims, known)
+        # mizer gives this one the species table in place of the state, which it gets here if it insists.
+        passed = ["rdi", "t", *(name for name in STATE if function.has_default(name) is False)]
+        table = function.params.raw.species_params
+        return lambda model, known: function.array(
+            function({name: known[name] for name in passed}, ["rdi"], species_params=table), rate.dims, known
+        )
 
-        def rule(model: Model, known: Known) -> Array:
-            if key == "rdd":  # mizer gives this one the species table in place of the state
-                result = function(
-                    {"t": known["t"]}, rdi=known["rdi"], species_params=self.params.raw.species_params
-                )
-            else:
-                result = function(known, rate.needs)
-            return function.array(result, rate.dims, known)
-
-        return rule
-
-    def _all_rates(self) -> Callable[[Known], Known]:
+    @cached_property
+    def all_rates(self) -> Callable[[Known], Known]:
+        """Adds every rate to a state, through the model's Rates function."""
         rules = {key: self.rule(key) for key in CHAIN}
-        name = self.choices.rates["Rates"]
-        if name == STOCK_RATES_FUNCS["Rates"]:
+        if self.choices.rates["Rates"] == STOCK_RATES_FUNCS["Rates"]:
             return partial(rates.evaluate, self.model, rules)
-        function = self._user(name, "all rates")
-        rates_fns = {CHAIN[key].name: _by_keyword(self.params, key, rule) for key, rule in rules.items()}
-
-        def all_rates(known: Known) -> Known:
-            result = function(known, ("effort",), rates_fns=rates_fns)
-            if absent := [key for key in CHAIN if not isinstance(result, Mapping) or key not in result]:
-                raise MizerError(
-                    f"{function.title} must return a mapping of every rate, and lacks {quoted(absent)}."
-                )
-            checked = {key: function.array(result[key], rate.dims, known) for key, rate in CHAIN.items()}
-            return {**result, **known, **checked}
-
-        return all_rates
+        return users_rates(self)
 
     def _resource(self) -> Advance:
         name, rate, capacity = self.choices.resource, self.model.resource_rate, self.model.resource_capacity
@@ -171,7 +174,7 @@ class Dispatch:
             and (plankton := forcing.plankton)
         ):
             return lambda known, dt: plankton.density(forcing.row(known["t"]))
-        function = self._user(name, "resource dynamics")
+        function = self.user(name, "resource dynamics")
 
         def advance(known: Known, dt: float) -> Array:
             result = function(
@@ -182,53 +185,16 @@ class Dispatch:
         return advance
 
     def _others(self) -> Advance:
-        dynamics = self.params.raw.other_dynamics
-        if not dynamics:
-            return lambda known, dt: known["n_other"]
-        if absent := [name for name in dynamics if name not in self.params.raw.initial_n_other]:
-            raise MizerError(
-                f"The components {quoted(absent)} have no initial value. Give one with set_component()."
-            )
         functions = {
-            name: self._user(function, f'dynamics of "{name}"') for name, function in dynamics.items()
+            component: self.user(name, f'dynamics of "{component}"')
+            for component, name in self.params.raw.other_dynamics.items()
         }
-        return lambda known, dt: {
-            name: _finite_state(
-                function(known, rates=rates_in(known), dt=dt, component=name), function, known
-            )
-            for name, function in functions.items()
-        }
+        if not functions:
+            return lambda known, dt: known["n_other"]
+        step = components_step(functions, self.params.raw.initial_n_other)
+        return lambda known, dt: step(known, rates_in(known), dt)
 
 
 def rates_in(known: Known) -> dict[str, Any]:
     """The rates alone, with any further ones from a user's Rates function."""
     return {key: value for key, value in known.items() if key not in ("n", "n_pp", "n_other", "t", "effort")}
-
-
-def _finite_state(state: Any, function: UserFunction, known: Known) -> Any:
-    state = unlabelled(state)
-    if state is None or not _all_finite(state):
-        raise MizerError(
-            f"{function.title} returned {state!r:.200} at t = {known['t']:g}. It must return the new "
-            "state, finite."
-        )
-    return state
-
-
-def _all_finite(state: Any) -> bool:
-    if isinstance(state, Mapping | list):
-        return all(map(_all_finite, state.values() if isinstance(state, Mapping) else state))
-    if isinstance(state, float | np.floating) or (isinstance(state, np.ndarray) and state.dtype.kind == "f"):
-        return bool(np.isfinite(state).all())
-    return True
-
-
-def _by_keyword(params: MizerParams, key: str, rule: Rule) -> Callable[..., Array]:
-    """A rule with the signature of a user's function, for the `rates_fns` of a custom Rates function."""
-    bound = params
-
-    def call(params: MizerParams = bound, **known: Any) -> Array:
-        own = rule if params is bound else Dispatch(params, lazily=True).rule(key)
-        return np.array(own(engine_model(params), {"t": 0.0} | known))
-
-    return call

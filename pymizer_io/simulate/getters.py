@@ -5,6 +5,7 @@ a run it is taken at each saved time within `time_range`, with that time's own s
 Further keywords go to users' functions. Axes of length one are kept.
 """
 
+from inspect import Parameter, Signature
 from typing import Any
 
 import xarray as xr
@@ -12,7 +13,8 @@ import xarray as xr
 from pymizer_engine import mortality
 from pymizer_engine.rates import CHAIN
 from pymizer_io.model.params import MizerParams
-from pymizer_io.model.sim import MizerSim, params_of
+from pymizer_io.model.sim import MizerSim, params_of, subject_by_any_name
+from pymizer_io.simulate.calling import in_order
 from pymizer_io.simulate.dispatch import Dispatch
 from pymizer_io.simulate.instants import instants_of
 
@@ -21,40 +23,50 @@ Subject = MizerParams | MizerSim
 
 def _rate(key: str, subject: Subject, given: dict[str, Any], extra: dict[str, Any]) -> xr.DataArray:
     instants, rate = instants_of(subject, **given), CHAIN[key]
-    dispatch = Dispatch(params_of(subject), extra)
+    dispatch = Dispatch.for_rates(params_of(subject), extra)
     return instants.collect(
         dispatch, [key], lambda known: known[key], rate.dims, key, rate.long_name, rate.units
     )
 
 
-def _getter(name: str, key: str, summary: str) -> Any:
-    def get(
-        object: Subject,
-        n: Any = None,
-        n_pp: Any = None,
-        n_other: Any = None,
-        t: float | None = None,
-        *,
-        effort: Any = None,
-        time_range: Any = None,
-        drop: bool = False,
-        **extra: Any,
-    ) -> xr.DataArray:
-        given = {"n": n, "n_pp": n_pp, "n_other": n_other, "t": t, "effort": effort, "time_range": time_range}
+_OPTIONS = {"t": None, "effort": None, "time_range": None, "drop": False}
+
+
+def _getter(name: str, key: str, summary: str, then: tuple[str, ...] = ("t",)) -> Any:
+    """`then` is what R's function takes by position after the state."""
+    order = ("n", "n_pp", "n_other", *then)
+
+    def get(object: Subject, *arguments: Any, **keywords: Any) -> xr.DataArray:
+        extra = in_order(name, order, arguments, keywords)
+        given = {option: extra.pop(option, None) for option in dict.fromkeys([*order, *_OPTIONS])}
+        drop = given.pop("drop")
         return _dropped(_rate(key, object, given, extra), drop)
 
     get.__name__ = get.__qualname__ = name
     get.__doc__ = f"{summary}\n\n{_HOW}"
-    return get
+    either, named = Parameter.POSITIONAL_OR_KEYWORD, Parameter.KEYWORD_ONLY
+    vars(get)["__signature__"] = Signature(
+        [
+            Parameter("object", either),
+            *(Parameter(option, either, default=_OPTIONS.get(option)) for option in order),
+            *(
+                Parameter(option, named, default=_OPTIONS[option])
+                for option in _OPTIONS
+                if option not in order
+            ),
+            Parameter("extra", Parameter.VAR_KEYWORD),
+        ]
+    )
+    return subject_by_any_name(get)
 
 
 def _dropped(rate: xr.DataArray, drop: bool) -> xr.DataArray:
-    return rate.squeeze() if drop else rate
+    return rate.squeeze() if drop and "time" in rate.dims else rate
 
 
 _HOW = """For a model: at its initial state, or the `n`, `n_pp`, `n_other`, `t` and `effort` given.
 For a run: at each saved time within `time_range`, with that time's own state and effort.
-`drop` removes axes of length one. Further keywords go to the model's own functions."""
+`drop` removes a run's axes of length one. Further keywords go to the model's own functions."""
 
 get_encounter = _getter(
     "get_encounter",
@@ -65,6 +77,7 @@ get_feeding_level = _getter(
     "get_feeding_level",
     "feeding_level",
     "Return the share of the maximum intake that is eaten. R: getFeedingLevel.",
+    ("time_range", "drop"),
 )
 get_e_repro_and_growth = _getter(
     "get_e_repro_and_growth",
@@ -84,9 +97,12 @@ get_pred_rate = _getter(
     "Return the rate at which each predator would eat prey of each size, in 1/year. R: getPredRate.",
 )
 get_pred_mort = _getter(
-    "get_pred_mort", "pred_mort", "Return predation mortality, in 1/year. R: getPredMort."
+    "get_pred_mort",
+    "pred_mort",
+    "Return predation mortality, in 1/year. R: getPredMort.",
+    ("time_range", "drop"),
 )
-get_mort = _getter("get_mort", "mort", "Return total mortality, in 1/year. R: getMort.")
+get_mort = _getter("get_mort", "mort", "Return total mortality, in 1/year. R: getMort.", ("effort", "t"))
 get_resource_mort = _getter(
     "get_resource_mort",
     "resource_mort",
@@ -95,6 +111,7 @@ get_resource_mort = _getter(
 get_rdi = _getter("get_rdi", "rdi", "Return egg production before density dependence, in 1/year. R: getRDI.")
 
 
+@subject_by_any_name
 def get_rdd(
     object: Subject,
     n: Any = None,
@@ -115,6 +132,7 @@ def get_rdd(
     return _rate("rdd", object, given | {"rdi": rdi}, extra)
 
 
+@subject_by_any_name
 def get_f_mort(
     object: Subject,
     effort: Any = None,
@@ -134,6 +152,7 @@ def get_f_mort(
     return _dropped(_rate("f_mort", object, given, extra), drop)
 
 
+@subject_by_any_name
 def get_f_mort_gear(
     object: Subject,
     effort: Any = None,
@@ -162,6 +181,7 @@ def get_f_mort_gear(
     )
 
 
+@subject_by_any_name
 def get_rates(
     params: Subject,
     n: Any = None,
@@ -178,4 +198,4 @@ def get_rates(
     The arguments are those of `get_encounter`.
     """
     instants = instants_of(params, n=n, n_pp=n_pp, n_other=n_other, t=t, effort=effort, time_range=time_range)
-    return instants.all_rates(Dispatch(params_of(params), extra))
+    return instants.all_rates(Dispatch.for_rates(params_of(params), extra))

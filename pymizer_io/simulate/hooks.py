@@ -32,15 +32,13 @@ def set_rate_function(params: MizerParams, rate: str, fun: str) -> MizerParams:
     The function is tried on the initial state, and refused if it fails or its result is not finite
     or has the wrong shape.
     """
-    registry.check_rate_name(rate)
-    changed = params.replace(
-        rates_funcs=require_params(params).raw.rates_funcs | {rate: _registered(fun, "fun")}
-    )
+    registry.check_rate_name(rate, require_params(params).raw.rates_funcs)
+    changed = params.replace(rates_funcs=params.raw.rates_funcs | {rate: _registered(fun, "fun")})
     dispatch = Dispatch(changed, lazily=True)
     try:
         known = known_at(changed, t=dispatch.forcing.start if dispatch.forcing else 0)
         if rate == "Rates":
-            dispatch.guarded(partial(dispatch.system.rates, known))
+            dispatch.guarded(partial(dispatch.all_rates, known))
         else:
             dispatch.compute(known, [key for key in CHAIN if CHAIN[key].name == rate])
     except MissingFunctionError as error:
@@ -54,8 +52,8 @@ def get_rate_function(params: MizerParams, rate: str | None = None) -> Any:
     """Return the name of the function for `rate`, or a mapping of all of them. R: getRateFunction."""
     if rate is None:
         return require_params(params).rates_funcs
-    registry.check_rate_name(rate)
-    return require_params(params).raw.rates_funcs[rate]
+    registry.check_rate_name(rate, require_params(params).raw.rates_funcs)
+    return params.raw.rates_funcs[rate]
 
 
 def other_params(params: MizerParams) -> dict[str, Any]:
@@ -91,10 +89,12 @@ def set_component(
         raise MizerError(f'A component needs a name, other than "other"; got {component!r}.')
     if initial_value is None:
         raise MizerError(f'Component "{component}" needs an initial_value.')
+    if not isinstance(colour, str) or not isinstance(linetype, str):
+        raise MizerError('colour and linetype must be strings, such as "grey" and "solid".')
     entries = {
         "other_dynamics": _registered(dynamics_fun, "dynamics_fun"),
-        "other_encounter": encounter_fun and _registered(encounter_fun, "encounter_fun"),
-        "other_mort": mort_fun and _registered(mort_fun, "mort_fun"),
+        "other_encounter": None if encounter_fun is None else _registered(encounter_fun, "encounter_fun"),
+        "other_mort": None if mort_fun is None else _registered(mort_fun, "mort_fun"),
         "other_params": component_params,
         "initial_n_other": initial_value,
         "linecolour": colour,
@@ -112,7 +112,7 @@ def set_component(
 def remove_component(params: MizerParams, component: str) -> MizerParams:
     """Return a model without this component. R: removeComponent."""
     raw = require_params(params).raw
-    if component not in raw.other_dynamics:
+    if not isinstance(component, str) or component not in raw.other_dynamics:
         raise MizerError(
             f'The model has no component "{component}". {suggestion(component, raw.other_dynamics)}'
         )
@@ -128,7 +128,7 @@ def get_component(params: MizerParams, component: str | None = None) -> dict[str
     names = require_params(params).raw.other_dynamics
     if component is None:
         return {name: get_component(params, name) for name in names}
-    if component not in names:
+    if not isinstance(component, str) or component not in names:
         return None
     keys = ("dynamics_fun", "encounter_fun", "mort_fun", "component_params", "initial_value")
     return {
@@ -138,4 +138,5 @@ def get_component(params: MizerParams, component: str | None = None) -> dict[str
 
 def set_initial_n_other(params: MizerParams, value: Mapping[str, Any]) -> MizerParams:
     """Return a model with these initial states for its components. R: `initialNOther<-`."""
-    return require_params(params).replace(initial_n_other=state_of(params, n_other=value).n_other)
+    state = state_of(require_params(params), n_other=() if value is None else value)
+    return params.replace(initial_n_other=state.n_other)

@@ -12,11 +12,11 @@ from pymizer_engine.model import Array
 from pymizer_engine.rates import CHAIN, Known
 from pymizer_io.errors import MizerError, quoted
 from pymizer_io.limits import check_run_memory
-from pymizer_io.model.axes import numbers
+from pymizer_io.model.axes import number, numbers
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.sim import MizerSim, params_of, time_indices
 from pymizer_io.simulate.dispatch import Dispatch, rates_in
-from pymizer_io.simulate.effort import effort_table, varies_in_time
+from pymizer_io.simulate.effort import by_row, effort_table, is_bare_table, varies_in_time
 from pymizer_io.simulate.state import known_at, known_at_saved
 
 
@@ -51,7 +51,7 @@ class Instants:
         if dispatch.forcing:
             dispatch.forcing.check_times(self.times, stepping=False)
         for index in range(len(self.times)):
-            known = dispatch.guarded(partial(dispatch.system.rates, self.at(index)))
+            known = dispatch.guarded(partial(dispatch.all_rates, self.at(index)))
             for key in CHAIN:
                 gathered[key][index] = known[key]
         labelled = {
@@ -81,8 +81,7 @@ def instants_of(
         if unused := [name for name, value in (given | {"rdi": rdi}).items() if value is not None]:
             raise MizerError(
                 f"A run is evaluated at its own saved states and effort, so {quoted(unused)} would be "
-                "ignored. "
-                "Choose times with time_range=, or pass sim.params in place of the run."
+                "ignored. Choose times with time_range=, or pass sim.params in place of the run."
             )
         indices = time_indices(subject, t if time_range is None else time_range)
         return Instants(
@@ -96,6 +95,8 @@ def instants_of(
         )
     effort = given.pop("effort", None)
     preset = {} if rdi is None else {"rdi": params._axes.plain(rdi, ("species",), "rdi")}
+    if is_bare_table(effort):  # R takes it here, as rows for no particular times
+        effort = by_row(params, effort, number(t, "t"))
     if varies_in_time(effort):
         times, table = effort_table(params, effort)
         start = known_at(params, **given) | preset

@@ -1,6 +1,8 @@
 """`project`: running a model forward in time."""
 
+import re
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -8,9 +10,12 @@ import numpy as np
 from pymizer_engine.compiled.saves import Saves
 from pymizer_engine.projection import Schedule
 from pymizer_io.errors import MizerError, warn
+from pymizer_io.model.axes import number
 from pymizer_io.model.params import MizerParams
-from pymizer_io.model.sim import MizerSim, params_of
-from pymizer_io.simulate import backends
+from pymizer_io.model.sim import MizerSim, params_of, subject_by_any_name
+from pymizer_io.simulate import backends, registry
+from pymizer_io.simulate.calling import check_keywords, taken_by
+from pymizer_io.simulate.components import labelled_like
 from pymizer_io.simulate.dispatch import Dispatch
 from pymizer_io.simulate.effort import varies_in_time
 from pymizer_io.simulate.progress import progress_bar as shown_progress
@@ -18,9 +23,13 @@ from pymizer_io.simulate.runs import get_params
 from pymizer_io.simulate.schedule import method_name, schedule_of
 from pymizer_io.simulate.state import state_of
 
-Callback = Callable[[MizerSim, int], object]
+Callback = Callable[..., object]
+_SPELLINGS = {
+    name.replace("_", ""): name for name in ("t_max", "t_save", "t_start", "dt", "effort", "method")
+}
 
 
+@subject_by_any_name
 def project(
     object: MizerParams | MizerSim,
     effort: Any = None,
@@ -52,20 +61,25 @@ def project(
     progress  Whether to show a progress bar on a terminal.
     callback  Called as `callback(sim, index)` at each saved time, with the run so far.
 
-    Further keywords go to the model's own functions.
+    Further keywords go to the model's own functions, and to the callback.
     """
     progress = extra.pop("progress_bar", progress)  # mizer's name for it
     params, earlier = params_of(object), object if isinstance(object, MizerSim) else None
     recorded = earlier.raw.sim_params if earlier else {}
     if earlier:
         params, end = get_params(earlier), float(earlier.raw.time[-1])
-        if t_start not in (None, 0, end):
+        if t_start is not None and number(t_start, "t_start") not in (0, end):
             warn(f"t_start = {t_start} is ignored: a run continues from its last time, {end:g}.")
         t_start = None if varies_in_time(effort) else end
     given = {"initial_n": initial_n, "initial_n_pp": initial_n_pp}
-    if changes := {name: value for name, value in given.items() if value is not None}:
-        params = params.replace(**changes)
-    dispatch = Dispatch(params, extra)
+    for name, value in given.items():
+        if value is not None:  # as in R, one number fills the array
+            shape = getattr(params.raw, name).shape
+            change: dict[str, Any] = {name: np.full(shape, value) if np.isscalar(value) else value}
+            params = params.replace(**change)
+    dispatch = _dispatch(params, extra, callback)
+    if callback:
+        callback = partial(callback, **taken_by(callback, extra))
     method = method_name(recorded.get("method", "euler") if method is None else method)
     dt = recorded.get("dt") if dt is None else dt
     state_bytes = params.raw.initial_n.nbytes + params.raw.initial_n_pp.nbytes
@@ -93,6 +107,19 @@ def project(
                 record.add(saves, slice(index, index + 1))
                 callback(record.so_far(options), record.count - 1)
     return record.so_far(options)
+
+
+def _dispatch(params: MizerParams, extra: dict[str, Any], callback: Callback | None) -> Dispatch:
+    if callback is not None and not callable(callback):
+        raise MizerError(f"callback must be a function of (sim, index), not {type(callback).__name__}.")
+    dispatch = Dispatch(params, extra, lazily=True)
+    dispatch.choices.require_all()
+    check_keywords(extra, [*map(registry.find, dispatch.choices.users), *filter(None, [callback])])
+    # A function with **kwargs takes any keyword, a misspelt one included.
+    for key in extra:
+        if near := _SPELLINGS.get(re.sub("[^a-z]", "", key.lower())):
+            warn(f'"{key}" is only passed on to the model\'s own functions. Did you mean "{near}"?')
+    return dispatch
 
 
 def planned(
@@ -162,7 +189,7 @@ class _Record:
         rows = slice(self.count, self.count + len(saves.n[which]))
         self._n[rows], self._n_pp[rows] = saves.n[which], saves.n_pp[which]
         for name, states in self._n_other.items():
-            states.extend(n_other[name] for n_other in saves.n_other[which])
+            states.extend(labelled_like(n_other[name], states[0]) for n_other in saves.n_other[which])
         self.count = rows.stop
 
     def so_far(self, options: dict[str, Any]) -> MizerSim:

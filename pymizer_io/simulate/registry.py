@@ -55,6 +55,8 @@ def register_function(name: str, function: Function | None = None) -> Any:
         return lambda decorated: register_function(name, decorated)
     if not callable(function):
         raise MizerError(f'"{name}" cannot be registered: a {type(function).__name__} is not a function.')
+    if _stock.get(name) is function:
+        return function
     if name in _stock:
         raise MizerError(
             f"\"{name}\" is one of mizer's own functions, and every model that names it expects mizer's "
@@ -70,14 +72,19 @@ def register_extension(name: str, rates: Mapping[str, str] | None = None) -> Non
     Where the extension replaces stock rates through its class, `rates` maps each such rate to a
     registered function: `{"Encounter": "reefEncounter"}`.
     """
+    is_mapping = rates is None or (
+        isinstance(rates, Mapping) and all(isinstance(v, str) for v in rates.values())
+    )
+    if not isinstance(name, str) or not is_mapping:
+        raise MizerError('Give names alone, as in register_extension("mizerReef", {"Mort": "reefMort"}).')
     for rate in rates or ():
         check_rate_name(rate)
     _users.extensions[name] = dict(rates or {})
 
 
-def check_rate_name(rate: object) -> None:
-    if not isinstance(rate, str) or rate not in STOCK_RATES_FUNCS:
-        raise MizerError(f'There is no rate "{rate}". {suggestion(rate, STOCK_RATES_FUNCS)}')
+def check_rate_name(rate: object, rates: Mapping[str, str] = STOCK_RATES_FUNCS) -> None:
+    if not isinstance(rate, str) or rate not in rates:
+        raise MizerError(f'There is no rate "{rate}". {suggestion(rate, rates)}')
 
 
 def is_stock(name: str) -> bool:

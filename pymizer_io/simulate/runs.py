@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from pymizer_io.errors import MizerError
+from pymizer_io.errors import MizerError, warn
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.model.sim import MizerSim, require_sim, time_indices
+from pymizer_io.model.values import detached
 
 
 def get_params(sim: MizerSim, time_range: Any = None, geometric_mean: bool = False) -> MizerParams:
@@ -79,6 +80,44 @@ def final_params(sim: MizerSim) -> MizerParams:
     return get_params(sim)
 
 
+def n(sim: MizerSim) -> xr.DataArray:
+    """Return the fish number density of a run, in 1/g: `sim.n`. R: N."""
+    return require_sim(sim).n
+
+
+def n_resource(sim: MizerSim) -> xr.DataArray:
+    """Return the resource number density of a run, in 1/g: `sim.n_pp`. R: NResource."""
+    return require_sim(sim).n_pp
+
+
+def n_other(sim: MizerSim) -> dict[str, Any]:
+    """Return the states of each other component of a run: `sim.n_other`. R: NOther."""
+    return require_sim(sim).n_other
+
+
+def idx_final_t(sim: MizerSim) -> int:
+    """Return the position of a run's last saved time, counted from 0. R: idxFinalT, which counts from 1."""
+    return len(require_sim(sim).raw.time) - 1
+
+
+def get_sim_params(sim: MizerSim) -> dict[str, Any]:
+    """Return the method, time step and flux scheme of a run: `sim.sim_params`. R: getSimParams."""
+    return require_sim(sim).sim_params
+
+
+def valid_sim(sim: MizerSim) -> MizerSim:
+    """Return a run without the saved times from its first non-finite one, as R can save. R: validSim."""
+    raw = require_sim(sim).raw
+    failed = (index for index, state in enumerate(raw.n) if not np.isfinite(state).all())
+    if (count := next(failed, None)) is None:
+        return sim
+    if not count:
+        raise MizerError("The run is not finite even at its first time. Run sim.params again.")
+    warn(f"The run failed after t = {raw.time[count - 1]:g}, and is cut off there.")
+    kept = {name: getattr(raw, name)[:count] for name in ("time", "n", "n_pp", "effort")}
+    return sim.replace(**kept, n_other={name: states[:count] for name, states in raw.n_other.items()})
+
+
 def final_n(sim: MizerSim) -> xr.DataArray:
     """Return the fish number density at the end of a run. R: finalN."""
     return require_sim(sim).n.isel(time=-1, drop=True)
@@ -91,7 +130,7 @@ def final_n_resource(sim: MizerSim) -> xr.DataArray:
 
 def final_n_other(sim: MizerSim) -> dict[str, Any]:
     """Return the state of each other component at the end of a run. R: finalNOther."""
-    return {name: states[-1] for name, states in require_sim(sim).raw.n_other.items()}
+    return {name: detached(states[-1]) for name, states in require_sim(sim).raw.n_other.items()}
 
 
 def get_times(sim: MizerSim) -> xr.DataArray:

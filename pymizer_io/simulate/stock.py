@@ -6,9 +6,11 @@ and its own earlier rates.
 """
 
 from collections.abc import Callable, Mapping
+from inspect import Parameter, Signature
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from pymizer_engine import mortality, resource
 from pymizer_engine.rates import CHAIN, Known
@@ -18,11 +20,13 @@ from pymizer_io.model.axes import number, numbers
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.model.values import unlabelled
 from pymizer_io.simulate.arrays import engine_model
-from pymizer_io.simulate.calling import UserFunction
+from pymizer_io.simulate.calling import STATE, UserFunction, in_order
 from pymizer_io.simulate.dispatch import Dispatch, rates_in
 from pymizer_io.simulate.effort import effort_by_gear
 from pymizer_io.simulate.registry import stock
 from pymizer_io.simulate.state import state_of
+
+_EITHER = Parameter.POSITIONAL_OR_KEYWORD
 
 
 def _known(params: MizerParams, n: Any, n_pp: Any, n_other: Any, t: Any, given: dict[str, Any]) -> Known:
@@ -47,20 +51,34 @@ def _any_plain(*arguments: Any) -> bool:
     return any(isinstance(argument, np.ndarray) for argument in arguments)
 
 
+# The earlier rates that a stock calculation reads, where they are fewer than it is given. Computing the
+# others could call the very function from which it was called.
+_READS = {"mizerFMort": (), "mizerRDI": ("e_repro",), "constantEggRDI": ("e_growth", "mort", "diffusion")}
+
+
 def _rate(python_name: str, r_name: str, key: str, summary: str) -> Callable[..., Any]:
-    def rate(
-        params: MizerParams, n: Any = None, n_pp: Any = None, n_other: Any = None, t: float = 0, **rates: Any
-    ) -> Any:
-        plain = _any_plain(n, n_pp, *rates.values())
-        known = _known(params, n, n_pp, n_other, t, rates)
-        dispatch = Dispatch(params, rates, lazily=True)
-        dispatch.compute(known, set(CHAIN[key].needs) & CHAIN.keys())
+    reads = _READS.get(r_name, CHAIN[key].needs)
+    order = ("n", *reads) if r_name == "constantEggRDI" else (*STATE, *CHAIN[key].needs)
+
+    def rate(params: MizerParams, *arguments: Any, **keywords: Any) -> Any:
+        given = in_order(python_name, order, arguments, keywords)
+        plain = _any_plain(*given.values())
+        n, n_pp, n_other = (given.pop(name, None) for name in STATE[:-1])
+        known = _known(params, n, n_pp, n_other, given.pop("t", 0), given)
+        dispatch = Dispatch(params, given, lazily=True)
+        dispatch.compute(known, reads)
         rule = dispatch.named_rule(key, r_name)
         return _like_input(params, key, dispatch.guarded(lambda: rule(dispatch.model, known)), plain)
 
-    takes = f" It takes {', '.join(CHAIN[key].needs)} by keyword." if CHAIN[key].needs else ""
     rate.__name__ = rate.__qualname__ = python_name
-    rate.__doc__ = f"Return {summary}. R: {r_name}.\n\nThe result is plain numpy if any argument is.{takes}"
+    rate.__doc__ = f"Return {summary}. R: {r_name}.\n\nThe result is plain numpy if any argument is."
+    vars(rate)["__signature__"] = Signature(
+        [
+            Parameter("params", _EITHER),
+            *(Parameter(name, _EITHER, default=0 if name == "t" else None) for name in order),
+            Parameter("rest", Parameter.VAR_KEYWORD),
+        ]
+    )
     return stock(r_name)(rate)
 
 
@@ -139,12 +157,19 @@ def _density_dependence(python_name: str, r_name: str) -> Callable[..., Any]:
     formula, columns = DENSITY_DEPENDENCE[r_name]
 
     def rdd(rdi: Any, species_params: Any = None, **ignored: Any) -> Any:
-        if absent := [name for name in columns if species_params is None or name not in species_params]:
+        is_table = isinstance(species_params, Mapping | pd.DataFrame)
+        if absent := [name for name in columns if not is_table or name not in species_params]:
             raise MizerError(f"{r_name} needs species_params with the columns {quoted(absent)}. Add them.")
-        eggs = numbers(rdi, "rdi")
+        eggs, values = numbers(rdi, "rdi"), [numbers(species_params[name], name) for name in columns]
+        if any(1 not in (eggs.size, each.size) and eggs.shape[-1:] != each.shape for each in values):
+            raise MizerError(f"{r_name}: rdi has shape {eggs.shape}, but needs one value for each species.")
         with np.errstate(all="ignore"):
-            result = np.array(formula(eggs, *(numbers(species_params[name], name) for name in columns)))
-        return rdi.copy(data=result).rename("rdd") if hasattr(rdi, "dims") else result
+            result = np.array(np.broadcast_arrays(formula(eggs, *values), eggs)[0])
+        return (
+            rdi.copy(data=result).rename("rdd")
+            if hasattr(rdi, "dims") and rdi.shape == result.shape
+            else result
+        )
 
     rdd.__name__ = rdd.__qualname__ = python_name
     rdd.__doc__ = f"Return recruitment in 1/year: {formula.__doc__}"
@@ -205,4 +230,6 @@ resource_constant = _resource_dynamics("resource_constant")
 @stock("constant_other")
 def constant_other(params: MizerParams, n_other: Mapping[str, Any], component: str, **ignored: Any) -> Any:
     """Return a component's state unchanged, as the dynamics of one that is fixed. R: constant_other."""
+    if not isinstance(n_other, Mapping) or not isinstance(component, str) or component not in n_other:
+        raise MizerError(f'n_other has no component "{component}". Give a mapping from name to state.')
     return unlabelled(n_other[component])
