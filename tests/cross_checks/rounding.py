@@ -1,0 +1,100 @@
+"""Comparing numbers entry by entry, allowing for rounding only as far as it is seen to move them."""
+
+from dataclasses import replace
+from types import SimpleNamespace
+from unittest import mock
+
+import numpy as np
+from scipy import fft
+
+from pymizer_engine import kernels, resource
+from pymizer_engine.convolution import convolution
+from pymizer_io.compare import measure, noise
+from pymizer_io.compare.results import Check
+from pymizer_io.errors import MizerError
+
+TOLERANCE = 1e-10
+_REPEATS = 3
+
+
+def _shaken(values, random):
+    return values * (1 + noise._LAST_BITS * random.uniform(-1, 1, np.shape(values)))
+
+
+def _repeat(work, subject, seed):
+    """The work again, with the state changed in its last bits, and convolutions as rough as R's FFT."""
+    random = np.random.default_rng(seed)
+
+    def rough(kernel, *sizes):
+        exact, spectrum = convolution(kernel, *sizes), fft.fft(kernel)
+
+        def convolved(x):
+            result = exact(x)
+            # The first repeat lifts every sum, since R drops those that rounding leaves below a floor.
+            signs = random.choice((-1.0, 1.0), result.shape) if seed else 1.0
+            return result + noise._LAST_BITS * signs * noise._largest_term(spectrum, x)
+
+        return convolved
+
+    # numpy's exp and the C library's differ in the last bit, which a resource far below its level magnifies.
+    numpy = SimpleNamespace(**vars(np) | {"exp": lambda x: _shaken(np.exp(x), random)})
+    with mock.patch.object(kernels, "convolution", rough), mock.patch.object(resource, "np", numpy):
+        return work(subject(lambda values: _shaken(values, random)))
+
+
+def shaken_model(params):
+    def subject(shake):
+        return params and params.replace(
+            initial_n=shake(params.raw.initial_n), initial_n_pp=shake(params.raw.initial_n_pp)
+        )
+
+    return subject
+
+
+def noise_in(ours, work, subject):
+    """How far rounding may move each array of `ours`, which `work` gave for the unshaken `subject`."""
+    spread = {key: np.zeros(np.shape(value)) for key, value in ours.items()}
+    for seed in range(_REPEATS):
+        try:
+            repeated = _repeat(work, subject, seed)
+        except MizerError:  # a repeat that breaks down excuses nothing
+            continue
+        for key, value in ours.items():
+            if np.shape(repeated.get(key)) == np.shape(value):
+                with np.errstate(invalid="ignore"):
+                    spread[key] = np.fmax(spread[key], np.abs(repeated[key] - value))
+    pooled = {key: noise._shared(np.atleast_1d(spread[key]), np.atleast_1d(ours[key])) for key in ours}
+    return {key: noise._MARGIN * value for key, value in pooled.items()}
+
+
+def compared(ours, theirs, spread, tolerances=None):
+    """A Check for each array of `theirs`."""
+    return [
+        _check(key, ours[key], theirs[key], spread.get(key, 0.0), (tolerances or {}).get(key, TOLERANCE))
+        for key in theirs
+    ]
+
+
+def compared_lazily(ours, theirs, work, subject, tolerances=None):
+    """The same, measuring the noise only if something is not well within the tolerance."""
+    checks = compared(ours, theirs, {}, tolerances)
+    if all(one.error <= one.tolerance / 100 for one in checks):
+        return checks
+    return compared(ours, theirs, noise_in(ours, work, subject), tolerances)
+
+
+def _check(key, ours, theirs, spread, tolerance):
+    ours, theirs = np.atleast_1d(ours), np.atleast_1d(theirs)
+    if np.array_equal(ours, theirs):
+        return Check(key, 0.0, tolerance, True, values=ours.size)
+    if ours.squeeze().shape == theirs.squeeze().shape:
+        theirs = theirs.reshape(ours.shape)
+        absent = np.isnan(ours) & np.isnan(theirs)
+        ours, theirs = np.where(absent, 0.0, ours), np.where(absent, 0.0, theirs)
+    found = measure.check(key, ours, theirs, (), None, tolerance, noise=spread)
+    if found.ours is None:
+        return found
+    at = np.argwhere(
+        ((ours == found.ours) | np.isnan(ours)) & ((theirs == found.reference) | np.isnan(theirs))
+    )
+    return replace(found, quantity=f"{key}{at[0].tolist()}")
