@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from pymizer_io.errors import MizerError
+from pymizer_io.errors import MizerError, cause_of
 
 PathLike = str | os.PathLike[str]
 
@@ -31,7 +31,7 @@ def replacing(path: PathLike) -> Iterator[Path]:
         temporary.replace(target)
     except OSError as error:
         raise MizerError(
-            f"{path}: could not be written ({error.strerror or error}), so any earlier file is unchanged. "
+            f"{path}: could not be written ({cause_of(error)}), so any earlier file is unchanged. "
             "Check the folder's free space and permissions."
         ) from error
     finally:

@@ -48,11 +48,26 @@ def _first_outside_frame() -> int:
     return level
 
 
+def listed(items: Iterable[object], most: int = 8) -> str:
+    """Items for a message: Cod, Haddock and 3 more."""
+    texts = [str(item) for item in items]
+    rest = f" and {len(texts) - most} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + rest
+
+
 def quoted(names: Iterable[object], most: int = 30) -> str:
     """Names for a message: "Cod", "Haddock"."""
-    listed = [f'"{name}"' for name in names]
-    rest = f" and {len(listed) - most} more" if len(listed) > most else ""
-    return ", ".join(listed[:most]) + rest
+    return listed((f'"{name}"' for name in names), most)
+
+
+def printable(text: str) -> str:
+    """The text with control characters spelled out, so that nothing obeys them."""
+    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
+
+
+def cause_of(error: BaseException) -> str:
+    """Why a file could not be used: the system's own words, without its number and the path."""
+    return str(getattr(error, "strerror", None) or error)
 
 
 def suggestion(name: object, choices: Iterable[object]) -> str:

@@ -10,8 +10,7 @@ from pymizer_io import saved
 from pymizer_io.compare.history import version_notes
 from pymizer_io.compare.replay import Replay, Stepping
 from pymizer_io.compare.results import Check
-from pymizer_io.compare.wording import listed
-from pymizer_io.errors import MizerError
+from pymizer_io.errors import MizerError, listed
 
 if TYPE_CHECKING:
     from pymizer_io.compare.saved_run import Rerun

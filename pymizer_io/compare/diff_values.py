@@ -11,7 +11,8 @@ import xarray as xr
 from pymizer_io import rds
 from pymizer_io.compare.differences import Difference
 from pymizer_io.compare.measure import relative
-from pymizer_io.compare.wording import changed, is_absent, is_number, listed, scaled, shown
+from pymizer_io.compare.wording import changed, is_absent, is_number, scaled, shown
+from pymizer_io.errors import listed
 from pymizer_io.model.axes import Axes
 
 _NAMED = ("species", "predator", "gear")

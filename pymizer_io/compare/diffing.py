@@ -11,7 +11,8 @@ from pymizer_io.compare.diff_values import Comparer
 from pymizer_io.compare.differences import Difference, Differences
 from pymizer_io.compare.inputs import Subject, further_slots, opened
 from pymizer_io.compare.measure import relative, tolerance_of
-from pymizer_io.compare.wording import changed, listed
+from pymizer_io.compare.wording import changed
+from pymizer_io.errors import listed
 from pymizer_io.model.axes import Axes
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.sim import MizerSim, params_of

@@ -19,8 +19,7 @@ from pymizer_io.compare.noise import noise_in
 from pymizer_io.compare.records import Record
 from pymizer_io.compare.results import Check
 from pymizer_io.compare.saved_run import Rerun
-from pymizer_io.compare.wording import listed
-from pymizer_io.errors import MizerError, quoted
+from pymizer_io.errors import MizerError, listed, quoted
 from pymizer_io.model import MizerSim
 from pymizer_io.r.functions import RFunction
 from pymizer_io.simulate import backends, registry

@@ -7,7 +7,7 @@ from typing import Any
 
 import pandas as pd
 
-from pymizer_io.model.show import printable
+from pymizer_io.errors import printable
 
 
 @dataclass(frozen=True)

@@ -1,17 +1,13 @@
 """Numbers and values as they are written in a difference."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from pymizer_io import rds
-
-
-def listed(items: Sequence[object], most: int = 8) -> str:
-    rest = f" and {len(items) - most} more" if len(items) > most else ""
-    return ", ".join(map(str, items[:most])) + rest
+from pymizer_io.errors import listed
 
 
 def is_number(value: Any) -> bool:
@@ -42,7 +38,7 @@ def shown(value: Any) -> str:
 
 
 def changed(first: Any, second: Any) -> str:
-    """ "a -> b", with as many digits as it takes to tell numbers apart."""
+    """The text "a -> b", with as many digits as it takes to tell numbers apart."""
     if not (is_number(first) and is_number(second)) or is_absent(first) or is_absent(second):
         return f"{shown(first)} -> {shown(second)}"
     digits = next((d for d in range(4, 17) if f"{first:.{d}g}" != f"{second:.{d}g}"), 17)

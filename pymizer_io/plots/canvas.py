@@ -8,8 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from pymizer_io.errors import MizerError, import_extra
-from pymizer_io.model.show import printable
+from pymizer_io.errors import MizerError, import_extra, printable
 from pymizer_io.plots.arguments import UNLIMITED, Range
 from pymizer_io.plots.labels import literal, shortened
 from pymizer_io.plots.notation import BLANK, Dashes

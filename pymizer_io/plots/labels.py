@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import xarray as xr
 
-from pymizer_io.model.show import printable
+from pymizer_io.errors import printable
 
 if TYPE_CHECKING:
     from matplotlib.text import Text

@@ -9,7 +9,7 @@ from pymizer_engine.reproduction import DENSITY_DEPENDENCE
 from pymizer_engine.resource import DYNAMICS
 from pymizer_io import build, rds  # noqa: F401 (importing build registers the stock kernels and selectivities)
 from pymizer_io.atomic import PathLike
-from pymizer_io.errors import MizerError, quoted, warn
+from pymizer_io.errors import MizerError, cause_of, quoted, warn
 from pymizer_io.model.slots import STOCK_RATES_FUNCS
 from pymizer_io.r import session
 from pymizer_io.r.functions import RFunction
@@ -58,9 +58,8 @@ def _located(path: PathLike) -> tuple[Path, str]:
         script = Path(path).expanduser().resolve()
         text = script.read_bytes()
     except (OSError, ValueError, RuntimeError) as error:
-        cause = getattr(error, "strerror", None) or error
         raise MizerError(
-            f"{path!s:.200}: could not be opened ({cause}). Give the name of an R script."
+            f"{path!s:.200}: could not be opened ({cause_of(error)}). Give the name of an R script."
         ) from error
     if script.suffix.lower() == ".py":
         raise MizerError(f"{path}: this is a Python file. Import it (command line: --functions).")

@@ -14,7 +14,7 @@ _TYPE_NAMES = {"Double": "numeric", "Closure": "function", "Builtin": "function"
 
 
 def kind_of(value: Any) -> str | None:
-    """ "MizerParams" or "MizerSim" for a model or a run in any layout, and None for anything else."""
+    """The class, "MizerParams" or "MizerSim", of a model or a run in any layout; None for anything else."""
     if isinstance(value, rds.S4 | rds.List):
         for kind, slots in _TELLING_SLOTS.items():
             if kind in value.classes or (isinstance(value, rds.S4) and slots <= value.attributes.keys()):

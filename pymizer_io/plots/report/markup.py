@@ -5,7 +5,8 @@ from html import escape
 
 import pandas as pd
 
-from pymizer_io.model.show import html_table, printable
+from pymizer_io.errors import printable
+from pymizer_io.model.show import html_table
 from pymizer_io.plots.styles import Styles
 
 
