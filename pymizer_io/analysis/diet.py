@@ -10,8 +10,8 @@ from pymizer_engine import diet
 from pymizer_engine.kernels import FullKernel
 from pymizer_engine.model import Array
 from pymizer_engine.rates import Known
-from pymizer_io.analysis.selection import flag
 from pymizer_io.analysis.subjects import Subject, labelled, rates_at_start
+from pymizer_io.arguments import flag
 from pymizer_io.errors import MizerError, warn
 from pymizer_io.limits import check_run_memory
 from pymizer_io.model.axes import number

@@ -9,8 +9,9 @@ import xarray as xr
 
 from pymizer_engine import ageing
 from pymizer_engine.model import BySpecies
-from pymizer_io.analysis.selection import flag, species_mask
+from pymizer_io.analysis.selection import species_mask
 from pymizer_io.analysis.subjects import Subject, labelled, rates_at_start
+from pymizer_io.arguments import flag
 from pymizer_io.errors import MizerError, quoted, warn
 from pymizer_io.model.axes import number, numbers
 from pymizer_io.model.params import MizerParams, require_params

@@ -1,6 +1,6 @@
 """Which species, gears and times an argument selects."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping
 from numbers import Real
 from typing import Any
 
@@ -9,24 +9,10 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
+from pymizer_io.arguments import flag, one_of  # noqa: F401
 from pymizer_io.errors import MizerError, quoted, suggestion, warn
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.sim import MizerSim, params_of, require_sim, time_indices
-
-
-def flag(value: Any, what: str) -> bool:
-    """`value`, if it is True or False."""
-    if not isinstance(value, bool | np.bool_ | int) or value not in (0, 1):
-        raise MizerError(f"{what} must be True or False, not {value!r:.80}.")
-    return bool(value)
-
-
-def one_of(value: Any, what: str, choices: Sequence[str]) -> str:
-    """The choice that `value` names, in full or, as R's match.arg() allows, by its first letters."""
-    found = [choice for choice in choices if isinstance(value, str) and value and choice.startswith(value)]
-    if len(found) != 1:
-        raise MizerError(f"{what} must be one of {quoted(choices)}, not {value!r:.80}.")
-    return found[0]
 
 
 def species_indices(
@@ -34,7 +20,7 @@ def species_indices(
 ) -> NDArray[np.intp]:
     """Positions of the selected species, in the order given. See `valid_species_arg`."""
     names = params.species
-    items: list[Any] = _foreground(params) if species is None else _listed(species, "species")
+    items: list[Any] = _foreground(params) if species is None else _items(species, "species")
     if items and all(isinstance(item, bool | np.bool_) for item in items):
         chosen = np.flatnonzero(_flags(params, species, items)).tolist()
     elif all(isinstance(item, str) for item in items):
@@ -68,7 +54,7 @@ def _foreground(params: MizerParams) -> list[bool]:
     return [bool(pd.isna(value)) or not value for value in background]
 
 
-def _listed(value: Any, what: str) -> list[Any]:
+def _items(value: Any, what: str) -> list[Any]:
     if isinstance(value, Mapping | pd.DataFrame | bytes):
         raise MizerError(f"{what} must be one name or a list of them, not a {type(value).__name__}.")
     if isinstance(value, np.ndarray | xr.DataArray):
@@ -118,7 +104,7 @@ def valid_gears_arg(
     What the model lacks is dropped with a warning.
     """
     known = params_of(object).gears
-    chosen = known if gears is None else _existing(list(map(str, _listed(gears, "gears"))), known, "gears")
+    chosen = known if gears is None else _existing(list(map(str, _items(gears, "gears"))), known, "gears")
     if flag(error_on_empty, "error_on_empty") and not chosen:
         raise MizerError(f"No gears have been selected. {suggestion('', known)}")
     return chosen

@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from pymizer_io.analysis import age_mat, age_mat_vb, get_biomass
-from pymizer_io.analysis.selection import one_of, species_mask
+from pymizer_io.analysis.selection import species_mask
+from pymizer_io.arguments import one_of
 from pymizer_io.build import set_beverton_holt, set_species_params
 from pymizer_io.calibrate.single_species import KEEP, named, steady_single_species, totals, with_totals
 from pymizer_io.errors import MizerError, warn

@@ -8,8 +8,9 @@ from numpy.typing import NDArray
 from pymizer_engine.model import BySpecies, Model, SpeciesBySize
 from pymizer_engine.steady import steady_state_n
 from pymizer_io.analysis import get_biomass, get_n
-from pymizer_io.analysis.selection import one_of, species_mask
+from pymizer_io.analysis.selection import species_mask
 from pymizer_io.analysis.subjects import rates_at_start
+from pymizer_io.arguments import one_of
 from pymizer_io.errors import MizerError, quoted
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.simulate.arrays import species_column

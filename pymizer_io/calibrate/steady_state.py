@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from pymizer_engine.model import State
-from pymizer_io.analysis.selection import flag, one_of
 from pymizer_io.analysis.subjects import rates_at_start
+from pymizer_io.arguments import flag, one_of
 from pymizer_io.build import set_beverton_holt, set_resource
 from pymizer_io.calibrate.distance import distance_max_rel_rdi, distance_ss_log_n, gauge_of
 from pymizer_io.calibrate.periods import Periods

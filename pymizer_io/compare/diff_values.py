@@ -9,9 +9,10 @@ import pandas as pd
 import xarray as xr
 
 from pymizer_io import rds
+from pymizer_io.arguments import is_na
 from pymizer_io.compare.differences import Difference
 from pymizer_io.compare.measure import relative
-from pymizer_io.compare.wording import changed, is_absent, is_number, scaled, shown
+from pymizer_io.compare.wording import changed, is_number, scaled, shown
 from pymizer_io.errors import listed
 from pymizer_io.model.axes import Axes
 
@@ -74,7 +75,7 @@ class Comparer:
             item = f"{path}${column}" if path else str(column)
             if column not in a or column not in b:
                 side, values = ("first", cells[0]) if column in a else ("second", cells[1])
-                given = [f"{row} {shown(x)}" for row, x in zip(rows, values, strict=True) if not is_absent(x)]
+                given = [f"{row} {shown(x)}" for row, x in zip(rows, values, strict=True) if not is_na(x)]
                 yield Difference(slot, item, f"only in the {side} ({listed(given, 4) or 'all NA'})")
                 continue
             pairs = list(zip(rows, *cells, strict=True))
@@ -143,8 +144,8 @@ def _items(value: Any) -> list[Any] | None:
 
 
 def _same_scalar(a: Any, b: Any) -> bool:
-    if is_absent(a) or is_absent(b):
-        return is_absent(a) and is_absent(b)
+    if is_na(a) or is_na(b):
+        return is_na(a) and is_na(b)
     return a is b or (pd.api.types.is_scalar(a) and pd.api.types.is_scalar(b) and bool(a == b))
 
 

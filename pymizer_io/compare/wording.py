@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pymizer_io import rds
+from pymizer_io.arguments import is_na
 from pymizer_io.errors import listed
 
 
@@ -14,12 +15,8 @@ def is_number(value: Any) -> bool:
     return isinstance(value, int | float | np.integer | np.floating) and not isinstance(value, bool)
 
 
-def is_absent(value: Any) -> bool:
-    return value is None or (pd.api.types.is_scalar(value) and bool(pd.isna(value)))
-
-
 def shown(value: Any) -> str:
-    if is_absent(value):
+    if is_na(value):
         return "NA"
     if isinstance(value, str):
         return f'"{value}"' if len(value) <= 80 else f'"{value[:77]}..."'
@@ -39,7 +36,7 @@ def shown(value: Any) -> str:
 
 def changed(first: Any, second: Any) -> str:
     """The text "a -> b", with as many digits as it takes to tell numbers apart."""
-    if not (is_number(first) and is_number(second)) or is_absent(first) or is_absent(second):
+    if not (is_number(first) and is_number(second)) or is_na(first) or is_na(second):
         return f"{shown(first)} -> {shown(second)}"
     digits = next((d for d in range(4, 17) if f"{first:.{d}g}" != f"{second:.{d}g}"), 17)
     digits = max(digits, 6) if max(abs(first), abs(second)) >= 1e4 and abs(first) < 1e6 else digits

@@ -13,7 +13,7 @@ from pymizer_io.plots.chart import Chart, Curve
 from pymizer_io.plots.styles import styles_of
 
 
-def _one_of(value: Any, choices: list[Any], what: str) -> Any:
+def _among(value: Any, choices: list[Any], what: str) -> Any:
     if value not in choices:
         raise MizerError(f"{what} cannot be {value!r}. {suggestion(value, [c for c in choices if c])}")
     return value
@@ -73,15 +73,15 @@ def plot_data_frame(
         raise MizerError(
             "frame must be a data frame with rows, and with three named columns: x, y and a group."
         )
-    _one_of(style, ["line", "area"], "style")
-    _one_of(wrap_scale, [None, "fixed", "free", "free_x", "free_y"], "wrap_scale")
+    _among(style, ["line", "area"], "style")
+    _among(wrap_scale, [None, "fixed", "free", "free_x", "free_y"], "wrap_scale")
     for what, column in (("legend_var", legend_var), ("wrap_var", wrap_var)):
-        _one_of(column, [None, *frame.columns], what)
+        _among(column, [None, *frame.columns], what)
     ticks = int(number(y_ticks, "y_ticks", positive=True))
     x, y = (
         canvas.Axis(
             str(column if label is None else label),
-            _one_of(scale, ["identity", "log10"], f"{axis}trans") == "log10",
+            _among(scale, ["identity", "log10"], f"{axis}trans") == "log10",
             range_of(limits, f"{axis}lim"),
             ticks=ticks,
         )
