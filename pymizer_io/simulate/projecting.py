@@ -65,7 +65,7 @@ def project(
     """
     progress = extra.pop("progress_bar", progress)  # mizer's name for it
     params, earlier = params_of(object), object if isinstance(object, MizerSim) else None
-    recorded = earlier.raw.sim_params if earlier else {}
+    recorded = _recorded(earlier) if earlier else {}
     if earlier:
         params, end = get_params(earlier), float(earlier.raw.time[-1])
         if t_start is not None and number(t_start, "t_start") not in (0, end):
@@ -146,8 +146,16 @@ def planned(
     return schedule
 
 
+def _recorded(earlier: MizerSim) -> dict[str, Any]:
+    """The step and method of a run, where it records them."""
+    recorded = {key: value for key, value in earlier.raw.sim_params.items() if value is not None}
+    if "dt" in recorded:
+        recorded["dt"] = number(recorded["dt"], 'The run\'s sim_params["dt"]', positive=True)
+    return recorded
+
+
 def _check_continues(earlier: MizerSim, schedule: Schedule, method: str) -> None:
-    recorded, end = earlier.raw.sim_params, earlier.raw.time[-1]
+    recorded, end = _recorded(earlier), earlier.raw.time[-1]
     if schedule.times[1] <= end:
         raise MizerError(
             f"The effort table starts at {schedule.times[0]:g}, before the run's end at {end:g}. "

@@ -71,6 +71,13 @@ def test_a_continued_run_keeps_its_step_and_method(params):
         mz.project(twice, t_max=1, dt=0.5)
 
 
+def test_a_run_that_records_no_step_or_a_damaged_one(run):
+    unknown = run.replace(sim_params={"dt": None, "method": None})
+    assert mz.project(unknown, t_max=1).sim_params["dt"] == 0.1
+    with pytest.raises(mz.MizerError, match=r'sim_params\["dt"\] must hold numbers'):
+        mz.project(run.replace(sim_params={"dt": "x"}), t_max=1, dt=0.1)
+
+
 def test_a_table_is_resampled_as_in_r(run):
     expected = recorded()["shelf_sea_run"]
     sim = mz.project(run.params, effort=run.effort, t_max=7, t_save=0.5)
