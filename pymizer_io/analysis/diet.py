@@ -42,7 +42,7 @@ def get_diet(
     """
     params, proportion = params_of(object), flag(proportion, "proportion")
     instants = instants_of(object, n=n, n_pp=n_pp, n_other=n_other, time_range=time_range)
-    dispatch = Dispatch(params)
+    dispatch = Dispatch.for_rates(params)
     components = dispatch.contributions("encounter")
     prey = [*params.species, "Resource", "External", *components]
     shape = (len(instants.times), *params.raw.initial_n.shape, len(prey))
@@ -131,7 +131,7 @@ def get_trophic_level(
     saved time is treated as a steady state.
     """
     instants = instants_of(params, n=n, n_pp=n_pp, n_other=n_other, time_range=time_range)
-    dispatch = Dispatch(instants.params)
+    dispatch = Dispatch.for_rates(instants.params)
     level = _level_by_size(dispatch, w_R, beta_R)
     return instants.collect(
         dispatch, _FEEDING, level, ("species", "w"), "trophic_level", "trophic level", "1"
@@ -153,7 +153,7 @@ def get_trophic_level_by_species(
     A species that eats nothing has NaN. The arguments are those of `get_trophic_level`.
     """
     instants = instants_of(params, n=n, n_pp=n_pp, n_other=n_other, time_range=time_range)
-    dispatch = Dispatch(instants.params)
+    dispatch = Dispatch.for_rates(instants.params)
     level = _level_by_size(dispatch, w_R, beta_R)
 
     def mean(known: Known) -> Array:

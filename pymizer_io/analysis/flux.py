@@ -40,7 +40,7 @@ def get_flux(
     `power=1` gives biomass, in g/year. The other arguments are those of `get_encounter`.
     """
     instants = instants_of(object, n=n, n_pp=n_pp, n_other=n_other, t=t, time_range=time_range)
-    dispatch, power = Dispatch(instants.params, extra), number(power, "power")
+    dispatch, power = Dispatch.for_rates(instants.params, extra), number(power, "power")
     model, units = dispatch.model, {0.0: "year-1", 1.0: "g year-1"}.get(power, f"g{power:g} year-1")
     result = instants.collect(
         dispatch,
@@ -70,7 +70,7 @@ def get_flux_gradient(
     The arguments are those of `get_encounter`. R: getFluxGradient.
     """
     instants = instants_of(object, n=n, n_pp=n_pp, n_other=n_other, t=t, time_range=time_range)
-    dispatch = Dispatch(instants.params, extra)
+    dispatch = Dispatch.for_rates(instants.params, extra)
     result = instants.collect(
         dispatch,
         _NEEDS,
@@ -85,7 +85,7 @@ def get_flux_gradient(
 
 def required_rdd(params: MizerParams) -> BySpecies:
     """`get_required_rdd` without labels."""
-    dispatch = Dispatch(params)
+    dispatch = Dispatch.for_rates(params)
     known = rates_at_start(dispatch, ("e_growth", "diffusion", "mort"))
     return flux.required_rdd(dispatch.model, known["n"], known["e_growth"], known["diffusion"], known["mort"])
 
@@ -103,7 +103,7 @@ def get_reproduction_level(params: MizerParams) -> xr.DataArray:
             "No R_max is included in the species parameters, so there is no reproduction level. "
             "set_beverton_holt() gives the model one."
         )
-    dispatch = Dispatch(params)
+    dispatch = Dispatch.for_rates(params)
     rdd = rates_at_start(dispatch, ["rdd"])["rdd"]
     level = dispatch.guarded(lambda: rdd / species_column(params, "R_max"))
     return labelled(params, level, ("species",), "reproduction_level", "reproduction level", "1")

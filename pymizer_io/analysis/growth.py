@@ -34,7 +34,7 @@ def get_growth_curves(
     params = final_params(object) if isinstance(object, MizerSim) else params_of(object)
     chosen, percentage = np.flatnonzero(species_mask(params, species)), flag(percentage, "percentage")
     ages = np.linspace(0.0, number(max_age, "max_age", positive=True), _AGES)
-    dispatch = Dispatch(params)
+    dispatch = Dispatch.for_rates(params)
     growth, names = (
         rates_at_start(dispatch, ["e_growth"])["e_growth"],
         np.array(params.species, dtype=np.object_),
@@ -61,7 +61,7 @@ def age_mat(params: MizerParams) -> xr.DataArray:
 
     It is infinite where growth stops before that size.
     """
-    dispatch = Dispatch(require_params(params))
+    dispatch = Dispatch.for_rates(require_params(params))
     growth = rates_at_start(dispatch, ["e_growth"])["e_growth"]
     ages = ageing.age_at(dispatch.model, growth, species_column(params, "w_mat"))
     return labelled(params, ages, ("species",), "age_mat", "age at maturity", "year")

@@ -75,7 +75,7 @@ def get_yield(object: Subject) -> xr.DataArray:
     choices = choices_of(params)
     if choices.rates["FMort"] == STOCK_RATES_FUNCS["FMort"] and not choices.unknown_extensions:
         return labelled(object, _by_gear(object).sum(axis=-2), ("species",), *description)
-    dispatch = Dispatch(params)
+    dispatch = Dispatch.for_rates(params)
     return instants_of(object).collect(
         dispatch,
         ["f_mort"],

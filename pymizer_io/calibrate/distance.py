@@ -62,7 +62,7 @@ def distance_max_rel_rdi(
     Each state is a mapping with "n", "n_pp" and "n_other". R: distanceMaxRelRDI.
     """
     now, before = _states(require_params(params), current=current, previous=previous)
-    dispatch = Dispatch(params)
+    dispatch = Dispatch.for_rates(params)
     return _largest_relative_change(_rdi(dispatch, now), _rdi(dispatch, before))
 
 

@@ -27,7 +27,7 @@ from pymizer_io.simulate.dispatch import Dispatch
 
 def _yield(params: MizerParams) -> BySpecies:
     """Summed at the bins' lower edges even in a model that is second order in size, as R does here."""
-    known = rates_at_start(Dispatch(params), ["f_mort"])
+    known = rates_at_start(Dispatch.for_rates(params), ["f_mort"])
     return summaries.total(known["n"], known["f_mort"] * params.raw.w * params.raw.dw)
 
 

@@ -27,7 +27,7 @@ def steady_single_species(params: MizerParams, species: Any = None, keep: str = 
     R: steadySingleSpecies.
     """
     chosen, keep = species_mask(require_params(params), species), one_of(keep, "keep", KEEP)
-    dispatch, n = Dispatch(params), params.raw.initial_n
+    dispatch, n = Dispatch.for_rates(params), params.raw.initial_n
     model, known = dispatch.model, rates_at_start(dispatch, ("e_growth", "mort", "diffusion"))
     if (stunted := chosen & _stops_before(model, known["e_growth"], species_column(params, "w_mat"))).any():
         raise MizerError(

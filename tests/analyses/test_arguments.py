@@ -169,3 +169,10 @@ def _without(params, column):
 def test_refusals(params, call, message):
     with pytest.raises(mz.MizerError, match=message):
         call(params)
+
+
+@pytest.mark.parametrize("name", ["diet", "flux", "trophic_level", "growth_curves", "required_rdd"])
+def test_a_summary_needs_only_the_functions_that_it_rests_on(params, name):
+    assert_agrees(OF_MODEL[name](params.replace(resource_dynamics="absent")), OF_MODEL[name](params))
+    with pytest.raises(mz.MissingFunctionError, match="absent"):
+        OF_MODEL[name](params.replace(rates_funcs=params.raw.rates_funcs | {"Encounter": "absent"}))
