@@ -4,12 +4,17 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from pymizer_io.analysis.selection import flag
+from pymizer_io.build import species
+from pymizer_io.build.arguments import public
 from pymizer_io.build.fishing import set_fishing
+from pymizer_io.build.gears import with_argument_columns
 from pymizer_io.build.physiology import set_max_intake_rate, set_metabolic_rate, set_search_volume
 from pymizer_io.build.predation import get_pred_kernel, set_interaction
+from pymizer_io.build.reading import gear_sheet, species_sheet
 from pymizer_io.build.reproduction import set_reproduction
 from pymizer_io.build.resource import set_resource
 from pymizer_io.errors import MizerError
@@ -62,9 +67,6 @@ w = _reader("w")
 dw = _reader("dw")
 w_full = _reader("w_full")
 dw_full = _reader("dw_full")
-species_params = _reader("species_params")
-given_species_params = _reader("given_species_params")
-gear_params = _reader("gear_params")
 interaction_matrix = _reader("interaction_matrix", "interaction")
 search_vol = _reader("search_vol")
 intake_max = _reader("intake_max")
@@ -110,6 +112,39 @@ set_resource_rate = _resource_writer("resource_rate")
 set_resource_capacity = _resource_writer("resource_capacity")
 set_resource_level = _resource_writer("resource_level")
 set_resource_dynamics = _resource_writer("resource_dynamics")
+
+
+@public
+def species_params(object: Any, strict: bool = False) -> pd.DataFrame:
+    """Return the species table of a model or a run, with all its values. R: species_params.
+
+    A table or a path is made consistent and given its first defaults; `strict` insists on w_inf.
+    """
+    if isinstance(object, Subject):
+        return params_of(object).species_params
+    return species.validate(species_sheet(object), strict=flag(strict, "strict")).frame()
+
+
+@public
+def given_species_params(object: Any, strict: bool = False) -> pd.DataFrame:
+    """Return the species parameters that a model or a run was given. R: given_species_params.
+
+    A table or a path is made consistent, with no defaults; `strict` insists on w_inf.
+    """
+    if isinstance(object, Subject):
+        return params_of(object).given_species_params
+    return species.validate_given(species_sheet(object), flag(strict, "strict")).frame()
+
+
+@public
+def gear_params(object: Any) -> pd.DataFrame:
+    """Return the gear table of a model or a run. R: gear_params.
+
+    A table or a path is checked, and gets an empty column for each argument that its selectivities lack.
+    """
+    if isinstance(object, Subject):
+        return params_of(object).gear_params
+    return with_argument_columns(gear_sheet(object, None)).frame()
 
 
 def pred_kernel(params: Subject) -> xr.DataArray:

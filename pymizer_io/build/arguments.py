@@ -19,6 +19,8 @@ R = TypeVar("R")
 # Other spellings of an argument: R's own where Python forbids it, snake case, and mizer's earlier names.
 _SPELLINGS = {
     "lambda": "lambda_",
+    "params": "object",
+    "object": "params",
     "rdd": "RDD",
     "r_max": "R_max",
     "r_factor": "R_factor",
@@ -82,13 +84,24 @@ def require_within(
         )
 
 
+def finite_by_species(species: list[str], value: Any, what: str) -> BySpecies:
+    """`by_species`, where no species may be left out."""
+    values = by_species(species, value, what)
+    if not np.isfinite(values).all():
+        raise MizerError(f"{what} must be a finite number for every species, not {value!r:.80}.")
+    return values
+
+
 def by_species(species: list[str], value: Any, what: str) -> BySpecies:
     """One number for all, one for each species, or some by name; NaN for those left out."""
     if isinstance(value, xr.DataArray) and value.ndim == 1 and value.indexes:
         value = value.to_series()
-    if isinstance(value, pd.Series) and not pd.api.types.is_numeric_dtype(value.index):
+    if isinstance(value, pd.Series) and (
+        not pd.api.types.is_numeric_dtype(value.index) or sorted(map(str, value.index)) == sorted(species)
+    ):
         value = value.to_dict()
     if isinstance(value, Mapping):
+        value = {str(name): item for name, item in value.items()}  # trait-based species are "1", "2", ...
         for name in (name for name in value if name not in species):
             raise MizerError(f'{what}: species "{name}" is not in the model. {suggestion(name, species)}')
         value = [value.get(name, np.nan) for name in species]

@@ -17,6 +17,10 @@ _ALLOWED = {
     "reproduction_level": ("0 or more, and less than 1", lambda x: (x >= 0) & (x < 1)),
     "R_factor": ("greater than 1", lambda x: x > 1),
 }
+_FILL_EGG_BIN = (
+    " There are too few fish in the egg bin, which a new model leaves empty if w_min is not on the grid. "
+    "Call steady() first, or give that bin an initial abundance."
+)
 
 
 @public
@@ -76,12 +80,17 @@ def set_beverton_holt(
         if (unreal := new_erepro > 1).any():
             warn(f"An unrealistic erepro, greater than 1, is needed for {quoted(sp.names(unreal))}.")
     sp.refuse(
-        chosen & ~(np.isfinite(new_erepro) & (new_erepro > 0) & (r_max >= 0)),
+        chosen & (~np.isfinite(new_erepro) | np.isnan(r_max)),
         lambda i: (
             f"no erepro gives the {needed[i]:g} recruits a year that the initial state needs with this "
-            f"{what}. Check the initial abundance at the egg size."
+            f"{what}.{_FILL_EGG_BIN if needed[i] <= 0 else ''}"
         ),
     )
+    if (empty := chosen & (needed <= 0)).any():
+        warn(
+            f"The initial state needs no recruits, or fewer than none, for {quoted(sp.names(empty))}. As in "
+            f"mizer, erepro or R_max is now 0 or negative, and a run would mean nothing.{_FILL_EGG_BIN}"
+        )
     if "erepro" not in given:
         given["erepro"] = old_erepro
     for sheet in (sp, given):

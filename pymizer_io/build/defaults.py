@@ -8,7 +8,7 @@ from pymizer_io.build.draft import Draft, initial_rates
 from pymizer_io.build.grid import power_law
 from pymizer_io.build.notes import note_default
 from pymizer_io.build.sheet import Sheet
-from pymizer_io.errors import MizerError
+from pymizer_io.errors import MizerError, quoted
 from pymizer_io.model.axes import number
 from pymizer_io.model.edition import defaults_edition
 
@@ -21,12 +21,19 @@ def filled(sheet: Sheet, name: str, default: float | Array) -> BySpecies:
     return np.where(sheet.missing(name), default, sheet.numbers(name))
 
 
-def resource_parameter(draft: Draft, name: str) -> float:
-    if draft.resource_params.get(name) is None:
+def require_resource_parameters(draft: Draft, *names: str) -> None:
+    """Models saved before mizer 2 may have none at all."""
+    if absent := [name for name in names if draft.resource_params.get(name) is None]:
+        entries = ", ".join(f'"{name}": ...' for name in absent)
         raise MizerError(
-            f'resource_params has no "{name}", which is needed here. To add it and leave the resource as '
-            f'it is, use params.replace(resource_params=params.resource_params | {{"{name}": ...}}).'
+            f"resource_params has no {quoted(absent)}, without which mizer cannot do this either. To supply "
+            f"values and leave the resource as it is, use "
+            f"params.replace(resource_params=params.resource_params | {{{entries}}})."
         )
+
+
+def resource_parameter(draft: Draft, name: str) -> float:
+    require_resource_parameters(draft, name)
     return number(draft.resource_params[name], f'resource_params["{name}"]')
 
 

@@ -1,6 +1,6 @@
 """Selectivity, catchability and the initial effort."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ from pymizer_io.build.notes import tell
 from pymizer_io.build.reading import gear_sheet
 from pymizer_io.build.species import validate
 from pymizer_io.errors import MissingFunctionError, MizerError, quoted
+from pymizer_io.model.axes import numbers
 from pymizer_io.model.edition import default_effort
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.model.slots import PARAMS_SLOTS
@@ -45,11 +46,24 @@ def apply_fishing(
             "set_fishing() to take both from the gear table."
         )
     effort = dict(zip(draft.gears, draft.initial_effort, strict=True))
+    if initial_effort is not None and set(caught.gears) < set(draft.base.gears):
+        initial_effort = _without_idle_gears(draft.base, initial_effort, caught.gears)
     draft.gears, draft.selectivity, draft.catchability = caught.gears, selected.values, caught.values
     draft.initial_effort = _carried_effort(effort, draft.gears, quiet=initial_effort is not None)
     if initial_effort is not None:
         draft.initial_effort = effort_by_gear(draft.model(), initial_effort)
         draft.comments["initial_effort"] = frozen.own_comment(initial_effort)
+
+
+def _without_idle_gears(params: MizerParams, effort: Any, remaining: list[str]) -> Any:
+    """An effort may still cover a gear that `remove_species` left idle, and that is now being dropped."""
+    if isinstance(effort, Mapping):
+        return {
+            gear: value for gear, value in effort.items() if gear in remaining or gear not in params.gears
+        }
+    if numbers(effort, "effort").shape != (len(params.gears),):
+        return effort
+    return effort_by_gear(params, effort)[[params.gears.index(gear) for gear in remaining]]
 
 
 def _gear_labels(value: Any) -> list[str]:

@@ -53,6 +53,17 @@ def completed_gears(gear: Sheet | None, sp: Sheet) -> Sheet:
     return gear
 
 
+def with_argument_columns(gear: Sheet) -> Sheet:
+    """The table with a column, empty if need be, for every argument of its selectivity functions."""
+    formulas = selectivity_formulas()
+    for row, name in enumerate(gear.texts("sel_func")):
+        for column in formulas.of(name, gear, row).columns if registry.find(name) else ():
+            if column not in gear:
+                gear[column] = np.nan
+    warn_of_odd_gears(gear)
+    return gear
+
+
 def warn_of_odd_gears(gear: Sheet) -> None:
     domes = np.array(gear.texts("sel_func")) == "double_sigmoid_length"
     for row in np.flatnonzero(domes & (gear.numbers("l50") >= gear.numbers("l50_right"))).tolist():

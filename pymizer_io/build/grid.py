@@ -34,6 +34,10 @@ def size_grid(min_w: float, max_w: float, no_w: float, min_w_pp: float) -> Grid:
     if max_w <= min_w:
         raise MizerError(f"The largest size, {max_w:g} g, must be above the smallest egg size, {min_w:g} g.")
     step = math.log10(max_w / min_w) / (no_w - 1)
+    if not 0 < step < math.inf:
+        raise MizerError(
+            f"No size grid can run from {min_w:g} to {max_w:g} g. Check the sizes and their units."
+        )
     check_grid_memory(no_w + max(math.log10(min_w) - math.log10(min_w_pp), 0) / step)
     w = log_steps(math.log10(min_w), step, math.ceil(no_w))
     if min_w_pp >= w[0]:

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from pymizer_io.build import species
-from pymizer_io.build.arguments import non_negative, public, size_limit
+from pymizer_io.build.arguments import finite_by_species, non_negative, public, size_limit
 from pymizer_io.build.draft import Draft
 from pymizer_io.build.empty import on_new_grid
 from pymizer_io.build.grid import power_law
@@ -33,7 +33,7 @@ def new_multispecies_params(
     search_vol: Any = None,
     intake_max: Any = None,
     metab: Any = None,
-    p: float = 0.7,
+    p: Any = 0.7,
     ext_mort: Any = None,
     z0pre: float = 0.6,
     z0exp: float | None = None,
@@ -129,7 +129,7 @@ def constructed(
 def with_exponents(given: Sheet, n: Any, p: Any = 0.7) -> Sheet:
     """The valid given parameters, among which mizer counts the constructor's n and p."""
     given.default("n", number(n, "n"))
-    given.default("p", number(p, "p"))
+    given.default("p", finite_by_species(given.texts("species"), p, "p"))
     return species.validate_given(given)
 
 

@@ -4,9 +4,8 @@ from typing import Any
 
 from pymizer_engine.model import Array
 from pymizer_io.build import defaults, frozen
-from pymizer_io.build.arguments import public
+from pymizer_io.build.arguments import finite_by_species, public
 from pymizer_io.build.draft import Draft
-from pymizer_io.model.axes import number
 from pymizer_io.model.params import MizerParams
 
 
@@ -37,7 +36,7 @@ def apply_max_intake_rate(draft: Draft, intake_max: Any = None, reset: bool = Fa
 
 def apply_metabolic_rate(draft: Draft, metab: Any = None, p: Any = None, reset: bool = False) -> None:
     sp = draft.sp
-    sp.default("p", sp.needed("n") if p is None else number(p, "p"))
+    sp.default("p", sp.needed("n") if p is None else finite_by_species(sp.texts("species"), p, "p"))
     metab = frozen.after_reset(draft, "metab", "metab", metab, reset)
     if metab is not None:
         frozen.freeze(draft, "metab", "metab", metab)
@@ -71,7 +70,7 @@ def set_max_intake_rate(params: MizerParams, intake_max: Any = None, reset: bool
 
 @public
 def set_metabolic_rate(
-    object: MizerParams, metab: Any = None, p: float | None = None, reset: bool = False
+    object: MizerParams, metab: Any = None, p: Any = None, reset: bool = False
 ) -> MizerParams:
     """Return a model with this metabolic rate, in g/year, or else ks w^p + k w. R: setMetabolicRate.
 

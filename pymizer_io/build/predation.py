@@ -11,7 +11,7 @@ from pymizer_io.build import frozen
 from pymizer_io.build.arguments import public
 from pymizer_io.build.draft import Draft
 from pymizer_io.build.kernels import add_kernel_defaults, kernel_values
-from pymizer_io.errors import MissingFunctionError
+from pymizer_io.errors import MissingFunctionError, warn
 from pymizer_io.limits import check_run_memory
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.slots import PARAMS_SLOTS
@@ -122,5 +122,12 @@ def set_pred_kernel(params: MizerParams, pred_kernel: Any = None, reset: bool = 
 @public
 def get_pred_kernel(params: MizerParams) -> xr.DataArray:
     """Return the predation kernel by species, predator size w and prey size w_full. R: getPredKernel."""
-    kernel, slot = full_kernel(Draft(params)), PARAMS_SLOTS["pred_kernel"]
+    draft, slot = Draft(params), PARAMS_SLOTS["pred_kernel"]
+    kernel = full_kernel(draft)
+    if draft.pred_kernel is not None and frozen.differs(kernel, draft.pred_kernel):
+        kernel = draft.pred_kernel
+        warn(
+            "As in mizer, this is the kernel that was once set by hand, though the model no longer uses it. "
+            "For the one in use, ask params.replace(pred_kernel=None)."
+        )
     return params._axes.label(kernel, slot.dims, slot.name, slot.long_name, slot.units)

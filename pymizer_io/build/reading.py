@@ -1,5 +1,6 @@
 """Users' tables on their way in: read, and refused if they hold an impossible value."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -7,9 +8,7 @@ import pandas as pd
 
 from pymizer_io.build.sheet import Sheet
 from pymizer_io.tables import places, read_gear_params, read_species_params
-from pymizer_io.tables.cells import as_text, is_missing
 
-_KEYS = ("species", "gear")
 _SIZES = [f"{measure}_{size}" for measure in "wl" for size in ("inf", "max", "mat", "mat25", "min")]
 _RULES = (
     (
@@ -48,38 +47,25 @@ def refuse_impossible(sheet: Sheet, before: Sheet | None = None) -> None:
 
 def species_sheet(source: Any, before: Sheet | None = None) -> Sheet:
     """A species table from a frame or a path. `before` is the table that it replaces."""
-    masks = _masks(source, before)
-    sheet = Sheet(read_species_params(_vetted(_renamed(source, masks), before)), "species_params")
-    refuse_impossible(_unmasked(sheet, masks), before)
+    sheet = Sheet(read_species_params(_vetted(_from_rows(source), before)), "species_params")
+    refuse_impossible(sheet, before)
     return sheet
 
 
-def gear_sheet(source: Any, species: Sheet, before: Sheet | None = None) -> Sheet:
+def gear_sheet(source: Any, species: Sheet | None, before: Sheet | None = None) -> Sheet:
     """A gear table for these species, from a frame or a path."""
-    masks = _masks(source, species, before)
-    known = [masks.get(name, name) for name in species.texts("species")]
-    sheet = Sheet(read_gear_params(_vetted(_renamed(source, masks), before), known), "gear_params")
-    refuse_impossible(_unmasked(sheet, masks), before)
+    known = None if species is None else species.texts("species")
+    sheet = Sheet(read_gear_params(_vetted(_from_rows(source), before), known), "gear_params")
+    refuse_impossible(sheet, before)
     return sheet
 
 
-def _masks(source: Any, *sheets: Sheet | None) -> dict[str, str]:
-    """Stand-ins for those of a model's own names that the readers would tidy, such as "NA" or "Cod "."""
-    if not isinstance(source, pd.DataFrame):
-        return {}
-    names = {name for sheet in sheets if sheet is not None for key in _KEYS for name in sheet.texts(key)}
-    return {name: f"<{name!a}>" for name in names if name and (is_missing(name) or as_text(name) != name)}
-
-
-def _renamed(source: Any, masks: dict[str, str]) -> Any:
-    return source.replace(dict.fromkeys(_KEYS, masks)) if masks else source
-
-
-def _unmasked(sheet: Sheet, masks: dict[str, str]) -> Sheet:
-    for key in filter(sheet.__contains__, _KEYS):
-        for name, mask in masks.items():
-            sheet.put(key, np.array([text == mask for text in sheet.texts(key)], dtype=bool), name)
-    return sheet
+def _from_rows(source: Any) -> Any:
+    """One row of a frame, which pandas makes a Series, or a list of rows, as a frame."""
+    rows = [source] if isinstance(source, pd.Series) else source
+    if isinstance(rows, list | tuple) and rows and all(isinstance(row, Mapping | pd.Series) for row in rows):
+        return pd.DataFrame([dict(row) for row in rows])
+    return source
 
 
 def _vetted(source: Any, before: Sheet | None) -> Any:

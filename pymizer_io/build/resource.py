@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from pymizer_engine.model import Array
 from pymizer_engine.resource import DYNAMICS
@@ -12,7 +13,7 @@ from pymizer_io.build import frozen
 from pymizer_io.build.arguments import non_negative, public, require_within, size_limit
 from pymizer_io.build.draft import Draft
 from pymizer_io.build.grid import power_law
-from pymizer_io.errors import MissingFunctionError, MizerError, suggestion, warn
+from pymizer_io.errors import MissingFunctionError, MizerError, quoted, suggestion, warn
 from pymizer_io.model.axes import number, numbers
 from pymizer_io.model.params import Comment, MizerParams
 from pymizer_io.simulate import registry, thermizer
@@ -204,12 +205,21 @@ def set_resource_params(params: MizerParams, value: Mapping[str, Any]) -> MizerP
     `value` holds "kappa", "lambda", "n" and "w_pp_cutoff", and may hold "r_pp".
     """
     draft = Draft(params)
-    if not isinstance(value, Mapping):
+    if not isinstance(value, Mapping | pd.Series):
         raise MizerError(f"resource_params must be a mapping, not {type(value).__name__}.")
     new = {"lambda" if name == "lambda_" else name: item for name, item in value.items()}
     names = ["kappa", "lambda", "n", "w_pp_cutoff", *(["r_pp"] if new.get("r_pp") is not None else [])]
-    new |= {name: non_negative(new.get(name), f'resource_params["{name}"]') for name in names}
-    if not draft.w_full[0] < new["w_pp_cutoff"] < draft.w_full[-1]:
+    if absent := [name for name in names if new.get(name) is None]:
+        raise MizerError(
+            f"resource_params lacks {quoted(absent)}. "
+            "To change only some, give params.resource_params | {...}."
+        )
+    for name in names:
+        check = size_limit if name == "w_pp_cutoff" else non_negative
+        new[name] = check(new[name], f'resource_params["{name}"]')
+    # The trait-based and single-species models start with a cutoff at or beyond the end of the grid.
+    moved = new["w_pp_cutoff"] != draft.resource_params.get("w_pp_cutoff")
+    if moved and not draft.w_full[0] < new["w_pp_cutoff"] < draft.w_full[-1]:
         raise MizerError(
             f"w_pp_cutoff is {new['w_pp_cutoff']:g}, but must lie within the size grid, between "
             f"{draft.w_full[0]:.3g} and {draft.w_full[-1]:.3g} g."

@@ -1,4 +1,7 @@
-"""Selectivity functions: the share of fish of each weight that a gear catches. Lengths are in cm."""
+"""Selectivity functions: the share of fish of each weight that a gear catches. Lengths are in cm.
+
+As in mizer, each accepts the species' row as `species_params`, whether or not it needs it.
+"""
 
 from typing import Any
 
@@ -24,6 +27,8 @@ def _length_weight(species_params: Any) -> tuple[float, float]:
         a, b = species_params["a"], species_params["b"]
     except (KeyError, IndexError, TypeError) as error:
         raise MizerError('Selecting by length needs "a" and "b" in species_params.') from error
+    if np.size(a) != 1:
+        raise MizerError(f"species_params must be the row of one species, not {np.size(a)} rows.")
     return number(a, "a", positive=True), number(b, "b", positive=True)
 
 
@@ -47,7 +52,7 @@ def _logistic(length: Array, quarter: float, half: float) -> Array:
 
 @stock("knife_edge")
 @public
-def knife_edge(w: Any, knife_edge_size: float) -> Array:
+def knife_edge(w: Any, knife_edge_size: float, species_params: Any = None) -> Array:
     """Return 1 from the weight knife_edge_size upwards, and 0 below it. R: knife_edge."""
     return (numbers(w, "w") >= _edge(knife_edge_size, "knife_edge_size")).astype(float)
 
@@ -84,7 +89,9 @@ def double_sigmoid_length(
 
 @stock("sigmoid_weight")
 @public
-def sigmoid_weight(w: Any, sigmoidal_weight: float, sigmoidal_sigma: float) -> Array:
+def sigmoid_weight(
+    w: Any, sigmoidal_weight: float, sigmoidal_sigma: float, species_params: Any = None
+) -> Array:
     """Return 1 / (1 + (w / sigmoidal_weight)^-sigmoidal_sigma). R: sigmoid_weight."""
     half = number(sigmoidal_weight, "sigmoidal_weight", positive=True)
     return 1 / (1 + (numbers(w, "w") / half) ** -number(sigmoidal_sigma, "sigmoidal_sigma"))

@@ -84,7 +84,7 @@ def set_params(
     search_vol: Any = None,
     intake_max: Any = None,
     metab: Any = None,
-    p: float | None = None,
+    p: Any = None,
     ext_mort: Any = None,
     z0pre: float = 0.6,
     z0exp: float | None = None,

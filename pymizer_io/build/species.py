@@ -10,6 +10,7 @@ from pymizer_io.build.sheet import Mask, Sheet
 from pymizer_io.errors import MizerError, quoted, warn
 
 EGG_SIZE = 0.001
+FIXED_DEFAULTS = {"alpha": 0.6, "n": 3 / 4, "is_background": False, "a": 0.01, "b": 3.0}
 _WEIGHT_AND_LENGTH = [(f"w_{x}", f"l_{x}") for x in ("mat", "mat25", "repro_max", "inf", "max", "min")]
 
 
@@ -23,29 +24,32 @@ def length_of(weight: Any, a: Any, b: Any) -> Array:
     return np.float_power(weight / a, 1 / b)
 
 
-def validate_given(sheet: Sheet) -> Sheet:
+def validate_given(sheet: Sheet, strict: bool = True) -> Sheet:
     """Make the given parameters consistent, in place, adding no defaults. R: validGivenSpeciesParams."""
     if "r_max" in sheet and "R_max" not in sheet:
         sheet.rename("r_max", "R_max")
     for weight, length, implied in _implied_weights(sheet):
+        sheet.refuse(
+            sheet.missing(weight) & np.isfinite(sheet.numbers(length)) & (np.isinf(implied) | (implied == 0)),
+            f"a * {length}^b is not a positive, finite weight. Check a and b.",
+        )
         sheet.default(weight, implied)
         given = sheet.numbers(weight)
         if (far := np.abs(given - implied) > 0.1 * np.maximum(given, implied)).any():
             note_default(
                 length, f"{length} is ignored for {quoted(sheet.names(far))}, as it contradicts {weight}."
             )
-    _require_w_inf(sheet)
+    _complete_w_inf(sheet, strict)
     _order_sizes(sheet)
     match_lengths(sheet)
     return sheet
 
 
-def validate(sheet: Sheet, egg_size: float | Array = EGG_SIZE) -> Sheet:
+def validate(sheet: Sheet, egg_size: float | Array = EGG_SIZE, strict: bool = True) -> Sheet:
     """Make the table consistent and add the defaults that need no model, in place. R: validSpeciesParams."""
-    w_inf = validate_given(sheet).numbers("w_inf")
-    defaults = {"w_max": 1.5 * w_inf, "w_repro_max": w_inf, "w_mat": w_inf / 4, "w_min": egg_size}
-    defaults |= {"alpha": 0.6, "n": 3 / 4, "is_background": False, "a": 0.01, "b": 3.0}
-    for name, value in defaults.items():
+    w_inf = validate_given(sheet, strict).numbers("w_inf")
+    sizes = {"w_max": 1.5 * w_inf, "w_repro_max": w_inf, "w_mat": w_inf / 4} if "w_inf" in sheet else {}
+    for name, value in (sizes | {"w_min": egg_size} | FIXED_DEFAULTS).items():
         sheet.default(name, value)
     match_lengths(sheet)
     return sheet
@@ -62,16 +66,18 @@ def _implied_weights(sheet: Sheet) -> list[tuple[str, str, Array]]:
     ]
 
 
-def _require_w_inf(sheet: Sheet) -> None:
-    if "w_inf" not in sheet:
-        stand_in = next((name for name in ("w_repro_max", "w_max") if name in sheet), None)
-        if stand_in is None:
-            raise MizerError(
-                f'{sheet.source}: there is no column "w_inf". Give each species\' asymptotic size in g as '
-                '"w_inf", or in cm as "l_inf" together with the columns "a" and "b".'
-            )
+def _complete_w_inf(sheet: Sheet, strict: bool) -> None:
+    stand_in = next((name for name in ("w_repro_max", "w_max") if name in sheet), None)
+    if stand_in and "w_inf" not in sheet:
         sheet["w_inf"] = sheet.numbers(stand_in)
         note_default("w_inf", f"The species table has no w_inf, so {stand_in} is used in its place.", 1)
+    if not strict:
+        return
+    if "w_inf" not in sheet:
+        raise MizerError(
+            f'{sheet.source}: there is no column "w_inf". Give each species\' asymptotic size in g as '
+            '"w_inf", or in cm as "l_inf" together with the columns "a" and "b".'
+        )
     sheet.refuse(sheet.missing("w_inf"), "the asymptotic size w_inf is missing. Every species needs one.")
 
 

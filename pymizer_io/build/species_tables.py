@@ -61,6 +61,40 @@ def _warn_of_no_effect(draft: Draft, new: Sheet, old: Sheet) -> None:
         )
 
 
+def _recalculate(draft: Draft, given: Sheet, kept: Sheet | None = None) -> MizerParams:
+    """The model that follows from `given`, and from those columns of `kept` that `given` does not imply."""
+    old, old_given = draft.sp, draft.given
+    draft.sp, draft.given = _from_given(draft, given), given
+    if kept is not None:
+        for name in (name for name in kept if name not in draft.sp):
+            draft.sp[name] = kept[name]
+    with quietly():
+        apply_all(draft)
+    _warn_of_undoing(draft, old, old_given)
+    return draft.model()
+
+
+def _warn_of_undoing(draft: Draft, old: Sheet, old_given: Sheet) -> None:
+    """mizer starts again from the given values, and so forgets what was changed in the full table alone."""
+    undone = []
+    for name in dict.fromkeys([*old_given, *species.FIXED_DEFAULTS]):
+        if name in old and (lost := draft.sp.changed_from(old, name)).any():
+            lost &= ~old.missing(name) & ~draft.given.changed_from(old_given, name)
+            if name not in species.FIXED_DEFAULTS:
+                lost &= ~old_given.missing(name)
+            if lost.any() and draft.sp[name].dtype.kind == old[name].dtype.kind == "f":
+                lost &= ~np.isclose(draft.sp[name], old[name], rtol=1e-12, atol=0)
+            if lost.any():
+                undone.append(f"{name} for {quoted(old.names(lost), most=3)}")
+    if undone:
+        warn(
+            f"As in mizer, these went back to their given values or defaults: {'; '.join(undone)}. "
+            "They had been changed in the full table alone, as scale_model, the calibrate functions and "
+            "mark_background do. To keep every present value, start from "
+            "params.replace(given_species_params=params.species_params)."
+        )
+
+
 @public
 def set_species_params(params: MizerParams, value: Any, recalculate: bool = True) -> MizerParams:
     """Return a model with this species table, a frame or a path. R: `species_params<-`.
@@ -80,12 +114,7 @@ def set_species_params(params: MizerParams, value: Any, recalculate: bool = True
         return draft.model()
     species.record_changes(given, species.validate(sheet), before)
     _warn_of_no_effect(draft, sheet, before)
-    draft.sp, draft.given = _from_given(draft, given), given
-    for name in (name for name in sheet if name not in draft.sp):
-        draft.sp[name] = sheet[name]
-    with quietly():
-        apply_all(draft)
-    return draft.model()
+    return _recalculate(draft, given, sheet)
 
 
 @public
@@ -103,10 +132,7 @@ def set_given_species_params(params: MizerParams, value: Any) -> MizerParams:
     if (given.changed_from(before, "yield_observed") & ~given.missing("yield_observed")).any():
         warn("mizer keeps the observed yield by gear. To change that, use set_gear_params().")
     _warn_of_no_effect(draft, given, before)
-    draft.sp, draft.given = _from_given(draft, given), given
-    with quietly():
-        apply_all(draft)
-    return draft.model()
+    return _recalculate(draft, given)
 
 
 @public

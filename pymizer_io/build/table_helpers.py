@@ -1,5 +1,6 @@
 """mizer's functions for species and gear tables, and for the defaults that it would fill in."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -56,7 +57,8 @@ def valid_given_species_params(species_params: Any) -> pd.DataFrame:
 @public
 def valid_gear_params(gear_params: Any, species_params: Any) -> pd.DataFrame:
     """Return a gear table with its defaults; for None, the one that mizer would make. R: validGearParams."""
-    sp = species.validate(_sheet(species_params))
+    sp = _sheet(species_params)
+    sp = species.validate(sp if "species" in sp else species_sheet(species_params))
     gear = completed_gears(None if gear_params is None else gear_sheet(gear_params, sp), sp)
     warn_of_odd_gears(gear)
     return gear.frame()
@@ -81,7 +83,15 @@ def set_species_param_default(object: Any, parname: str, default: Any, message: 
     `message` is told if the whole column was missing. R: set_species_param_default.
     """
     before = _sheet(object)
-    if not isinstance(parname, str) or np.shape(default) not in ((), (1,), (before.rows,)):
+    default = np.nan if default is None else default
+    if isinstance(default, Mapping):
+        default = by_species(before.texts("species"), default, "default")
+    cells = np.array(default, dtype="O")
+    if not (
+        isinstance(parname, str)
+        and cells.shape in ((), (1,), (before.rows,))
+        and all(map(np.isscalar, cells.flat))
+    ):
         raise MizerError(f"Give a column's name, and as its default one value or {before.rows} of them.")
     sheet = before.copy()
     sheet.default(parname, default)

@@ -105,7 +105,7 @@ def _efforts(effort: Any, new_gears: list[str]) -> dict[str, float]:
         effort = effort.to_series()
     if effort is None:
         return {}
-    if not isinstance(effort, Mapping | pd.Series) or not set(effort.keys()) <= set(new_gears):
+    if not isinstance(effort, Mapping | pd.Series) or not set(map(str, effort.keys())) <= set(new_gears):
         raise MizerError(
             f"initial_effort must map new gears to their effort, and the new gears are: "
             f"{quoted(new_gears) or 'none'}. For the others, use set_initial_effort()."

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from pymizer_io.build.defaults import resource_parameter
+from pymizer_io.build.defaults import require_resource_parameters, resource_parameter
 from pymizer_io.build.draft import Draft, with_entries
 from pymizer_io.build.empty import blank
 from pymizer_io.build.grid import Grid
@@ -39,6 +39,7 @@ def with_styles(old: Draft) -> Sheet:
 
 def rebuilt(old: Draft, sheet: Sheet, gear: Sheet, grid: Grid, info_level: int, **settings: Any) -> Draft:
     """A new model from these tables, all of whose values count as given, and the old resource parameters."""
+    require_resource_parameters(old, "kappa", "lambda", "n", "w_pp_cutoff")
     n = resource_parameter(old, "n")
     with Gathering(info_level):
         given = with_exponents(sheet, n)
@@ -48,7 +49,7 @@ def rebuilt(old: Draft, sheet: Sheet, gear: Sheet, grid: Grid, info_level: int, 
             n,
             resource_parameter(old, "kappa"),
             resource_parameter(old, "lambda"),
-            old.resource_params.get("w_pp_cutoff") or resource_parameter(old, "w_pp_cutoff"),
+            old.resource_params["w_pp_cutoff"],
             **settings,
         )
     if old.bin_average:

@@ -1,6 +1,7 @@
 """Extending or shortening a model's size grid, at its present spacing."""
 
 import math
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -9,17 +10,21 @@ from pymizer_engine.model import Array
 from pymizer_io.analysis.selection import species_mask
 from pymizer_io.build.arguments import non_negative, public
 from pymizer_io.build.draft import Draft, initial_rates
+from pymizer_io.build.frozen import differs
 from pymizer_io.build.gears import gear_names
-from pymizer_io.build.grid import egg_bins, size_grid
+from pymizer_io.build.grid import Grid, egg_bins, size_grid
+from pymizer_io.build.notes import quietly, tell
 from pymizer_io.build.predation import full_kernel
+from pymizer_io.build.reproduction import apply_reproduction
 from pymizer_io.build.setting import validate
 from pymizer_io.build.sheet import Sheet
 from pymizer_io.edit.rebuilding import carry_over, rebuilt, shared_bins, warn_of_others, with_styles
-from pymizer_io.errors import MizerError, warn
+from pymizer_io.errors import MizerError, quoted, warn
 from pymizer_io.model.axes import number
 from pymizer_io.model.params import MizerParams
 
 _EPSILON = np.finfo(float).eps
+_FISHING = ("selectivity", "catchability")
 
 
 @public
@@ -57,12 +62,12 @@ def adjust_size_grid(
     sp.refuse(sp.numbers("w_max") <= low, f"its w_max is not above the new smallest size, {low:g} g.")
     sp.refuse(sp.numbers("w_min") >= high, f"its w_min is not below the new largest size, {high:g} g.")
     bins = round(math.log10(high / low) / step) + 1
-    grid = size_grid(low, high, bins, lowest * math.pow(10, 0.5 * step))
-    if old.is_frozen("pred_kernel") and (grid.w[0] < w[0] * 0.999999 or grid.w[-1] > w[-1] * 1.000001):
+    if bins <= 10:
         raise MizerError(
-            "The model's pred_kernel was set by hand, and cannot be extended to new sizes. "
-            "Call set_pred_kernel(params, reset=True) first."
+            f"From {low:g} to {high:g} g there are {bins} size bins, but a model needs more than 10."
         )
+    grid = size_grid(low, high, bins, lowest * math.pow(10, 0.5 * step))
+    _check_frozen(old, grid)
     efforts = dict(zip(old.gears, old.initial_effort, strict=True))
     effort = [efforts.get(gear, np.nan) for gear in gear_names(old.gear)] or None
     sheet = _stand_ins(old, low, high)
@@ -77,7 +82,9 @@ def adjust_size_grid(
     new.sp, new.given = tables
     new.linecolour, new.linetype = old.linecolour, old.linetype
     warn_of_others(params, "sizes")
-    return new.model()
+    model = new.model()
+    _tell_of_provisional_maturity(model, sp.names(~kept))
+    return model
 
 
 def _on_grid(old: Draft, step: float, low: float, high: float, lowest: float) -> list[float]:
@@ -127,20 +134,49 @@ def _within(sheet: Sheet, sizes: Sheet, low: float, high: float) -> Sheet:
     return sheet
 
 
+def _check_frozen(old: Draft, grid: Grid) -> None:
+    if old.is_frozen("pred_kernel") and (
+        grid.w[0] < old.w[0] * 0.999999 or grid.w[-1] > old.w[-1] * 1.000001
+    ):
+        raise MizerError(
+            "The model's pred_kernel was set by hand, and cannot be extended to new sizes. "
+            "Call set_pred_kernel(params, reset=True) first."
+        )
+    unlisted = [gear for gear in old.gears if gear not in gear_names(old.gear)]
+    if unlisted and any(map(old.is_frozen, _FISHING)):
+        raise MizerError(
+            f"A new grid takes its fishing from the gear table, which lacks {quoted(unlisted)}. "
+            "Call set_fishing(params, reset=True) first, and set the arrays again afterwards."
+        )
+
+
 def _carry_frozen(old: Draft, new: Draft) -> None:
-    """The arrays that no table describes. A selectivity goes on at its end values."""
-    fish_from, fish_to = shared_bins(old.w, new.w)
-    nearest = np.clip(np.arange(len(new.w)) - fish_to.start + fish_from.start, 0, len(old.w) - 1)
-    if old.is_frozen("selectivity") and old.is_frozen("catchability"):
-        new.gears = old.gears
-        new.initial_effort = old.initial_effort
-    rows = [old.gears.index(gear) for gear in new.gears if gear in old.gears]
-    if old.is_frozen("selectivity"):
-        new.selectivity = old.selectivity[rows][:, :, nearest]
-    if old.is_frozen("catchability"):
-        new.catchability = old.catchability[rows]
     if old.is_frozen("pred_kernel"):
-        new.pred_kernel = old.pred_kernel[:, fish_from, shared_bins(old.w_full, new.w_full)[0]]
+        fish, prey = shared_bins(old.w, new.w)[0], shared_bins(old.w_full, new.w_full)[0]
+        new.pred_kernel = old.pred_kernel[:, fish, prey]
+    if replaced := list(filter(old.is_frozen, _FISHING)):
+        warn(
+            f"As in mizer, the {' and '.join(replaced)} that was set by hand has been replaced from the gear "
+            "table, and is still frozen. Set it again with set_fishing()."
+        )
+
+
+def _tell_of_provisional_maturity(model: MizerParams, unpreserved: list[str]) -> None:
+    """mizer leaves maturity and psi out of step with the species table, until they are next calculated."""
+    if unpreserved:
+        warn(
+            f"As in mizer, the maturity of {quoted(unpreserved)} now rises at about half of w_max, whatever "
+            "w_mat is. Call set_params() on the result to calculate it from the species table."
+        )
+        return
+    settled = Draft(model)
+    with quietly(), suppress(MizerError):  # a table that cannot be recalculated is refused when that is asked
+        apply_reproduction(settled)
+    if any(differs(getattr(settled, slot), getattr(model.raw, slot)) for slot in ("maturity", "psi")):
+        tell(
+            "As in mizer, maturity and psi are provisional on the new grid. "
+            "Call set_params() on the result to calculate them from the species table."
+        )
 
 
 def _warn_of_losses(old: Draft, new: Draft, tol: float) -> None:
@@ -175,6 +211,7 @@ def expand_size_grid(
     new_min_w: float | None = None,
     new_max_w: float | None = None,
     preserve_species: Any = None,
+    tol: float = 1e-6,
 ) -> MizerParams:
     """Return `adjust_size_grid` for limits that default to the grid's own, and only widen it.
 
@@ -187,4 +224,4 @@ def expand_size_grid(
         raise MizerError(
             f"The grid runs from {w[0]:g} to {w[-1]:g} g. To shorten it, use adjust_size_grid()."
         )
-    return adjust_size_grid(params, low, high, preserve_species=preserve_species)
+    return adjust_size_grid(params, low, high, preserve_species=preserve_species, tol=tol)

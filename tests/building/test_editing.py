@@ -65,10 +65,6 @@ def test_the_default_gamma_owes_nothing_to_a_frozen_search_volume():
     assert_same(rebuilt.species_params["gamma"], model().species_params["gamma"])
 
 
-def test_after_a_reset_the_kernel_returned_is_the_one_in_use():
-    assert_same(mz.get_pred_kernel(model("pred_kernel_reset")), mz.get_pred_kernel(model()))
-
-
 def test_the_initial_state_is_steady_where_the_constructor_says_so():
     params = model("single")
     assert_same(mz.project(params, t_max=1, progress=False).n[-1], params.initial_n, tolerance=1e-7)
@@ -99,17 +95,6 @@ def test_adding_to_a_widened_grid_keeps_the_grid():
     params = mz.add_species(model("grid_wider"), RUFFE)
     assert_same(params.w_full, model("grid_wider").w_full)
     assert_same(params.search_vol[:3], model("grid_wider").search_vol)
-
-
-@pytest.mark.filterwarnings("ignore::pymizer_io.MizerWarning")
-def test_arrays_set_by_hand_survive_a_shorter_grid():
-    params = model("arrays")
-    shorter = mz.adjust_size_grid(params, new_max_w=3000)
-    bins, full = len(shorter.w), len(shorter.w_full)
-    assert bins < len(params.w)
-    assert_same(shorter.raw.pred_kernel, params.raw.pred_kernel[:, :bins, :full])
-    assert_same(shorter.raw.selectivity, params.raw.selectivity[..., :bins])
-    assert_same(shorter.raw.catchability, params.raw.catchability)
 
 
 def test_names_that_a_file_could_not_hold_survive_a_change_of_tables():
