@@ -74,6 +74,7 @@ def models(draw):
     table["interaction_resource"] = random.choice([1.0, 1.0, 0.4], n_species)
     table["w_min"] = raw.w[random.choice([0, 0, 1, 3], n_species)]
     n = raw.initial_n * random.lognormal(0, 1, shape) * (random.random((n_species, 1)) > 0.1)
+    n *= np.where(random.random(shape) < draw(st.sampled_from([0, 0, 0.2])), -0.1, 1)  # undershoots
     slots = {
         "species_params": table,
         "initial_n": n + draw(st.booleans()) * 1e6 / raw.w**2,  # fish beyond their largest size
@@ -136,6 +137,15 @@ def test_each_of_thermizers_functions_acts_alone(stock, method):
         ext_encounter=0 * params.raw.psi + params.raw.w**0.7,
     )
     assert_same_run(params, t_max=2, t_start=2001, method=method)
+
+
+@pytest.mark.parametrize("slot", ["initial_n", "ft_pred_kernel_p"])
+def test_a_negative_predation_rate_is_floored_for_its_own_species(slot):
+    # Second-order steps can undershoot, and R runs on.
+    params = fixture("shelf_sea")
+    values = np.array(getattr(params.raw, slot))
+    values[[2, 5]] *= -1
+    assert_same_run(params.replace(**{slot: values}), t_max=0.2)
 
 
 def test_a_species_dies_out_through_the_subnormal_numbers():

@@ -87,6 +87,7 @@ class Sums(NamedTuple):
     values: Array  # kernel, species, then its blocks (DIRECT) or transform (FOURIER); or phi (FULL)
     spans: Integers  # kernel (predator size if FULL), species, then the first offset and the count of taps
     roots: Array  # of unity, for FOURIER: real and imaginary parts
+    has_negatives: bool = False  # beyond rounding noise, in the DIRECT kernel for predation
 
 
 class Scratch(NamedTuple):

@@ -146,6 +146,8 @@ def over_predators(work: Work, sums: Sums, resource_mort: int, scratch: Scratch)
             high = low + count + fish_end - 1
         shares = sums.method == at.DIRECT and _like_the_first(work, i)
         shares &= shared > 0 and low >= 0 and high <= period and end >= fish
+        # The floor acts on each species' own rate, so only rates that cannot be negative may be pooled.
+        shares &= not (sums.has_negatives or _has_negatives(size[at.HUNTING, i], fish_end))
         start = shared if shares else 0
         for q in range(min(low, 0) & -LANES, 0 if shares else low, LANES):
             store(line, (origin + q,), zero)
@@ -189,6 +191,14 @@ def over_predators(work: Work, sums: Sums, resource_mort: int, scratch: Scratch)
 @inlined
 def _like_the_first(work: Work, i: int) -> bool:
     return work.by_species[at.EATS_RESOURCE, i] == work.by_species[at.EATS_RESOURCE, 0]
+
+
+@inlined
+def _has_negatives(row: Array, end: int) -> bool:
+    found = every_lane(0.0)
+    for j in range(0, end, LANES):
+        found = if_less(load(row, (j,)), 0.0, 1.0, found)
+    return lane_sum(found) > 0
 
 
 @inlined
