@@ -9,10 +9,10 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from pymizer_engine.model import BySpecies
+from pymizer_io.analysis.lengths import length_weight, weight_of
 from pymizer_io.errors import MizerError
 from pymizer_io.model.axes import numbers
 from pymizer_io.model.params import MizerParams, require_params
-from pymizer_io.simulate.arrays import species_column
 
 
 def counted_sizes(
@@ -27,12 +27,11 @@ def counted_sizes(
 def size_limit(params: MizerParams, end: str, weight: Any, length: Any, default: float) -> BySpecies:
     """Each species' limit in g, from the arguments `<end>_w` and `<end>_l`."""
     if length is not None:
-        a, b = species_column(params, "a", 0.01), species_column(params, "b", 3.0)
-        return a * _by_species(params, length, f"{end}_l") ** b
-    return _by_species(params, default if weight is None else weight, f"{end}_w")
+        return weight_of(_limits(params, length, f"{end}_l"), *length_weight(params))
+    return _limits(params, default if weight is None else weight, f"{end}_w")
 
 
-def _by_species(params: MizerParams, value: Any, what: str) -> BySpecies:
+def _limits(params: MizerParams, value: Any, what: str) -> BySpecies:
     named = isinstance(value, Mapping | pd.Series) or (isinstance(value, xr.DataArray) and value.ndim > 0)
     if not named and numbers(value, what).shape in ((), (1,)):
         values = np.broadcast_to(numbers(value, what), len(params.species))

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pymizer_io.analysis import age_mat_vb, get_growth_curves
+from pymizer_io.analysis.lengths import length_weight, weight_of
 from pymizer_io.errors import MizerError
 from pymizer_io.model.axes import numbers
 from pymizer_io.model.params import MizerParams
@@ -14,7 +15,6 @@ from pymizer_io.model.sim import MizerSim, params_of
 from pymizer_io.plots import canvas
 from pymizer_io.plots.arguments import Subject, log_axes, species_named
 from pymizer_io.plots.chart import Chart, Curve, as_variant
-from pymizer_io.plots.sizes import length_weight
 from pymizer_io.plots.styles import styles_of
 from pymizer_io.simulate import final_params
 from pymizer_io.simulate.arrays import engine_model, species_column
@@ -47,7 +47,7 @@ def _observations(params: MizerParams, size_at_age: Any) -> list[Curve]:
         rows = size_at_age[size_at_age["species"].astype(str) == name]
         age, size = (numbers(rows[column], f'size_at_age["{column}"]') for column in ("age", measure))
         if len(rows):
-            found.append(Curve(name, age, size if measure == "weight" else a * size**b))
+            found.append(Curve(name, age, size if measure == "weight" else weight_of(size, a, b)))
     return found
 
 

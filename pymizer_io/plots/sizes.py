@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from pymizer_engine.model import Array
+from pymizer_io.analysis.lengths import length_of, length_weight
 from pymizer_io.errors import MizerError
 from pymizer_io.model.params import MizerParams
 from pymizer_io.plots.arguments import Limits, Range, range_of
@@ -36,7 +37,7 @@ class Sizes:
         if params is None:
             raise MizerError("Lengths need the species' a and b. Pass the model as params=.")
         return [
-            replace(curve, x=lengths(params, curve.name, curve.x))
+            replace(curve, x=_lengths(params, curve.name, curve.x))
             for curve in curves
             if curve.name in params.species
         ]
@@ -53,14 +54,9 @@ def sizes_of(size_axis: str, wlim: Limits, llim: Limits, log: bool) -> Sizes:
     return Sizes(size_axis == "l", range_of(wlim, "wlim"), range_of(llim, "llim"), log)
 
 
-def length_weight(params: MizerParams) -> tuple[Array, Array]:
-    """Each species' a and b, of w = a l^b, with mizer's defaults."""
-    return species_column(params, "a", 0.01), species_column(params, "b", 3.0)
-
-
-def lengths(params: MizerParams, species: str, w: Array) -> Array:
+def _lengths(params: MizerParams, species: str, w: Array) -> Array:
     a, b = (column[params.species.index(species)] for column in length_weight(params))
-    return (w / a) ** (1 / b)
+    return length_of(w, a, b)
 
 
 def bin_shift(params: MizerParams) -> float:
