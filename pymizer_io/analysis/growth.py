@@ -10,15 +10,13 @@ import xarray as xr
 from pymizer_engine import ageing
 from pymizer_engine.model import BySpecies
 from pymizer_io.analysis.selection import species_mask
-from pymizer_io.analysis.subjects import Subject, labelled, rates_at_start
+from pymizer_io.analysis.subjects import Subject, labelled, latest_params, rates_at_start
 from pymizer_io.arguments import flag
 from pymizer_io.errors import MizerError, quoted, warn
 from pymizer_io.model.axes import number, numbers
 from pymizer_io.model.params import MizerParams, require_params
-from pymizer_io.model.sim import MizerSim, params_of
 from pymizer_io.simulate.arrays import species_column
 from pymizer_io.simulate.dispatch import Dispatch
-from pymizer_io.simulate.runs import final_params
 
 _AGES = 50
 
@@ -31,7 +29,7 @@ def get_growth_curves(
     Growth is that of a model's initial state, or of a run's last. The axes are species, in the model's
     order, and age. R: getGrowthCurves.
     """
-    params = final_params(object) if isinstance(object, MizerSim) else params_of(object)
+    params = latest_params(object)
     chosen, percentage = np.flatnonzero(species_mask(params, species)), flag(percentage, "percentage")
     ages = np.linspace(0.0, number(max_age, "max_age", positive=True), _AGES)
     dispatch = Dispatch.for_rates(params)

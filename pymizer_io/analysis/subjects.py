@@ -8,8 +8,9 @@ import xarray as xr
 from pymizer_engine.model import Array
 from pymizer_engine.rates import Known
 from pymizer_io.model.params import MizerParams
-from pymizer_io.model.sim import MizerSim
+from pymizer_io.model.sim import MizerSim, params_of
 from pymizer_io.simulate.dispatch import Dispatch
+from pymizer_io.simulate.runs import final_params
 from pymizer_io.simulate.state import known_at
 
 Subject = MizerParams | MizerSim
@@ -33,3 +34,8 @@ def rates_at_start(dispatch: Dispatch, targets: Iterable[str], **state: object) 
     if dispatch.forcing:
         dispatch.forcing.check_times(np.array([known["t"]]), stepping=False)
     return dispatch.compute(known, targets)
+
+
+def latest_params(subject: Subject) -> MizerParams:
+    """The model itself, or a run's model starting from the run's last state."""
+    return final_params(subject) if isinstance(subject, MizerSim) else params_of(subject)

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from pymizer_engine.model import State
+from pymizer_engine.model import BySpecies, State
 from pymizer_io.analysis.subjects import rates_at_start
 from pymizer_io.arguments import flag, one_of
 from pymizer_io.build import set_beverton_holt, set_resource
@@ -69,11 +69,9 @@ def project_to_steady(
     informative = number(info_level, "info_level") >= 3
     gauge, history, distance = gauge_of(distance_func, dispatch, extra), [state], np.nan
     path, run = periods.run(dispatch, backend, gauge.needs_rates)
-    first = (
-        dispatch.guarded(lambda: dispatch.system.at(state, effort, dispatch.first_time))
-        if gauge.needs_rates
-        else {}
-    )
+    first = {}
+    if gauge.needs_rates:
+        first = dispatch.guarded(lambda: dispatch.system.at(state, effort, dispatch.first_time))
     previous = gauge.read(state, first)
     with shown_progress(shown, periods.count, "Finding the steady state") as show:
         for done, (state, rates) in enumerate(run, start=1):
@@ -159,12 +157,7 @@ def steady(
     )
     dispatch = Dispatch(params)
     rdd, dt = rates_at_start(dispatch, ["rdd"])["rdd"], _step(dispatch, dt)
-    held = params.replace(
-        species_params=raw.species_params.assign(constant_reproduction=rdd),
-        rates_funcs=raw.rates_funcs | {"RDD": "constantRDD"},
-        resource_dynamics="resource_constant",
-        other_dynamics=dict.fromkeys(raw.other_dynamics, "constant_other"),
-    )
+    held = with_all_but_fish_held(params, rdd)
     tol = 0.1 * dt if tol is None else tol
     found = project_to_steady(
         held, None, distance_max_rel_rdi, t_per, t_max, dt, tol, return_sim, progress_bar, info_level, method,
@@ -181,3 +174,14 @@ def steady(
         kept = rdd / species_column(params, "R_max") if level else species_column(params, preserve)
         result = set_beverton_holt(result, **{preserve: kept})
     return found.replace(params=result) if isinstance(found, MizerSim) else result
+
+
+def with_all_but_fish_held(params: MizerParams, rdd: BySpecies) -> MizerParams:
+    """The model as `steady` runs it: with the recruitment `rdd`, and constant resource and components."""
+    raw = params.raw
+    return params.replace(
+        species_params=raw.species_params.assign(constant_reproduction=rdd),
+        rates_funcs=raw.rates_funcs | {"RDD": "constantRDD"},
+        resource_dynamics="resource_constant",
+        other_dynamics=dict.fromkeys(raw.other_dynamics, "constant_other"),
+    )

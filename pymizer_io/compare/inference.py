@@ -10,6 +10,7 @@ from functools import cache
 import numpy as np
 
 from pymizer_engine.model import Array
+from pymizer_io.calibrate.steady_state import with_all_but_fish_held
 from pymizer_io.compare.replay import Replay, Stepping
 from pymizer_io.simulate.dispatch import Dispatch
 from pymizer_io.simulate.state import known_at_saved
@@ -77,12 +78,9 @@ def held_as_in_steady(replay: Replay, how: Stepping) -> Stepping:
     start = how.dispatch.compute(known_at_saved(replay.sim, 0), ["rdd"])["rdd"]
 
     def holding(change: Array) -> Stepping:
-        held = params.replace(
-            species_params=raw.species_params.assign(constant_reproduction=start * (1 + change)),
-            rates_funcs=raw.rates_funcs | {"RDD": "constantRDD"},
-            resource_dynamics="resource_constant" if resource_is_held else raw.resource_dynamics,
-            other_dynamics=dict.fromkeys(raw.other_dynamics, "constant_other"),
-        )
+        held = with_all_but_fish_held(params, start * (1 + change))
+        if not resource_is_held:
+            held = held.replace(resource_dynamics=raw.resource_dynamics)
         return replace(how, dispatch=Dispatch(held, how.dispatch.extra, lazily=True))
 
     # steady() retunes reproduction when it ends, so the recruitment that it held is not saved.

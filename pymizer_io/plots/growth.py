@@ -8,15 +8,14 @@ import pandas as pd
 
 from pymizer_io.analysis import age_mat_vb, get_growth_curves
 from pymizer_io.analysis.lengths import length_weight, weight_of
+from pymizer_io.analysis.subjects import latest_params
 from pymizer_io.errors import MizerError
 from pymizer_io.model.axes import numbers
 from pymizer_io.model.params import MizerParams
-from pymizer_io.model.sim import MizerSim, params_of
 from pymizer_io.plots import canvas
 from pymizer_io.plots.arguments import Subject, log_axes, species_named
 from pymizer_io.plots.chart import Chart, Curve, as_variant
 from pymizer_io.plots.styles import styles_of
-from pymizer_io.simulate import final_params
 from pymizer_io.simulate.arrays import engine_model, species_column
 
 _MODEL, _FITTED = "model", "von Bertalanffy"
@@ -87,7 +86,7 @@ def plot_growth_curves(
     Bertalanffy curve if it has a `k_vb`. `size_at_age` holds observations: "species", "age", and "weight"
     in g or "length" in cm. Returns `ax`, or else the first panel.
     """
-    params = final_params(object) if isinstance(object, MizerSim) else params_of(object)
+    params = latest_params(object)
     log_x, log_y = log_axes(log, log_x, log_y)
     names = species_named(params, species)
     observations = _observations(params, size_at_age)

@@ -7,15 +7,14 @@ import pandas as pd
 
 from pymizer_engine.model import Array
 from pymizer_io.analysis import get_biomass, get_yield
+from pymizer_io.analysis.subjects import latest_params
 from pymizer_io.errors import MizerError, notice, quoted
 from pymizer_io.model.params import MizerParams
-from pymizer_io.model.sim import MizerSim, params_of
 from pymizer_io.plots import canvas
 from pymizer_io.plots.arguments import Subject, species_named
 from pymizer_io.plots.chart import LARGEST
 from pymizer_io.plots.point_labels import label_points
 from pymizer_io.plots.styles import styles_of
-from pymizer_io.simulate import final_params
 from pymizer_io.simulate.arrays import species_column
 
 
@@ -31,7 +30,7 @@ def observations(params: MizerParams, quantity: str) -> Array:
 
 
 def _table(subject: Subject, quantity: str, species: Any, show_unobserved: bool) -> pd.DataFrame:
-    params = final_params(subject) if isinstance(subject, MizerSim) else params_of(subject)
+    params = latest_params(subject)
     names, observed = species_named(params, species), observations(params, quantity)
     rows = [params.species.index(name) for name in names]
     if np.isnan(observed[rows]).all() and not show_unobserved:
