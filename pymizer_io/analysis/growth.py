@@ -33,10 +33,8 @@ def get_growth_curves(
     chosen, percentage = np.flatnonzero(species_mask(params, species)), flag(percentage, "percentage")
     ages = np.linspace(0.0, number(max_age, "max_age", positive=True), _AGES)
     dispatch = Dispatch.for_rates(params)
-    growth, names = (
-        rates_at_start(dispatch, ["e_growth"])["e_growth"],
-        np.array(params.species, dtype=np.object_),
-    )
+    growth = rates_at_start(dispatch, ["e_growth"])["e_growth"]
+    names = np.array(params.species, dtype=np.object_)
     sizes = np.empty((len(chosen), _AGES))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # the solver's own complaint names no species

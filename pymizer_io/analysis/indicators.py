@@ -139,9 +139,8 @@ def get_community_slope(
     are natural, and sizes with no fish are left out. R: getCommunitySlope.
     """
     w, counted = params_of(object).raw.w, _counted(object, species, min_w, max_w, min_l, max_l)
-    spectrum = np.einsum("...iw,iw->...w", densities(object), counted) * (
-        w if flag(biomass, "biomass") else 1.0
-    )
+    weight = w if flag(biomass, "biomass") else 1.0
+    spectrum = np.einsum("...iw,iw->...w", densities(object), counted) * weight
     if (too_few := (spectrum > 0).sum(axis=-1) < 2).any():
         raise MizerError(
             f"A slope needs fish in two size bins, and the selected species and sizes have fewer"

@@ -60,10 +60,8 @@ def project_to_steady(
     if not np.array_equal(effort, params.raw.initial_effort):
         params = params.replace(initial_effort=effort)
     dispatch, state = Dispatch(params), state_of(params)
-    periods, return_sim = (
-        Periods.of(t_max, t_per, _step(dispatch, dt), method),
-        flag(return_sim, "return_sim"),
-    )
+    periods = Periods.of(t_max, t_per, _step(dispatch, dt), method)
+    return_sim = flag(return_sim, "return_sim")
     tol = 0.1 * periods.years if tol is None else number(tol, "tol", positive=True)
     shown = flag(progress, "progress") and flag(progress_bar, "progress_bar")
     informative = number(info_level, "info_level") >= 3
@@ -151,10 +149,8 @@ def steady(
     `preserve` says which of "reproduction_level", "erepro" and "R_max" keeps its value. The other
     arguments are those of `project_to_steady`.
     """
-    raw, preserve = (
-        require_params(params).raw,
-        one_of(preserve, "preserve", ("reproduction_level", "erepro", "R_max")),
-    )
+    raw = require_params(params).raw
+    preserve = one_of(preserve, "preserve", ("reproduction_level", "erepro", "R_max"))
     dispatch = Dispatch(params)
     rdd, dt = rates_at_start(dispatch, ["rdd"])["rdd"], _step(dispatch, dt)
     held = with_all_but_fish_held(params, rdd)

@@ -106,9 +106,7 @@ def _schedule(
     # Over more than a step, the van Leer limiter would amplify rounding until it hid any real difference.
     every_step = dispatch.model.flux == "van_leer"
     between = 1 if every_step else max(round(1 / dt), 1)
-    lengths = [_VAN_LEER_STEPS * dt] * every_step + [
-        years for years in _YEARS if years <= 1 or not every_step
-    ]
+    lengths = (_VAN_LEER_STEPS * dt, _YEARS[-1]) if every_step else _YEARS
 
     def lasting(years: float) -> Schedule:
         steps = max(round(years / dt), 1)

@@ -11,6 +11,7 @@ from typing import Any
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
+from pymizer_engine.encounter import prey_density
 from pymizer_engine.kernels import RatioKernels
 from pymizer_engine.model import Array, Model
 from pymizer_engine.rates import Known, Rule
@@ -52,13 +53,9 @@ def _scale(key: str, model: Model, known: Known, rate: Array) -> Array:
         return np.abs(rate)
     if key == "pred_rate":
         eating = (1 - known["feeding_level"]) * model.search_vol * known["n"] * model.dw
-        return np.abs(rate) + _largest_term(kernels.ft_predation, eating) * (
-            model.w_full < model.w_max[:, None]
-        )
+        return np.abs(rate) + _largest_term(kernels.ft_predation, eating) * model.below_w_max
     if key == "encounter" or (key == "diffusion" and model.predation_diffusion):
-        prey = np.outer(model.interaction_resource, known["n_pp"])
-        prey[:, -len(model.w) :] += model.interaction @ known["n"]
-        prey *= model.w_full * model.dw_full
+        prey = prey_density(model, known["n"], known["n_pp"]) * model.bin_mass
         if key == "encounter":
             return np.abs(rate) + model.search_vol * _largest_term(kernels.ft_encounter, prey)
         return np.abs(rate) + model.search_vol * _largest_term(kernels.ft_diffusion, prey * model.w_full)

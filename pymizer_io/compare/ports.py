@@ -98,9 +98,8 @@ class _Both:
         self._dims = {choices.rates[rate.name]: rate.dims for rate in CHAIN.values()}
         self._dims[choices.resource] = ("w_full",)
         self._is_resource = original.name == choices.resource
-        if (
-            original.name in choices.users
-        ):  # the port may declare arguments that the original leaves to its dots
+        if original.name in choices.users:
+            # The port may declare arguments that the original leaves to its dots.
             self.__signature__ = inspect.signature(lambda **given: None)
         self.checks: list[Check] = []
         self.calls, self.in_port = 0, False
@@ -155,10 +154,8 @@ def _exercise(subject: MizerParams | MizerSim, both: _Both) -> None:
         state = step(state, effort, start + count * _DT)
     random = np.random.default_rng(0)
     for spread in _SPREADS:
-        fish, resource = (
-            np.exp(spread * random.standard_normal((len(first.n), 1))),
-            np.exp(spread * random.normal()),
-        )
+        fish = np.exp(spread * random.standard_normal((len(first.n), 1)))
+        resource = np.exp(spread * random.normal())
         drawn = State(first.n * fish, first.n_pp * resource, state.n_other)
         try:
             step(drawn, (effort + 0.1) * random.uniform(0, 2, effort.shape), start + random.uniform(0, 1))

@@ -17,7 +17,7 @@ from pymizer_io.simulate import backends
 from pymizer_io.simulate.dispatch import Dispatch
 from pymizer_io.simulate.state import saved_state
 
-PART_IN_A_MILLION = 1e-6
+_PART_IN_A_MILLION = 1e-6
 _DIMS = {"n": ("species", "w"), "n_pp": ("w_full",), "biomass": ("species",)}
 
 
@@ -30,6 +30,10 @@ class Stepping:
     method: str
     effort: Array | None = None
     from_zero: bool = False  # projectToSteady() starts its clock again for each interval
+
+    @property
+    def step(self) -> tuple[float, str]:
+        return self.dt, self.method
 
     def schedule(self, times: Array, effort: Array) -> Schedule:
         schedule = Schedule.of(times, effort, self.dt)
@@ -129,7 +133,7 @@ class Replay:
             return self.advanced(index, clock, replace(how, dispatch=dispatch), False)
 
         noise = noise_in(ours, repeat, how.dispatch)
-        hidden = max(PART_IN_A_MILLION / 2, self.tolerance)
+        hidden = max(_PART_IN_A_MILLION / 2, self.tolerance)
         blurred = {key: noise[key] > hidden * np.abs(ours[key]) for key in ours}
         count = {key: int((blurred[key] & (ours[key] != 0)).sum()) for key in ("n", "n_pp")}
         share = count["n"] / max(int(np.count_nonzero(ours["n"])), 1)

@@ -69,9 +69,8 @@ class Rerun:
         else:
             self._by_interval()
             found = merged([one for outcome in self.outcomes for one in outcome.checks])
-            if (steps := {(how.dt, how.method) for how in self.taken}) != {
-                (self.stated.dt, self.stated.method)
-            }:
+            steps = {how.step for how in self.taken}
+            if steps != {self.stated.step}:
                 unbroken = replay.whole(self.taken[0]) if len(steps) == 1 else None
             if any(how.effort is not None for how in self.taken):
                 unbroken = None
@@ -141,14 +140,13 @@ class Rerun:
     def _searched(self, index: int, clock: float, how: Stepping) -> tuple[Stepping, Outcome] | None:
         """Another way to take this interval that agrees, and that nothing recorded or given rules out."""
         for other in self._proposals(index, clock, how):
-            if (other.dt, other.method) == (how.dt, how.method) and other.effort is None:
+            if other.step == how.step and other.effort is None:
                 continue
             if not (outcome := self.replay.interval(index, clock, other)).agrees:
                 continue
-            same_step = (other.dt, other.method) == (how.dt, how.method)
             step_is_open = not self.given and (not self.recorded or index < self.join)
             effort_is_open = self.join and index <= self.join
-            if (same_step or step_is_open) and (other.effort is None or effort_is_open):
+            if (other.step == how.step or step_is_open) and (other.effort is None or effort_is_open):
                 return other, outcome
             if not self._vain_searches:
                 self.notes.append(accounts.would_agree(self.replay, index, how, other))
@@ -159,9 +157,9 @@ class Rerun:
     def _proposals(self, index: int, clock: float, how: Stepping) -> Iterator[Stepping]:
         replay, effort = self.replay, self.replay.sim.raw.effort
         # In appending, mizer keeps the earlier part's effort in the row of the join.
-        efforts = [how] + [replace(how, effort=effort[index + 1])] * bool(
-            (effort[index] != effort[index + 1]).any()
-        )
+        efforts = [how]
+        if (effort[index] != effort[index + 1]).any():
+            efforts.append(replace(how, effort=effort[index + 1]))
         at_join = self.join and index == self.join
         if index <= self.join or not self._vain_searches:
             yield from efforts[1:]
@@ -196,8 +194,7 @@ def _origin(sim: MizerSim) -> int | None:
     """Which saved state is the initial state of the run's model, if any."""
     raw, model = sim.raw, sim.params.raw
     for index in range(len(raw.time)):
-        if np.array_equal(raw.n[index], model.initial_n) and np.array_equal(
-            raw.n_pp[index], model.initial_n_pp
-        ):
+        n, n_pp = raw.n[index], raw.n_pp[index]
+        if np.array_equal(n, model.initial_n) and np.array_equal(n_pp, model.initial_n_pp):
             return index
     return None

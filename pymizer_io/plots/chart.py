@@ -88,9 +88,9 @@ class Chart:
     def frame(self) -> pd.DataFrame:
         """A row for each point, under mizer's column names."""
         counts = [int(curve.shown.sum()) for curve in self.curves]
-        texts = {"Species": "name", "Legend": "legend"} | (
-            {self.variants: "variant"} if self.variants else {}
-        )
+        texts = {"Species": "name", "Legend": "legend"}
+        if self.variants:
+            texts[self.variants] = "variant"
         return pd.DataFrame(
             {
                 self.x.column or self.x.label: np.concatenate([[], *(c.x[c.shown] for c in self.curves)]),
@@ -101,12 +101,10 @@ class Chart:
 
     def visible(self) -> list[Curve]:
         """The curves as they can be drawn on these axes."""
-        drawable = (
-            curve.where(((curve.x > 0) | (not self.x.log)) & ((curve.y > 0) | (not self.y.log))).within(
-                y=(-LARGEST, LARGEST)
-            )
-            for curve in self.curves
+        on_axes = (
+            c.where(((c.x > 0) | (not self.x.log)) & ((c.y > 0) | (not self.y.log))) for c in self.curves
         )
+        drawable = (curve.within(y=(-LARGEST, LARGEST)) for curve in on_axes)
         return [curve.trimmed() for curve in drawable if curve.shown.any()]
 
     def draw(self, ax: "Axes", highlight: Any = None) -> None:

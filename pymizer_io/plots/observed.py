@@ -72,9 +72,8 @@ def _draw(
 ) -> Any:
     styles, error = styles_of(subject), (1 - table["ratio"]).abs().sum()
     points = table.assign(y=table["ratio" if ratio else "model"])
-    on_axes = ((points["model"] > 0) | (points["is_observed"] & ratio) | (not log)) & (
-        points["y"].abs() < LARGEST
-    )
+    has_place = (points["model"] > 0) | (points["is_observed"] & ratio) | (not log)
+    on_axes = has_place & (points["y"].abs() < LARGEST)
     if not on_axes.all():
         notice(f"The model's {quantity} of {quoted(points['species'][~on_axes])} lies off these axes.")
     points = points[on_axes]

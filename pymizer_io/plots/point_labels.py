@@ -23,9 +23,8 @@ def label_points(ax: Any, names: Sequence[str], points: Array) -> None:
     centres, halves = list(spots), [_DOT] * len(spots)
     for name, point, spot in zip(map(shortened, names), points, spots, strict=True):
         half = np.array([0.3 * _FONT_SIZE * len(name) + 1, 0.62 * _FONT_SIZE])
-        offsets = (_GAPS[:, None, None] * _DIRECTIONS + np.clip(1.5 * _DIRECTIONS, -1, 1) * half).reshape(
-            -1, 2
-        )
+        to_edge = np.clip(1.5 * _DIRECTIONS, -1, 1) * half
+        offsets = (_GAPS[:, None, None] * _DIRECTIONS + to_edge).reshape(-1, 2)
         places = spot + offsets
         clashes = (np.abs(places[:, None] - centres) < half + np.array(halves)).all(axis=2).sum(axis=1)
         outside = ((places < half) | (places > frame - half)).any(axis=1)

@@ -92,9 +92,8 @@ def plot_pred_mort(
     """Plot predation mortality against size, and return the axes. R: plotPredMort, plotM2."""
     log_x, log_y = log_axes(log, log_x, log_y)
     rate, sizes = mean_of(get_pred_mort, object, time_range), sizes_of(size_axis, wlim, llim, log_x)
-    return _mortality(rate, object, species, sizes, all_sizes, log_y).result(
-        ax, return_data, highlight, legend
-    )
+    chart = _mortality(rate, object, species, sizes, all_sizes, log_y)
+    return chart.result(ax, return_data, highlight, legend)
 
 
 def plot_f_mort(
@@ -117,6 +116,5 @@ def plot_f_mort(
     """Plot fishing mortality from all gears against size, and return the axes. R: plotFMort."""
     log_x, log_y = log_axes(log, log_x, log_y)
     rate, sizes = mean_of(get_f_mort, object, time_range), sizes_of(size_axis, wlim, llim, log_x)
-    return _mortality(rate, object, species, sizes, all_sizes, log_y).result(
-        ax, return_data, highlight, legend
-    )
+    chart = _mortality(rate, object, species, sizes, all_sizes, log_y)
+    return chart.result(ax, return_data, highlight, legend)

@@ -39,14 +39,11 @@ class Styles:
         return Styles({**self.colours, **lent}, self.linetypes)
 
 
-def styles_of(*models_or_runs: Any) -> Styles:
-    """The models' own styles. The first model that names a thing decides."""
-    models = [params_of(each) for each in reversed(models_or_runs)]
-    colours = {name: value for model in models for name, value in model.raw.linecolour.items()}
-    linetypes = {name: value for model in models for name, value in model.raw.linetype.items()}
-    return Styles(colours, linetypes).including(
-        name for model in models for name in (*model.species, *model.raw.other_dynamics)
-    )
+def styles_of(model_or_run: Any) -> Styles:
+    """The model's own styles, with a spare colour for each species and component that has none."""
+    params = params_of(model_or_run)
+    raw = params.raw
+    return Styles(raw.linecolour, raw.linetype).including([*params.species, *raw.other_dynamics])
 
 
 def styles_of_array(array: xr.DataArray, params: Any) -> Styles:

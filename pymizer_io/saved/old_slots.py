@@ -123,10 +123,8 @@ class OldSlots:
             cutoff = w_full[high] + 1e-10
         else:
             span = np.log(w[high] / w[low])
-            n, slope = (
-                1 + np.log(rate[high] / rate[low]) / span,
-                -np.log(capacity[high] / capacity[low]) / span,
-            )
+            n = 1 + np.log(rate[high] / rate[low]) / span
+            slope = -np.log(capacity[high] / capacity[low]) / span
             kappa, cutoff = capacity[high] * w[high] ** slope, w_full[high]
         found = {"r_pp": rate[high] / w[high] ** (n - 1), "lambda": slope, "kappa": kappa, "n": n}
         return made | {name: float(value) for name, value in (found | {"w_pp_cutoff": cutoff}).items()}

@@ -110,9 +110,8 @@ class Target:
     def run_options(self, options: Mapping[str, Any], from_file: bool) -> Mapping[str, Any]:
         """A run's sim_params, with its method under the name that this version knows."""
         method = options.get("method")
-        if not isinstance(method, str) or (
-            from_file and self.is_list == self.came_as_list and not self.version
-        ):
+        as_it_came = from_file and self.is_list == self.came_as_list and not self.version
+        if as_it_came or not isinstance(method, str):
             return options
         method = "tr_bdf2" if method == "second_order" else method
         if self.version and self.before(_METHODS_SINCE.get(method, (0, 0))):

@@ -87,9 +87,8 @@ def _classes(carried: Carried) -> list[str]:
 
 def _object(slots: dict[str, Any], classes: list[str], carried: Carried, target: Target) -> Any:
     attributes = dict(carried.attributes)
-    if target.is_list != carried.is_list or set(_classes(carried)) - {"list", classes[-1]} != set(
-        classes[:-1]
-    ):
+    extensions = set(_classes(carried)) - {"list", classes[-1]}
+    if target.is_list != carried.is_list or extensions != set(classes[:-1]):
         attributes.pop("class", None)
     if target.is_list:
         attributes.setdefault("class", rds.Character(list(classes)))

@@ -109,11 +109,8 @@ class Gallery:
         yield "Fishing mortality", of(plot_f_mort), ""
         if params.raw.catchability.any():
             yield "Exposure to fishing", partial(_of_model, _exposure(params), params), ""
-        yield (
-            "Maturity",
-            partial(_of_model, params.maturity.assign_attrs(long_name="proportion mature"), params),
-            "",
-        )
+        mature = params.maturity.assign_attrs(long_name="proportion mature")
+        yield "Maturity", partial(_of_model, mature, params), ""
         yield "Growth", of(plot_growth_curves, log_y=len(params.species) > 1), ""
         for quantity, function in (
             ("biomass", observed.plot_biomass_observed_vs_model),
