@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from pymizer_io.model import MizerParams
 from pymizer_io.model.slots import MIZER_VERSION
-from pymizer_io.r.values import release
+from pymizer_io.saved.versions import release
 
 _FOLLOWED = f"{MIZER_VERSION}, which is followed here"
 

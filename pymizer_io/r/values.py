@@ -9,6 +9,7 @@ from pymizer_io.model.sim import params_of
 from pymizer_io.r import session
 from pymizer_io.r.session import Live
 from pymizer_io.saved.objects import kind_of
+from pymizer_io.saved.versions import release
 
 
 def versions() -> dict[str, str]:
@@ -19,8 +20,8 @@ def versions() -> dict[str, str]:
 def to_r(object: MizerParams | MizerSim, name: str | None = None) -> Live:
     """Return a model or run as a live R object, to be passed to R functions through rpy2.
 
-    It has a layout that the installed mizer takes. With `name`, it is also
-    assigned to that variable in R's global environment.
+    It has a layout that the installed mizer takes. With `name`, it is also assigned to that variable in R's
+    global environment.
     """
     params_of(object)
     live = session.run("same", _tree(object), live=True)
@@ -46,11 +47,6 @@ def _name(name: object) -> rds.Character:
     if not isinstance(name, str) or not name or "\0" in name:
         raise MizerError(f'The name of an R variable must be a string, such as "params"; got {name!r}.')
     return rds.Character(name)
-
-
-def release(version: str) -> tuple[int, ...]:
-    """The major and minor number of a version."""
-    return tuple(int(part) for part in version.replace("-", ".").split(".")[:2] if part.isdigit())
 
 
 def is_newer(version: str) -> bool:

@@ -1,6 +1,5 @@
 """Bringing an older mizer's model up to date, one step for each change of layout. R: upgradeParams."""
 
-import re
 import warnings
 from collections.abc import Callable
 from dataclasses import replace
@@ -22,6 +21,7 @@ from pymizer_io.saved.slot_writing import TABLE_CLASSES
 from pymizer_io.saved.to_python import keyed, to_python
 from pymizer_io.saved.to_r import same, to_r
 from pymizer_io.saved.vectors import SHAPING, is_factor
+from pymizer_io.saved.versions import release, version_numbers
 from pymizer_io.simulate.arrays import species_column
 
 Slots = dict[str, Any]
@@ -37,8 +37,7 @@ def _version(slots: Slots) -> tuple[int, ...]:
     """The version of mizer that saved a model; () before 2.3, which recorded none."""
     if "mizer_version" not in slots:
         return ()
-    text = read_slot(PARAMS_SLOTS["mizer_version"], slots["mizer_version"])
-    return tuple(map(int, re.findall("[0-9]{1,9}", text)))
+    return version_numbers(read_slot(PARAMS_SLOTS["mizer_version"], slots["mizer_version"]))
 
 
 def is_current(slots: Slots) -> bool:
@@ -46,7 +45,7 @@ def is_current(slots: Slots) -> bool:
 
 
 def is_newer_than_known(params: MizerParams) -> bool:
-    return tuple(map(int, re.findall("[0-9]{1,9}", params.raw.mizer_version)[:2])) > _NEWEST_KNOWN
+    return release(params.raw.mizer_version) > _NEWEST_KNOWN
 
 
 def upgraded(value: Any, changes: list[str]) -> MizerParams:
