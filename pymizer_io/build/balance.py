@@ -12,6 +12,7 @@ from pymizer_io.build.arguments import public
 from pymizer_io.build.draft import initial_rates
 from pymizer_io.build.sheet import Mask
 from pymizer_io.errors import MizerError, warn
+from pymizer_io.model.axes import number, numbers
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.simulate.registry import stock
 
@@ -24,11 +25,19 @@ def _refuse(params: MizerParams, where: Mask, cause: str) -> None:
         )
 
 
+def _by_size(params: MizerParams, value: Any, what: str) -> Array:
+    """One number holds at every size."""
+    if numbers(value, what).size == 1:
+        value = np.full(len(params.raw.w_full), number(value, what))
+    return params._axes.plain(value, ("w_full",), what)
+
+
 def _balanced(params: MizerParams, rate: Any, capacity: Any, logistic: bool) -> dict[str, Array]:
     raw = require_params(params).raw
     n, mort = raw.initial_n_pp, initial_rates(params, "resource_mort")["resource_mort"]
     if rate is not None:
-        rate = params._axes.plain(rate, ("w_full",), "resource_rate")
+        rate = _by_size(params, rate, "resource_rate")
+        _refuse(params, rate < 0, "its rate is negative")
         if logistic:
             _refuse(params, rate < mort, "its rate is less than its mortality")
         else:
@@ -36,7 +45,7 @@ def _balanced(params: MizerParams, rate: Any, capacity: Any, logistic: bool) -> 
         eaten = n * rate / (rate - mort) if logistic else n * (rate + mort) / rate
         capacity = np.where(mort != 0, eaten, np.where(rate == 0, raw.cc_pp, n))
     elif capacity is not None:
-        capacity = params._axes.plain(capacity, ("w_full",), "resource_capacity")
+        capacity = _by_size(params, capacity, "resource_capacity")
         _refuse(params, capacity < n, "its capacity is less than its current abundance")
         if (full := (capacity == n) & (mort * n != 0)).any():
             warn("The resource capacity was raised slightly where it equalled the current abundance.")

@@ -46,7 +46,8 @@ def apply_fishing(
             "set_fishing() to take both from the gear table."
         )
     effort = dict(zip(draft.gears, draft.initial_effort, strict=True))
-    if initial_effort is not None and set(caught.gears) < set(draft.base.gears):
+    from_table = selectivity is None and catchability is None
+    if initial_effort is not None and from_table and set(caught.gears) < set(draft.base.gears):
         initial_effort = _without_idle_gears(draft.base, initial_effort, caught.gears)
     draft.gears, draft.selectivity, draft.catchability = caught.gears, selected.values, caught.values
     draft.initial_effort = _carried_effort(effort, draft.gears, quiet=initial_effort is not None)

@@ -27,17 +27,22 @@ def check_grid_memory(bins: float, species: float = 1) -> None:
     check_run_memory(200.0 * bins * species, f"A model with {bins:,.0f} size bins and {species:,.0f} species")
 
 
+def decades(start: float, end: float) -> float:
+    """How many factors of 10 lead from one size to another."""
+    if not 0 < end / start < math.inf:
+        raise MizerError(
+            f"No size grid can run from {start:g} to {end:g} g. Check the sizes and their units."
+        )
+    return math.log10(end / start)
+
+
 def size_grid(min_w: float, max_w: float, no_w: float, min_w_pp: float) -> Grid:
     """`no_w` bins with lower edges from min_w to max_w, continued down to the one that holds min_w_pp."""
     if no_w <= 10:
         raise MizerError(f"no_w is {no_w:g}, but a model needs more than 10 size bins.")
     if max_w <= min_w:
         raise MizerError(f"The largest size, {max_w:g} g, must be above the smallest egg size, {min_w:g} g.")
-    step = math.log10(max_w / min_w) / (no_w - 1)
-    if not 0 < step < math.inf:
-        raise MizerError(
-            f"No size grid can run from {min_w:g} to {max_w:g} g. Check the sizes and their units."
-        )
+    step = decades(min_w, max_w) / (no_w - 1)
     check_grid_memory(no_w + max(math.log10(min_w) - math.log10(min_w_pp), 0) / step)
     w = log_steps(math.log10(min_w), step, math.ceil(no_w))
     if min_w_pp >= w[0]:

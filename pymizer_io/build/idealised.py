@@ -1,6 +1,5 @@
 """What the community, trait-based and single-species constructors share."""
 
-import math
 from collections.abc import Mapping
 from itertools import pairwise
 from typing import Any
@@ -15,6 +14,7 @@ from pymizer_io.build.arguments import is_absent
 from pymizer_io.build.beverton_holt import set_beverton_holt
 from pymizer_io.build.defaults import default_f0
 from pymizer_io.build.draft import Draft, initial_rates, with_entries
+from pymizer_io.build.grid import decades
 from pymizer_io.build.notes import tell
 from pymizer_io.build.reading import refuse_impossible
 from pymizer_io.build.sheet import Sheet
@@ -48,10 +48,10 @@ def require_increasing(**sizes: float) -> None:
 
 def bin_count(no_w: Any, smallest: float, largest: float) -> int:
     """By default 20 bins for each factor of 10 in size, and never fewer than 5."""
-    decades = math.log10(largest / smallest)
-    count = round(decades * 20 + 1 if no_w is None else number(no_w, "no_w", positive=True))
-    if count < decades * 5:
-        count = round(decades * 5 + 1)
+    span = decades(smallest, largest)
+    count = round(span * 20 + 1 if no_w is None else number(no_w, "no_w", positive=True))
+    if count < span * 5:
+        count = round(span * 5 + 1)
         tell(f"no_w has been increased to {count}, to give 5 bins for each factor of 10 in size.")
     if count > 10000:
         tell(f"With {count} size bins, runs will be very slow.")

@@ -217,14 +217,14 @@ def set_resource_params(params: MizerParams, value: Mapping[str, Any]) -> MizerP
     for name in names:
         check = size_limit if name == "w_pp_cutoff" else non_negative
         new[name] = check(new[name], f'resource_params["{name}"]')
+    old = draft.resource_params
+    changed = {name for name in {*names, "r_pp"} if not np.array_equal(new.get(name, ()), old.get(name, ()))}
     # The trait-based and single-species models start with a cutoff at or beyond the end of the grid.
-    moved = new["w_pp_cutoff"] != draft.resource_params.get("w_pp_cutoff")
-    if moved and not draft.w_full[0] < new["w_pp_cutoff"] < draft.w_full[-1]:
+    if "w_pp_cutoff" in changed and not draft.w_full[0] < new["w_pp_cutoff"] < draft.w_full[-1]:
         raise MizerError(
             f"w_pp_cutoff is {new['w_pp_cutoff']:g}, but must lie within the size grid, between "
             f"{draft.w_full[0]:.3g} and {draft.w_full[-1]:.3g} g."
         )
-    changed = {name for name in {*names, "r_pp"} if new.get(name) != draft.resource_params.get(name)}
     for slot, sources in (("cc_pp", {"kappa", "lambda", "w_pp_cutoff"}), ("rr_pp", {"r_pp", "n"})):
         frozen.warn_of_no_effect(draft, slot, changed & sources, "set_resource")
     draft.resource_params = new

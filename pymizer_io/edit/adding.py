@@ -16,12 +16,12 @@ from pymizer_io.build.arguments import non_negative, public
 from pymizer_io.build.beverton_holt import set_beverton_holt
 from pymizer_io.build.draft import Draft, initial_rates, with_entries
 from pymizer_io.build.gears import completed_gears, gear_names, no_gears
-from pymizer_io.build.grid import Grid, size_grid
+from pymizer_io.build.grid import Grid, decades, size_grid
 from pymizer_io.build.reading import gear_sheet, species_sheet
 from pymizer_io.build.setting import apply_styles, validate
 from pymizer_io.build.sheet import Mask, Sheet
 from pymizer_io.edit.rebuilding import carry_over, rebuilt, warn_of_others, with_styles
-from pymizer_io.errors import MizerError, quoted
+from pymizer_io.errors import MizerError, quoted, warn
 from pymizer_io.model.params import MizerParams
 from pymizer_io.simulate.arrays import engine_model
 from pymizer_io.tables import read_interaction
@@ -75,6 +75,11 @@ def add_species(
     if not flag(steady, "steady"):
         return new.model()
     _settle(new, is_new)
+    if (rdd := old.rates_funcs["RDD"]) != "BevertonHoltRDD":
+        warn(
+            f'As in mizer, every species now has Beverton-Holt recruitment in place of "{rdd}". '
+            "To keep that function, pass steady=False."
+        )
     return set_beverton_holt(new.model(), reproduction_level=np.where(is_new, 1 / 4, np.nan))
 
 
@@ -119,7 +124,7 @@ def _grid_for(old: Draft, sheet: Sheet, added: Sheet) -> Grid:
     bins, bottom, top = len(w), w[0], w[-1]
     if (largest := added.numbers("w_max").max()) > top + _EPSILON:
         step = math.log10(top / bottom) / (bins - 1)
-        bins = math.ceil(math.log10(largest / bottom) / step) + 1
+        bins = math.ceil(decades(bottom, largest) / step) + 1
         top = bottom * math.pow(10, step * (bins - 1))
     eggs = sheet.numbers("w_min")
     if (smallest := added.numbers("w_min").min()) < bottom - _EPSILON:

@@ -12,7 +12,7 @@ from pymizer_io.build.arguments import non_negative, public
 from pymizer_io.build.draft import Draft, initial_rates
 from pymizer_io.build.frozen import differs
 from pymizer_io.build.gears import gear_names
-from pymizer_io.build.grid import Grid, egg_bins, size_grid
+from pymizer_io.build.grid import Grid, decades, egg_bins, size_grid
 from pymizer_io.build.notes import quietly, tell
 from pymizer_io.build.predation import full_kernel
 from pymizer_io.build.reproduction import apply_reproduction
@@ -61,7 +61,7 @@ def adjust_size_grid(
     low, high, lowest = _on_grid(old, step, *wanted)
     sp.refuse(sp.numbers("w_max") <= low, f"its w_max is not above the new smallest size, {low:g} g.")
     sp.refuse(sp.numbers("w_min") >= high, f"its w_min is not below the new largest size, {high:g} g.")
-    bins = round(math.log10(high / low) / step) + 1
+    bins = round(decades(low, high) / step) + 1
     if bins <= 10:
         raise MizerError(
             f"From {low:g} to {high:g} g there are {bins} size bins, but a model needs more than 10."
@@ -94,8 +94,8 @@ def _on_grid(old: Draft, step: float, low: float, high: float, lowest: float) ->
         if size < floor * (1 - 1e-9):
             raise MizerError(f"{name} is {size:g}, but the grid cannot be extended below {floor:.6g} g.")
     least = round(math.log10(floor / origin) / step)
-    first, resource = (max(math.floor(math.log10(x / origin) / step + 1e-9), least) for x in (low, lowest))
-    last = math.ceil(math.log10(high / origin) / step - 1e-9)
+    first, resource = (max(math.floor(decades(origin, x) / step + 1e-9), least) for x in (low, lowest))
+    last = math.ceil(decades(origin, high) / step - 1e-9)
     if not resource < first < last:
         raise MizerError(
             f"new_min_w_pp ({lowest:g}), new_min_w ({low:g}) and new_max_w ({high:g}) must increase, "

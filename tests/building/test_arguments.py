@@ -56,6 +56,11 @@ def test_the_idealised_models_accept_their_own_resource_parameters(name):
     assert_same(changed.raw.rr_pp, 7 * params.raw.w_full ** (params.resource_params["n"] - 1))
 
 
+def test_one_rate_balances_the_resource_at_every_size():
+    capacity = mz.balance_resource_semichemostat(model(), 4)["resource_capacity"]
+    assert_same(capacity, model().initial_n_pp * (1 + mz.get_resource_mort(model()) / 4))
+
+
 def test_a_default_can_be_given_by_species():
     filled = mz.set_species_param_default(model(), "depth", {"Pike": 4})
     assert_same(filled.species_params["depth"], [np.nan, np.nan, 4])
@@ -79,6 +84,14 @@ def test_a_default_can_be_given_by_species():
             "Check a and b",
         ),
         (lambda p: mz.new_multispecies_params({"species": "A", "w_inf": 1e307}), "No size grid"),
+        (lambda p: mz.new_trait_params(max_w_max=1e308), "No size grid"),
+        (lambda p: mz.adjust_size_grid(p, new_max_w=1e308), "No size grid"),
+        (lambda p: mz.add_species(p, {"species": "A", "w_inf": 1e307}), "No size grid"),
+        (lambda p: mz.balance_resource_semichemostat(p, -1), "rate is negative"),
+        (
+            lambda p: mz.set_fishing(p, p.selectivity[:1], p.catchability[:1], False, {"Line": 1}),
+            '"Line" is not',
+        ),
         (lambda p: mz.adjust_size_grid(p, new_max_w=1), "more than 10"),
         (lambda p: mz.expand_size_grid(with_other_gears(p), new_max_w=1e5), "gear table, which lacks"),
         (

@@ -40,6 +40,13 @@ def test_a_value_changed_on_purpose_is_not_reported_as_undone():
     assert params.species_params["R_max"].tolist() == [1e9] * 3
 
 
+def test_adding_a_species_reports_that_it_changes_the_recruitment_function():
+    params, ruffe = mz.set_reproduction(model(), RDD="noRDD"), {"species": "Ruffe", "w_inf": 120}
+    with pytest.warns(mz.MizerWarning, match='in place of "noRDD"'):
+        assert mz.add_species(params, ruffe).rates_funcs["RDD"] == "BevertonHoltRDD"
+    assert mz.add_species(params, ruffe, steady=False).rates_funcs["RDD"] == "noRDD"
+
+
 def test_a_kernel_that_is_no_longer_in_use_is_reported():
     params = model("pred_kernel_reset")
     with pytest.warns(mz.MizerWarning, match="no longer uses it"):
