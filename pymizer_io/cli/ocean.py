@@ -24,7 +24,7 @@ group = typer.Typer(
 Output = Annotated[Path, typer.Option("--output", "-o", help="The file to write.", show_default=False)]
 Results = Annotated[Path, typer.Argument(help="A saved run, or a file from: ocean grid.", show_default=False)]
 Area = Annotated[
-    float | None, typer.Option(help="The m² that the model's abundances refer to, if unrecorded.")
+    float | None, typer.Option(help="The m² that the model's abundances refer to, if the run was not given it.")
 ]
 FirstYear = Annotated[int | None, typer.Option(help="The year in which a run without dates starts.")]
 
@@ -99,7 +99,8 @@ def force(
 ) -> None:
     """Attach forcing to a model and save it. As .rds it runs in R's therMizer too, with dt = 1/12.
 
-    Example: pymizer-io ocean force model.rds --temperature tos.nc --at 56,3 -o forced.rds
+    Example: pymizer-io ocean force model.rds --temperature tos.nc --at 56,3 --thermal-limits limits.csv \
+-o forced.rds
     """
     check_outputs(output, force=force, inputs=[file, *ocean.files], suffixes=MODEL_SUFFIXES)
     if ocean == Forcing():
@@ -131,7 +132,8 @@ def grid(
 ) -> None:
     """Run the model in every wet cell, each on its own. If it is stopped, the same command resumes it.
 
-    Example: pymizer-io ocean grid model.rds --temperature tos.nc --plankton 'plankton/*.nc' -o grid.nc
+    Example: pymizer-io ocean grid model.rds --temperature tos.nc --plankton 'plankton/*.nc' \
+--thermal-limits limits.csv --area 5e9 -o grid.nc
     """
     from pymizer_io.ensemble.cluster import connected
     from pymizer_io.ocean.reading.cropping import cropped

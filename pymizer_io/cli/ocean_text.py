@@ -14,6 +14,7 @@ _KEYWORDS = "variable|units|calendar|missing_value|years|gaps|depth|area|volume|
 _KEYWORDS += "|pelagic|first_year|region|sens|bias_adjustment|contact|polygon|t_save|dt"
 _PHRASES = {
     r"\b(aerobic|metabolism)_effect=False": r"--no-\1-effect",
+    r"\(one number, or a mapping by species\)": "(one number for all) or --thermal-limits TABLE",
     "overwrite=True": "--force",
     r'groups=\{"(.*?)": \(2, 20\), \.\.\.\}': r"--group \1=2,20",
     r"lat=(-?[\d.]+), lon=(-?[\d.]+)": r"\1,\2",

@@ -4,15 +4,12 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields
 from typing import Any
 
-import numpy as np
-
 from pymizer_io.errors import MizerError
 from pymizer_io.model.axes import number
 from pymizer_io.model.params import MizerParams
-from pymizer_io.simulate.arrays import species_column
-from pymizer_io.simulate.thermizer import stored
+from pymizer_io.simulate.thermizer import BASIS, stored
 
-KEY = "ocean_basis"
+_UNITS = {"area": "m2", "volume": "m3"}
 
 
 @dataclass(frozen=True)
@@ -21,16 +18,14 @@ class Basis:
 
     area: float | None = None  # m2 of sea that the model's abundances refer to
     volume: float | None = None
-    matched: bool = False  # whether that was chosen to match the model's own resource
-    placeholder_min: float | None = None
-    placeholder_max: float | None = None
+    matched: str | None = None  # which of the two was chosen to match the model's own resource
     lat: float | None = None
     lon: float | None = None
     calendar: str | None = None
 
     @classmethod
     def of(cls, params: MizerParams) -> "Basis":
-        kept = stored(params).get(KEY)
+        kept = stored(params).get(BASIS)
         names = [each.name for each in fields(cls)] if isinstance(kept, Mapping) else []
         return cls(**{name: kept[name] for name in names if kept and name in kept})
 
@@ -38,33 +33,15 @@ class Basis:
         return {name: value for name, value in asdict(self).items() if value is not None}
 
 
-def limits_caveat(params: MizerParams) -> str | None:
-    basis = Basis.of(params)
-    low, high = (species_column(params, name, np.nan) for name in ("temp_min", "temp_max"))
-    assumed = (low == basis.placeholder_min) | (high == basis.placeholder_max)
-    if not assumed.any():
-        return None
-    who = "all species" if assumed.all() else ", ".join(np.array(params.species)[assumed])
-    return (
-        f"Thermal limits were missing, so {who} got placeholders, {basis.placeholder_min:g} to "
-        f"{basis.placeholder_max:g} degrees C, which put peak performance at the forcing's mean temperature."
-    )
-
-
 def area_caveat(params: MizerParams) -> str | None:
     basis = Basis.of(params)
-    if not basis.matched:
+    if basis.matched not in _UNITS:
         return None
-    name, size = ("area", f"{basis.area:.4g} m2") if basis.area else ("volume", f"{basis.volume:.4g} m3")
     return (
-        f"No {name} was given for the model's abundances, so {size} was taken, at which the mean plankton "
-        "feeds the fish as the model's own resource did."
+        f"No {basis.matched} was given for the model's abundances, so the plankton is that of "
+        f"{getattr(basis, basis.matched):.4g} {_UNITS[basis.matched]}, at which its mean feeds the fish as the "
+        "model's own resource did."
     )
-
-
-def caveats(params: MizerParams) -> str:
-    """What was assumed, for the files that are written for others."""
-    return " ".join(filter(None, (limits_caveat(params), area_caveat(params))))
 
 
 def area_of(params: MizerParams, area: Any = None) -> float | None:

@@ -11,7 +11,7 @@ from pymizer_io.atomic import PathLike, replacing
 from pymizer_io.ocean.calendars import calendar_name
 from pymizer_io.ocean.periods import Periods, periods_of
 from pymizer_io.ocean.reading.extract import LAT, LON
-from pymizer_io.ocean.results import STATES, SUMS
+from pymizer_io.ocean.results import STATES, SUMS, as_characters
 
 FILL = 1e20
 
@@ -19,13 +19,17 @@ FILL = 1e20
 def add_variable(file: netCDF4.Dataset, name: str, dims: tuple[str, ...], values: Any, **attrs: Any) -> None:
     """A small variable, with any dimensions that the file still lacks."""
     values = np.asarray(values)
+    if values.dtype.kind in "OUT":  # as characters, for the reason given at results.CHARACTERS
+        encoded = np.array([str(text).encode(errors="backslashreplace") for text in values])
+        values, attrs = encoded.view("S1").reshape(len(values), -1), attrs | {"_Encoding": "utf-8"}
+        dims = (*dims, f"{name}_length")
     for dim, size in zip(dims, values.shape, strict=True):
         if dim not in file.dimensions:
             file.createDimension(dim, size)
-    is_text = values.dtype.kind in "OU"
-    variable = file.createVariable(name, str if is_text else values.dtype, dims)
+    variable = file.createVariable(name, values.dtype, dims)
+    variable.set_auto_chartostring(False)
     variable.setncatts(attrs)
-    variable[...] = values.astype(object) if is_text else values
+    variable[...] = values
 
 
 def write_cf(
@@ -57,7 +61,7 @@ def write_cf(
             "comment": f"All masses are wet weight. {about.get('comment', '')}".strip(),
         }
         with replacing(path) as temporary, netCDF4.Dataset(temporary, "w") as file:
-            file.setncatts(header | {str(name): str(value) for name, value in (attrs or {}).items()})
+            file.setncatts(as_characters(header | {name: str(value) for name, value in (attrs or {}).items()}))
             positions = _write_axes(file, periods, calendar)
             for name in periods.results.data_vars:
                 if name in STATES or name in SUMS:

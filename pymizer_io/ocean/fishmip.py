@@ -19,6 +19,7 @@ from pymizer_io.ocean.periods import Periods, periods_of
 from pymizer_io.ocean.protocol import BINS, VARIABLES, Experiment, Variable, checked_contact
 from pymizer_io.ocean.reading.extract import LAT, LON
 from pymizer_io.ocean.reading.grid import east_of
+from pymizer_io.ocean.results import INFERRED
 
 _MEANING = {
     "biomass": "Wet weight of the modelled species, without the plankton: the mean of the month's two ends.",
@@ -56,13 +57,19 @@ def write_fishmip(
     pelagic   The pelagic species; the rest are demersal. Without it only tcb, tcblog10, tc and tclog10 can
               be written. Length classes follow each species' asymptotic length.
     variables  Which to write. By default all that can be.
-    area      The m2 of sea that the model's abundances refer to, if it does not record that.
+    area      The m2 of sea that the model's abundances refer to, unless it was forced with one.
     years     The first and last year to write. By default every whole year.
     first_year  Dates a run whose times are not years.
     """
     header = {"contact": checked_contact(contact), "institution": str(institution)}
     with periods_of(results, area, first_year, t_save=1 / 12) as whole:
         need_area(whole.area, "FishMIP's output")
+        if area is None and whole.results.attrs.get(INFERRED):
+            raise MizerError(
+                f"FishMIP's output is per square metre, but this run's area, {whole.area:.4g} m2, was only "
+                "inferred from the plankton. Pass area=, the square metres that the model's abundances refer "
+                "to. Give it when forcing the model too, so that the plankton is that of the same area."
+            )
         periods, gridded = _whole_years(whole, years), bool(whole.places)
         if gridded != (region in (None, "global")):
             raise MizerError(

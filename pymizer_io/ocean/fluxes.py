@@ -40,7 +40,7 @@ def get_fluxes(
     run's time step, for a run that does not record it.
     """
     params, recorded = require_sim(sim).params, sim.raw.sim_params
-    area = area_of(params, area)
+    given_area, area = area, area_of(params, area)
     dt = number(recorded.get("dt", 0.1) if dt is None else dt, "dt", positive=True)
     schedule = Schedule.of(sim.raw.time, sim.raw.effort, dt)
     if not schedule.steps.any():
@@ -68,7 +68,7 @@ def get_fluxes(
     values = {name: np.array(each) / (area or 1.0) for name, each in rows.items()}
     net = sum(values[name] for name in GAINS) - sum(values[name] for name in LOSSES)
     values["residual"] = np.diff(values["biomass"], axis=0, prepend=values["biomass"][:1]) - net
-    results, basis = frame_of(params, times, area, "fluxes"), Basis.of(params)
+    results, basis = frame_of(params, times, given_area, "fluxes"), Basis.of(params)
     for name in sorted(values, key=lambda name: name != "biomass"):
         dims = "time", "weight_class" if name.endswith("by_weight") else "species"
         results[name] = dims, values[name], attributes_of(name, area)

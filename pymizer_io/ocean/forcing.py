@@ -12,19 +12,13 @@ from pymizer_io.errors import MizerError, notice, warn
 from pymizer_io.model.axes import numbers
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.ocean import storing
-from pymizer_io.ocean.basis import Basis, area_caveat, limits_caveat
+from pymizer_io.ocean.basis import Basis, area_caveat
 from pymizer_io.ocean.plankton import log10_per_bin, require_one_place
 from pymizer_io.ocean.reading.readers import sea_water
 from pymizer_io.ocean.reading.units import celsius_conversion
 from pymizer_io.ocean.spans import Layout, Span, lay_out, records_of, span_of
 from pymizer_io.ocean.spectrum import Groups, positive
-from pymizer_io.ocean.thermal import (
-    placeholder_limits,
-    realm_arrays,
-    thermal_columns,
-    thermal_limits,
-    warn_of_intolerable,
-)
+from pymizer_io.ocean.thermal import realm_arrays, thermal_columns, thermal_limits, warn_of_intolerable
 from pymizer_io.simulate import thermizer
 from pymizer_io.simulate.choices import choices_of
 
@@ -58,7 +52,7 @@ def set_forcing(
     plankton     Groups from `read_plankton`, a line from `fit_plankton`, or a number density over `time`
                  and `w_full`. It replaces the resource, which grazing then does not change.
     temp_min, temp_max  Thermal limits: one number, one for each species, or a mapping. By default the
-                 model's own. Where it has none, placeholders around the mean temperature, with a warning.
+                 model's own. A species that has none is refused.
     vertical_migration, exposure  Shares by realm and species (and size), as arrays or mappings from realms.
                  By default equal time in each realm, or its own for a species that one is named after.
     aerobic_effect, metabolism_effect  Whether temperature scales feeding, and metabolism. Both do by default.
@@ -102,7 +96,7 @@ def attach(
     series, basis = dict(own), Basis.of(params)
     if area is not None or volume is not None:
         area, volume = (v if v is None else positive(v, n) for n, v in (("area", area), ("volume", volume)))
-        basis = replace(basis, area=area, volume=volume, matched=False)
+        basis = replace(basis, area=area, volume=volume, matched=None)
     if temperature is not None:
         series["temperature"] = _temperature(temperature)
     if plankton is not None:
@@ -119,7 +113,7 @@ def attach(
         used = replace(
             series["temperature"], values=series["temperature"].values[layout.records["temperature"]]
         )
-        params, basis = _warmed(params, used, own.get("temperature"), layout, basis, **thermal)
+        params = _warmed(params, used, own.get("temperature"), layout, **thermal)
     elif given := [name for name, value in thermal.items() if value is not None]:
         raise MizerError(f"{given[0]}= acts through temperature, and there is none. Give a temperature too.")
     else:
@@ -128,10 +122,8 @@ def attach(
         spectra = series["plankton"].values[layout.records["plankton"]]
         params = storing.with_plankton(params, spectra, layout, restart=plankton is not None)
     params = storing.with_times(params, layout, basis)
-    if "temperature" in series and (caveat := limits_caveat(params)):
-        warn(f"{caveat} They are no estimates: give real ones with temp_min= and temp_max=.")
     if plankton is not None and (caveat := area_caveat(params)):
-        warn(f"{caveat} Give the real one with {'area' if basis.area else 'volume'}=.")
+        warn(f"{caveat} Give the real one with {basis.matched}=.")
     return params, layout
 
 
@@ -194,7 +186,6 @@ def _warmed(
     series: _Series,
     own: _Series | None,
     layout: Layout,
-    basis: Basis,
     *,
     temp_min: Any = None,
     temp_max: Any = None,
@@ -203,7 +194,7 @@ def _warmed(
     aerobic_effect: bool | None = None,
     metabolism_effect: bool | None = None,
     extremes: tuple[float, float] | None = None,  # of a whole grid, of which `series` is the mean
-) -> tuple[MizerParams, Basis]:
+) -> MizerParams:
     values, realms = series.values, series.realms
     if own and vertical_migration is None:
         if len(realms) == 1 or sorted(realms) == sorted(own.realms):
@@ -218,16 +209,10 @@ def _warmed(
     elif len(realms) > 1 and vertical_migration is None and sorted(realms) != sorted(params.species):
         notice("No vertical_migration was given, so every fish spends equal time in each realm.")
     migration, exposure = realm_arrays(params, realms, vertical_migration, exposure)
-    limits = thermal_limits(params, temp_min, temp_max, (basis.placeholder_min, basis.placeholder_max))
-    low = high = None
     coldest, warmest = extremes or (values.min(), values.max())
-    if np.isnan(limits).any():
-        mean = np.average(values.mean(axis=1), weights=np.diff(layout.clock.edges))
-        low, high = placeholder_limits(coldest, mean, warmest).tolist()
-        limits = np.where(np.isnan(limits), [[low], [high]], limits)
+    limits = thermal_limits(params, temp_min, temp_max, (coldest, warmest))
     params = storing.with_columns(params, thermal_columns(params, *limits))
     met = np.repeat([[coldest], [warmest]], len(realms), axis=1) if extremes else values
     warn_of_intolerable(params, met, exposure * migration.max(axis=2), limits)
     params = storing.with_temperature(params, values, layout, realms, migration, exposure)
-    params = storing.with_effects(params, aerobic_effect, metabolism_effect, keep=own is not None)
-    return params, replace(basis, placeholder_min=low, placeholder_max=high)
+    return storing.with_effects(params, aerobic_effect, metabolism_effect, keep=own is not None)

@@ -16,7 +16,7 @@ from pymizer_io.atomic import PathLike
 from pymizer_io.ensemble.running import Job, run_job
 from pymizer_io.errors import MizerError, suggestion, warn
 from pymizer_io.model.params import MizerParams, require_params
-from pymizer_io.ocean.basis import Basis, area_of
+from pymizer_io.ocean.basis import Basis
 from pymizer_io.ocean.cell_runs import Cells, Common, outputs_of
 from pymizer_io.ocean.cells import Gridded, Staged, gridded_among, wet_cells
 from pymizer_io.ocean.forcing import attach, set_forcing
@@ -90,7 +90,7 @@ def project_grid(
         schedule = planned(model, dispatch, effort, t_max, dt, t_save, t_start, method, 0)
         whole = _after_spin_up(dispatch, schedule, spin_up, spin_up_cycle, method) if spin_up else schedule
         common = _common(dispatch, whole, records, grids, forcing)
-        frame = frame_of(model, schedule.times, area_of(model), "grid").assign_coords(first.coords)
+        frame = frame_of(model, schedule.times, None, "grid").assign_coords(first.coords)
         maps = Maps(frame.assign_attrs(cells=len(cells)), first.sizes, cells, schedule.steps * schedule.dt)
         if path is None:
             maps.check_memory()

@@ -10,7 +10,7 @@ import xarray as xr
 from pymizer_io.atomic import PathLike, replacing
 from pymizer_io.ensemble.members import Chunk
 from pymizer_io.limits import check_run_memory
-from pymizer_io.ocean.results import attributes_of, open_results
+from pymizer_io.ocean.results import CHARACTERS, as_characters, attributes_of, open_results
 
 _VARIABLES = {
     "biomass": "species",
@@ -51,8 +51,10 @@ class Maps:
 
     def in_file(self, chunks: Iterable[Chunk], path: PathLike) -> xr.Dataset:
         with replacing(path) as temporary:
-            self._frame.to_netcdf(temporary, engine="netcdf4")
+            texts = {name: CHARACTERS for name, each in self._frame.coords.items() if each.dtype.kind in "OUT"}
+            xr.Dataset(coords=self._frame.coords).to_netcdf(temporary, engine="netcdf4", encoding=texts)
             with netCDF4.Dataset(temporary, "a") as file:
+                file.setncatts(as_characters(self._frame.attrs))
                 for dim in set(self._sizes) - set(file.dimensions):
                     file.createDimension(dim, self._sizes[dim])
                 failed = self._fill({name: self._create(file, name) for name in _VARIABLES}, chunks)

@@ -71,7 +71,7 @@ def log10_per_bin(
                 "abundances refer to."
             )
         size: dict[str, Any] = {measure: float(f"{10 ** (shortfall / intercept_factor):.4g}")}
-        basis = replace(basis, matched=True, **size)
+        basis = replace(basis, matched=measure, **size)
     raised = intercept_factor * np.log10(getattr(basis, measure))
     if 2 < abs(raised - shortfall) < np.inf:
         warn(

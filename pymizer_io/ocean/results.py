@@ -1,6 +1,7 @@
 """The one form that results take here, from a run or a grid: what writers and maps start from."""
 
 import os
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
@@ -10,10 +11,13 @@ import xarray as xr
 from pymizer_engine.budget import GAINS, LOSSES
 from pymizer_io.errors import MizerError
 from pymizer_io.model.params import MizerParams
-from pymizer_io.ocean.basis import Basis, caveats
+from pymizer_io.ocean.basis import Basis, area_caveat, area_of
 from pymizer_io.simulate.arrays import species_column
 
 KIND = "pymizer_io_kind"
+INFERRED = "area_inferred"
+# netcdf-c can crash on variable-length strings when a file is open twice.
+CHARACTERS = {"dtype": "S1"}
 WEIGHT_EDGES = np.array([1, 10, 100, 1e3, 1e4, 1e5, np.inf])
 STATES = {"biomass": "biomass", "biomass_by_weight": "biomass in each weight class"}
 SUMS = GAINS | LOSSES | {"catch_by_weight": "catch in each weight class"}
@@ -32,7 +36,7 @@ def attributes_of(name: str, area: float | None) -> dict[str, str]:
     return {"long_name": long_name, "units": "g m-2" if area else "g"}
 
 
-def frame_of(params: MizerParams, times: np.ndarray, area: float | None, kind: str) -> xr.Dataset:
+def frame_of(params: MizerParams, times: np.ndarray, given_area: Any, kind: str) -> xr.Dataset:
     """The coordinates and attributes, with all that the writers need to know of the model."""
     basis, raw = Basis.of(params), params.raw
     along_species = {
@@ -40,7 +44,9 @@ def frame_of(params: MizerParams, times: np.ndarray, area: float | None, kind: s
         "linecolour": [raw.linecolour.get(name) or "" for name in params.species],
         "linetype": [raw.linetype.get(name) or "" for name in params.species],
     }
-    coords: dict[str, Any] = {name: ("species", np.array(v, object)) for name, v in along_species.items()}
+    coords: dict[str, Any] = {
+        name: ("species", np.array(texts, object), {}, dict(CHARACTERS)) for name, texts in along_species.items()
+    }
     coords |= {
         "time": ("time", times, {"long_name": "time", "units": "year"}),
         "saved": ("time", np.arange(len(times), dtype="i4"), {"long_name": "number of the saved time"}),
@@ -54,11 +60,20 @@ def frame_of(params: MizerParams, times: np.ndarray, area: float | None, kind: s
     attrs = {
         KIND: kind,
         "title": raw.metadata.get("title") if isinstance(raw.metadata.get("title"), str) else None,
-        "comment": caveats(params),
-        "area": area,
+        "comment": area_caveat(params),
+        "area": area_of(params, given_area),
+        INFERRED: "yes" if given_area is None and basis.matched == "area" else None,
         "forcing_calendar": basis.calendar,
     }
     return xr.Dataset(coords=coords, attrs={name: value for name, value in attrs.items() if value})
+
+
+def as_characters(attrs: Mapping[Any, Any]) -> dict[str, Any]:
+    """Attributes for netCDF4, which would store text that is not ASCII as a variable-length string."""
+    return {
+        str(name): value.encode(errors="backslashreplace") if isinstance(value, str) else value
+        for name, value in attrs.items()
+    }
 
 
 def _lengths(params: MizerParams) -> np.ndarray:

@@ -12,7 +12,7 @@ from pymizer_engine.model import Array
 from pymizer_engine.projection import advance
 from pymizer_engine.stepping import System
 from pymizer_engine.summaries import mass_weight
-from pymizer_io.errors import MizerError, quoted
+from pymizer_io.errors import MizerError
 from pymizer_io.model.axes import number
 from pymizer_io.model.params import MizerParams
 from pymizer_io.ocean.basis import area_of, need_area
@@ -21,7 +21,6 @@ from pymizer_io.ocean.plankton import on_line
 from pymizer_io.ocean.reading.readers import sea_water
 from pymizer_io.ocean.spectrum import PLANKTON_GROUPS, below_cutoff, make_recipe
 from pymizer_io.ocean.storing import realms_of
-from pymizer_io.ocean.thermal import thermal_limits
 from pymizer_io.simulate.dispatch import Dispatch
 from pymizer_io.simulate.effort import effort_by_gear
 from pymizer_io.simulate.schedule import method_name
@@ -128,14 +127,8 @@ class Stepper:
         return warm
 
     def _with_temperature(self, celsius: Array) -> MizerParams:
-        limits = thermal_limits(self.params, *self._limits)
-        if (lacking := np.isnan(limits).any(axis=0)).any():
-            raise MizerError(
-                f"Temperature cannot act on {quoted(np.array(self.params.species)[lacking])}, which have no "
-                "thermal limits. Give temp_min and temp_max in the configuration."
-            )
         constant = xr.DataArray(celsius, {"realm": list(self.realms)})
-        return set_forcing(self.params, constant, temp_min=limits[0], temp_max=limits[1])
+        return set_forcing(self.params, constant, temp_min=self._limits[0], temp_max=self._limits[1])
 
     def _plankton(self) -> Array | None:
         if _is_given(self.resource, "resource"):

@@ -10,7 +10,7 @@ from pymizer_engine.forcing import Plankton
 from pymizer_io.errors import MizerError, warn
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.slots import STOCK_RATES_FUNCS
-from pymizer_io.ocean.basis import KEY, Basis
+from pymizer_io.ocean.basis import Basis
 from pymizer_io.ocean.spans import Layout
 from pymizer_io.ocean.spectrum import below_cutoff, labels_as_in_r
 from pymizer_io.simulate import registry, thermizer
@@ -107,4 +107,4 @@ def with_plankton(params: MizerParams, spectra: np.ndarray, layout: Layout, rest
 def with_times(params: MizerParams, layout: Layout, basis: Basis) -> MizerParams:
     clock = layout.clock
     times = {"t_idx": -float(layout.labels[0]), "time_edges": clock.edges, "beyond": clock.beyond}
-    return _with_other(params, times | {KEY: basis.as_stored()})
+    return _with_other(params, times | {thermizer.BASIS: basis.as_stored()})

@@ -30,23 +30,20 @@ def by_species(params: MizerParams, value: Any, what: str) -> np.ndarray:
     return params._axes.plain(value, ("species",), what)
 
 
-def placeholder_limits(coldest: float, mean: float, warmest: float) -> np.ndarray:
-    """Limits that hold every temperature, with performance at its peak, two thirds up, at the mean."""
-    third = max(7.0, 1.25 * (warmest - mean), 0.625 * (mean - coldest))
-    return np.round([mean - 2 * third, mean + third], 1)
-
-
-def thermal_limits(
-    params: MizerParams, temp_min: Any, temp_max: Any, earlier_placeholders: Any = (np.nan, np.nan)
-) -> np.ndarray:
-    """[2, species]: the limits that are given, else the model's own. NaN where there are neither."""
-    limits = []
-    for name, given, earlier in zip(
-        ("temp_min", "temp_max"), (temp_min, temp_max), earlier_placeholders, strict=True
-    ):
-        values, own = by_species(params, given, name), species_column(params, name, np.nan)
-        limits.append(np.where(np.isnan(values) & (own != earlier), own, values))
-    return np.array(limits)
+def thermal_limits(params: MizerParams, temp_min: Any, temp_max: Any, met: tuple[float, float]) -> np.ndarray:
+    """[2, species]: the limits that are given, else the model's own. `met` is the range of temperature."""
+    given = {"temp_min": temp_min, "temp_max": temp_max}
+    limits = np.array([by_species(params, value, name) for name, value in given.items()])
+    limits = np.where(np.isnan(limits), [species_column(params, name, np.nan) for name in given], limits)
+    if (lacking := np.isnan(limits)).any():
+        which = " or ".join(np.array(list(given))[lacking.any(axis=1)])
+        raise MizerError(
+            f"Temperature acts through each species' thermal limits, but there is no {which} for "
+            f"{quoted(np.array(params.species)[lacking.any(axis=0)])}. The forcing runs from {met[0]:.1f} to "
+            f"{met[1]:.1f} degrees C. Give temp_min= and temp_max= (one number, or a mapping by species), or "
+            "add the columns temp_min and temp_max to the species table."
+        )
+    return limits
 
 
 def thermal_columns(params: MizerParams, temp_min: np.ndarray, temp_max: np.ndarray) -> dict[str, np.ndarray]:

@@ -15,7 +15,7 @@ from pymizer_engine import encounter, growth, mortality
 from pymizer_engine.forcing import SLACK, BoundsClock, Clock, LabelClock, Plankton, Thermal
 from pymizer_engine.model import Array, Model
 from pymizer_engine.rates import Known, Rule
-from pymizer_io.errors import MizerError
+from pymizer_io.errors import MizerError, notice
 from pymizer_io.model.axes import number, numbers
 from pymizer_io.model.params import MizerParams
 from pymizer_io.simulate.arrays import species_column
@@ -23,6 +23,7 @@ from pymizer_io.simulate.forcing import Forcing
 
 EXTENSION = "therMizer"
 PLANKTON = "plankton_forcing"
+BASIS = "ocean_basis"  # where the sea is, and how much of it the abundances refer to
 RATE_FUNCTIONS = {
     "Encounter": "therMizerEncounter",
     "PredRate": "therMizerPredRate",
@@ -61,6 +62,25 @@ def class_rates(params: MizerParams) -> dict[str, str]:
 
 def has_forcing(params: MizerParams) -> bool:
     return "ocean_temp" in stored(params)
+
+
+def rescaled(other_params: dict[str, Any], factor: float) -> dict[str, Any]:
+    """For a model whose abundances are multiplied by `factor`: as much more plankton, and as much more sea."""
+    other = other_params.get("other")
+    if not isinstance(other, Mapping) or "ocean_temp" not in other:
+        return other_params
+    changed: dict[str, Any] = {}
+    if isinstance(spectra := other.get("n_pp_array"), xr.DataArray | np.ndarray):
+        changed["n_pp_array"] = spectra + np.log10(factor)
+    if isinstance(basis := other.get(BASIS), Mapping):
+        sizes = {name: factor * number(basis[name], name) for name in ("area", "volume") if name in basis}
+        changed[BASIS] = {**basis, **sizes}
+        for name, size in sizes.items():
+            notice(
+                f"The forced model's {name} was scaled with its abundances, from {basis[name]:.4g} to "
+                f"{size:.4g}, so densities are unchanged. To keep the {name}, scale first and then force."
+            )
+    return other_params | {"other": {**other, **changed}}
 
 
 def forcing_of(params: MizerParams, names: set[str]) -> Forcing | None:

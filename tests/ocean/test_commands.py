@@ -20,12 +20,15 @@ def both(ocean_file):
     return ["--temperature", ocean_file, "--plankton", ocean_file]
 
 
-def test_a_newcomers_first_command_works_and_says_what_it_assumed(tmp_path):
-    sea = tmp_path / "ocean.nc"
+def test_a_newcomer_is_told_what_the_model_lacks(tmp_path):
+    sea, run = tmp_path / "ocean.nc", tmp_path / "run.nc"
     succeeds("ocean", "demo", sea)
-    result = succeeds("run", SHELF, "--temperature", sea, "--plankton", sea, "--at", "56,3")
-    assert "in year 2006" in result.stdout
-    assert "--temp-min and --temp-max." in result.stderr and "with --area." in result.stderr
+    command = ["run", SHELF, "--temperature", sea, "--plankton", sea, "--at", "56,3"]
+    message = refusal(*command)
+    assert all(part in message for part in ('"Cod"', "--temp-min and --temp-max", "--thermal-limits"))
+    result = succeeds(*command, *LIMITS[:4], "-o", run)
+    assert "in year 2006" in result.stdout and "with --area." in result.stderr
+    assert "Pass --area," in refusal("ocean", "fishmip", run, "-o", tmp_path, *NAMING, "--region", "north-sea")
 
 
 def test_from_an_ocean_file_to_cf_and_fishmip(both, forced_run, tmp_path):

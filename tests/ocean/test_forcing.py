@@ -95,14 +95,21 @@ def test_the_rule_of_r_picks_the_record_that_we_pick(first, lengths, beyond, ste
     np.testing.assert_array_equal(records[labels.rows(inside)], np.searchsorted(edges, inside + 1e-7) - 1)
 
 
-def test_placeholder_limits_are_reported_and_never_settle_in(temperature):
-    with pytest.warns(mz.MizerWarning, match="all species got placeholders"):
-        guessed = mz.ocean.set_forcing(fixture("models/plain"), temperature)
-    thermal = Dispatch(mz.ocean.set_forcing(guessed, 10.0, **LIMITS)).forcing.thermal
-    assert list(thermal.temp_max) == [20] * 3
-    with pytest.warns(mz.MizerWarning, match="Perch, Pike got placeholders, 11 to 32"):
-        warm = mz.ocean.set_forcing(guessed, 25.0, temp_min={"Smelt": 1}, temp_max={"Smelt": 30})
-    assert Dispatch(warm).forcing.thermal.aerobic(0)[1, 0] == pytest.approx(1, abs=1e-3)
+def test_missing_thermal_limits_are_refused():
+    params = fixture("models/plain")
+    with pytest.raises(mz.MizerError, match=r'or temp_max for "Smelt", "Perch", "Pike".* 5.0 to 7.0 .*columns'):
+        mz.ocean.set_forcing(params, YEARLY)
+    with pytest.raises(mz.MizerError, match=r'no temp_max for "Perch", "Pike"\..*temp_min= and temp_max='):
+        mz.ocean.set_forcing(params, YEARLY, temp_min=0, temp_max={"Smelt": 30})
+    again = mz.ocean.set_forcing(force(YEARLY), 10.0, temp_max={"Smelt": 30})
+    assert list(Dispatch(again).forcing.thermal.temp_max) == [30, 20, 20]
+
+
+def test_scaling_a_forced_model_keeps_its_dynamics_and_densities(forced, forced_run):
+    with pytest.warns(mz.MizerNotice, match=r"area was scaled .* from 5e\+09 to 5e\+06"):
+        sim = mz.project(mz.scale_model(forced, 1e-3), backend="numpy")
+    assert_agrees(1e3 * sim.n_pp, forced_run.n_pp)
+    assert_agrees(mz.ocean.get_fluxes(sim).biomass, mz.ocean.get_fluxes(forced_run).biomass)
 
 
 def test_water_beyond_the_limits_warns(temperature):

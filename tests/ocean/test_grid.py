@@ -118,12 +118,33 @@ def test_chosen_cells_and_a_shared_series(sea, temperature):
     assert_agrees(result.biomass[:, :, 1, 2] * 5e9, mz.get_biomass(mz.project(alone, t_max=1)))
 
 
-def test_placeholders_hold_the_whole_grid(tmp_path):
+def test_missing_limits_are_refused_with_the_range_of_the_whole_grid():
     sea = surface(12)
     sea["tos"] = sea.tos.copy(data=sea.tos.values * 0 + [[-1], [15], [30]])
-    with pytest.warns(mz.MizerWarning, match="placeholders") as caught:
-        result = mz.ocean.project_grid(fixture("models/plain"), save(sea, tmp_path / "sea.nc"), t_max=0.25)
-    assert len(caught) == 1 and "placeholders" in result.attrs["comment"] and result.biomass.units == "g"
+    with pytest.raises(mz.MizerError, match=r"from -1\.0 to 30\.0 degrees C"):
+        mz.ocean.project_grid(fixture("models/plain"), sea, t_max=0.25)
+
+
+def test_a_grid_with_an_inferred_area_gives_no_fishmip_files(sea, tmp_path):
+    with pytest.warns(mz.MizerWarning, match="No area was given"):
+        mz.ocean.project_grid(fixture("models/plain"), None, sea[1], t_max=1, output=tmp_path / "g.nc").close()
+    with pytest.raises(mz.MizerError, match="only inferred"):
+        mz.ocean.write_fishmip(tmp_path / "g.nc", tmp_path, sens="60arcmin", **EXPERIMENT)
+
+
+@pytest.mark.filterwarnings("ignore::pymizer_io.MizerNotice")
+def test_no_file_holds_variable_length_strings(sea, tmp_path):
+    params = mz.rename_species(fixture("models/plain"), {"Pike": "Gädda"})
+    top = sea[0].sel(realm="top").assign_coords(zone=("lat", ["a", "b"]))
+    with mz.ocean.project_grid(params, top, output=tmp_path / "grid.nc", t_max=1, **FORCING) as grid:
+        assert list(grid.species.values) == params.species
+        mz.ocean.write_cf(grid, tmp_path / "cf.nc")
+        mz.ocean.write_fishmip(grid, tmp_path, sens="60arcmin", variables="tcb", **EXPERIMENT)
+        grid.to_netcdf(tmp_path / "copy.nc")
+    assert list(xr.load_dataset(tmp_path / "cf.nc").species_name.values) == params.species
+    for path in tmp_path.glob("*.nc"):
+        with netCDF4.Dataset(path) as file:
+            assert not [name for name, each in file.variables.items() if each.dtype is str]
 
 
 def test_cf_files_of_regular_and_curvilinear_grids(grid, tmp_path):

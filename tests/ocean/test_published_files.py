@@ -79,15 +79,11 @@ def test_channel_tonnes_per_cell():
 @pytest.mark.parametrize("case", EXPECTED, ids=lambda case: case["file"])
 def test_every_file_forces_a_run(case):
     series = mz.ocean.read_temperature(OCEAN / case["file"], case["lat"], case["lon"])
-    with pytest.warns(mz.MizerWarning, match="placeholders"):
-        forced = mz.ocean.set_forcing(fixture("models/plain"), series)
+    limits = {"temp_min": -3, "temp_max": 35}
+    forced = mz.ocean.set_forcing(fixture("models/plain"), series, **limits)
     sim = mz.project(forced, t_max=None if case["n_times"] == 3 else 1 / 12)
-    constant = mz.ocean.set_forcing(fixture("models/plain"), case["first_celsius"], **_limits(forced))
+    constant = mz.ocean.set_forcing(fixture("models/plain"), case["first_celsius"], **limits)
     np.testing.assert_allclose(mz.get_encounter(forced, t=sim.time[0]), mz.get_encounter(constant), rtol=1e-4)
-
-
-def _limits(params):
-    return {name: params.species_params[name] for name in ("temp_min", "temp_max")}
 
 
 def test_hawaii_slopes_and_intercepts():

@@ -105,15 +105,22 @@ def test_without_habitats_only_the_totals_are_written(fluxes, tmp_path):
         ]
 
 
-def test_assumptions_reach_the_files(temperature, tmp_path):
-    with pytest.warns(mz.MizerWarning, match="placeholders"):
-        sim = mz.project(mz.ocean.set_forcing(fixture("models/plain"), temperature), t_max=1, dt=1 / 12)
-    with pytest.raises(mz.MizerError, match="Pass area="):
-        mz.ocean.write_fishmip(sim, tmp_path, **REGIONAL)
-    with pytest.warns(mz.MizerWarning, match="rest on assumptions"):
-        paths = mz.ocean.write_fishmip(sim, tmp_path, area=1e9, **REGIONAL)
-    with netCDF4.Dataset(paths[0]) as file:
-        assert "placeholders" in file.comment
+def test_fishmip_files_need_an_area_that_was_given(plankton, tmp_path):
+    params = fixture("models/plain")
+    with pytest.raises(mz.MizerError, match="does not say how much sea"):
+        mz.ocean.write_fishmip(mz.project(params, t_start=2001, t_max=1, dt=1 / 12), tmp_path, **REGIONAL)
+    with pytest.warns(mz.MizerWarning, match="No area was given"):
+        sim = mz.project(mz.ocean.set_forcing(params, plankton=plankton), t_max=1)
+    for results in (sim, mz.ocean.get_fluxes(sim)):
+        with pytest.raises(mz.MizerError, match=r"only inferred.*Pass area="):
+            mz.ocean.write_fishmip(results, tmp_path, **REGIONAL)
+    assert not list(tmp_path.iterdir())
+    for results, area in ((sim, 1e9), (mz.ocean.get_fluxes(sim), 1e9), (mz.ocean.get_fluxes(sim, area=1e9), None)):
+        with pytest.warns(mz.MizerWarning, match="rest on assumptions"):
+            paths = mz.ocean.write_fishmip(results, tmp_path, area=area, **REGIONAL)
+        with netCDF4.Dataset(paths[0]) as file:
+            assert "No area was given" in file.comment
+            assert file["tcb"][0].item() == pytest.approx(mz.get_biomass(sim)[:2].sum().item() / 2e9, 1e-6)
 
 
 @pytest.mark.parametrize(
