@@ -24,7 +24,8 @@ group = typer.Typer(
 Output = Annotated[Path, typer.Option("--output", "-o", help="The file to write.", show_default=False)]
 Results = Annotated[Path, typer.Argument(help="A saved run, or a file from: ocean grid.", show_default=False)]
 Area = Annotated[
-    float | None, typer.Option(help="The m² that the model's abundances refer to, if the run was not given it.")
+    float | None,
+    typer.Option(help="The m² that the model's abundances refer to, if the run was not given it."),
 ]
 FirstYear = Annotated[int | None, typer.Option(help="The year in which a run without dates starts.")]
 

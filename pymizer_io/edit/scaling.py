@@ -12,6 +12,7 @@ from pymizer_io.build.sheet import Sheet
 from pymizer_io.errors import MizerError
 from pymizer_io.model.axes import number
 from pymizer_io.model.params import MizerParams
+from pymizer_io.simulate.thermizer import rescaled
 
 _RATE_SLOTS = (
     *("search_vol", "intake_max", "metab", "mu_b"),
@@ -54,6 +55,7 @@ def scale_model(params: MizerParams, factor: float) -> MizerParams:
     draft.initial_n_other = {
         name: _scaled_state(state, factor, name) for name, state in draft.initial_n_other.items()
     }
+    draft.other_params = rescaled(draft.other_params, factor)
     if "kappa" in draft.resource_params:
         kappa = np.multiply(draft.resource_params["kappa"], factor)
         draft.resource_params = draft.resource_params | {"kappa": kappa if kappa.ndim else float(kappa)}

@@ -39,8 +39,8 @@ def area_caveat(params: MizerParams) -> str | None:
         return None
     return (
         f"No {basis.matched} was given for the model's abundances, so the plankton is that of "
-        f"{getattr(basis, basis.matched):.4g} {_UNITS[basis.matched]}, at which its mean feeds the fish as the "
-        "model's own resource did."
+        f"{getattr(basis, basis.matched):.4g} {_UNITS[basis.matched]}, at which its mean feeds the fish "
+        "as the model's own resource did."
     )
 
 

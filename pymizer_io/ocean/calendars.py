@@ -17,6 +17,7 @@ _CALENDARS = {name: name for name in ("standard", "proleptic_gregorian", "julian
 _CALENDARS |= {"366_day": "366_day", "all_leap": "366_day", "gregorian": "standard", "360": "360_day"}
 _CALENDARS |= {"noleap": "365_day", "no_leap": "365_day", "365": "365_day", "365_days": "365_day"}
 _CALENDARS |= {"utc": "standard", "tai": "standard", "thirty_day_months": "360_day"}
+_CALENDARS |= {"360.0_days_in_every_year": "360_day", "365.0_days_in_every_year": "365_day"}  # ROMS
 
 
 def cftime() -> ModuleType:

@@ -61,7 +61,9 @@ def write_cf(
             "comment": f"All masses are wet weight. {about.get('comment', '')}".strip(),
         }
         with replacing(path) as temporary, netCDF4.Dataset(temporary, "w") as file:
-            file.setncatts(as_characters(header | {name: str(value) for name, value in (attrs or {}).items()}))
+            file.setncatts(
+                as_characters(header | {name: str(value) for name, value in (attrs or {}).items()})
+            )
             positions = _write_axes(file, periods, calendar)
             for name in periods.results.data_vars:
                 if name in STATES or name in SUMS:

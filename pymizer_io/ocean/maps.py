@@ -51,7 +51,9 @@ class Maps:
 
     def in_file(self, chunks: Iterable[Chunk], path: PathLike) -> xr.Dataset:
         with replacing(path) as temporary:
-            texts = {name: CHARACTERS for name, each in self._frame.coords.items() if each.dtype.kind in "OUT"}
+            texts = {
+                name: CHARACTERS for name, each in self._frame.coords.items() if each.dtype.kind in "OUT"
+            }
             xr.Dataset(coords=self._frame.coords).to_netcdf(temporary, engine="netcdf4", encoding=texts)
             with netCDF4.Dataset(temporary, "a") as file:
                 file.setncatts(as_characters(self._frame.attrs))

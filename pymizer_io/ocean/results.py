@@ -45,7 +45,8 @@ def frame_of(params: MizerParams, times: np.ndarray, given_area: Any, kind: str)
         "linetype": [raw.linetype.get(name) or "" for name in params.species],
     }
     coords: dict[str, Any] = {
-        name: ("species", np.array(texts, object), {}, dict(CHARACTERS)) for name, texts in along_species.items()
+        name: ("species", np.array(texts, object), {}, dict(CHARACTERS))
+        for name, texts in along_species.items()
     }
     coords |= {
         "time": ("time", times, {"long_name": "time", "units": "year"}),

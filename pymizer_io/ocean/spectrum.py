@@ -17,7 +17,7 @@ import xarray as xr
 from pymizer_io.errors import MizerError, notice, quoted, warn
 from pymizer_io.model.axes import number
 from pymizer_io.model.params import MizerParams, require_params
-from pymizer_io.ocean.reading.names import plankton_group
+from pymizer_io.ocean.reading.groups import plankton_group
 
 Groups = Mapping[str, float | tuple[float, float]]
 
@@ -80,15 +80,29 @@ def make_recipe(
         )
         middle = np.mean([positive(d, f'The diameter of "{key}"') for d in np.ravel(diameters)])
         log_w.append(np.log10(np.pi / 6 * (middle * 1e-4) ** 3))
+    if groups is None and (unused := _unused(plankton, members)):
+        warn(
+            f"The default groups leave out {quoted(unused)}. To fit those too, give every group with its "
+            f'diameters in micrometres, as in groups={{"{unused[0]}": (2, 20), ...}}.'
+        )
     if len(set(log_w)) < 2:
         raise MizerError("A line needs plankton of two sizes or more. Give more in groups=.")
     factors = positive(slope_factor, "slope_factor"), positive(intercept_factor, "intercept_factor")
     return Recipe(np.array(log_w), members, *factors)
 
 
+def _unused(plankton: xr.Dataset, members: Sequence[Mapping[str, float]]) -> list[str]:
+    """Plankton that was read, is no total of the rest, and is in no point of the fit."""
+    read = [
+        str(name) for name, each in plankton.items() if each.attrs.get("group") not in (None, "phyc", "zooc")
+    ]
+    return [name for name in read if not any(name in group for group in members)]
+
+
 def _members(plankton: xr.Dataset, key: str, lenient: bool) -> list[str]:
     known = {
-        str(name): each.attrs.get("group") or plankton_group(str(name)) for name, each in plankton.items()
+        str(name): each.attrs.get("group") or plankton_group(str(name), beside=list(plankton))
+        for name, each in plankton.items()
     }
     members = []
     for wanted in [key] if key in known else map(str.strip, key.split("+")):

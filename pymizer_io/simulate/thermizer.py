@@ -65,7 +65,7 @@ def has_forcing(params: MizerParams) -> bool:
 
 
 def rescaled(other_params: dict[str, Any], factor: float) -> dict[str, Any]:
-    """For a model whose abundances are multiplied by `factor`: as much more plankton, and as much more sea."""
+    """With the plankton, and the sea that it is of, multiplied by `factor` as the abundances are."""
     other = other_params.get("other")
     if not isinstance(other, Mapping) or "ocean_temp" not in other:
         return other_params

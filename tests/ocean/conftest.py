@@ -3,6 +3,7 @@ import warnings
 import pytest
 
 import pymizer_io as mz
+from ocean.seas import save
 from support import fixture
 
 
@@ -36,3 +37,14 @@ def forced(temperature, plankton):
 @pytest.fixture(scope="session")
 def forced_run(forced):
     return mz.project(forced, dt=1 / 12, t_save=1 / 12, t_max=2, backend="numpy")
+
+
+@pytest.fixture
+def read(tmp_path):
+    def read(datasets, *place, reader=mz.ocean.read_temperature, **options):
+        datasets = datasets if isinstance(datasets, list) else [datasets]
+        return reader(
+            [save(each, tmp_path / f"{k}.nc") for k, each in enumerate(datasets)], *place, **options
+        )
+
+    return read

@@ -28,7 +28,9 @@ def test_a_newcomer_is_told_what_the_model_lacks(tmp_path):
     assert all(part in message for part in ('"Cod"', "--temp-min and --temp-max", "--thermal-limits"))
     result = succeeds(*command, *LIMITS[:4], "-o", run)
     assert "in year 2006" in result.stdout and "with --area." in result.stderr
-    assert "Pass --area," in refusal("ocean", "fishmip", run, "-o", tmp_path, *NAMING, "--region", "north-sea")
+    assert "Pass --area," in refusal(
+        "ocean", "fishmip", run, "-o", tmp_path, *NAMING, "--region", "north-sea"
+    )
 
 
 def test_from_an_ocean_file_to_cf_and_fishmip(both, forced_run, tmp_path):

@@ -97,7 +97,9 @@ def test_the_rule_of_r_picks_the_record_that_we_pick(first, lengths, beyond, ste
 
 def test_missing_thermal_limits_are_refused():
     params = fixture("models/plain")
-    with pytest.raises(mz.MizerError, match=r'or temp_max for "Smelt", "Perch", "Pike".* 5.0 to 7.0 .*columns'):
+    with pytest.raises(
+        mz.MizerError, match=r'or temp_max for "Smelt", "Perch", "Pike".* 5.0 to 7.0 .*columns'
+    ):
         mz.ocean.set_forcing(params, YEARLY)
     with pytest.raises(mz.MizerError, match=r'no temp_max for "Perch", "Pike"\..*temp_min= and temp_max='):
         mz.ocean.set_forcing(params, YEARLY, temp_min=0, temp_max={"Smelt": 30})

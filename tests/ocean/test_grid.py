@@ -6,7 +6,7 @@ import xarray as xr
 
 import pymizer_io as mz
 from ocean.checking import cf_findings
-from ocean.seas import EXPERIMENT, curvilinear, save, surface
+from ocean.seas import EXPERIMENT, curvilinear, surface
 from pymizer_io.ensemble.store import OnDisk
 from support import assert_agrees, fixture
 
@@ -122,12 +122,14 @@ def test_missing_limits_are_refused_with_the_range_of_the_whole_grid():
     sea = surface(12)
     sea["tos"] = sea.tos.copy(data=sea.tos.values * 0 + [[-1], [15], [30]])
     with pytest.raises(mz.MizerError, match=r"from -1\.0 to 30\.0 degrees C"):
-        mz.ocean.project_grid(fixture("models/plain"), sea, t_max=0.25)
+        mz.ocean.project_grid(fixture("models/plain"), [sea], t_max=0.25)
 
 
 def test_a_grid_with_an_inferred_area_gives_no_fishmip_files(sea, tmp_path):
     with pytest.warns(mz.MizerWarning, match="No area was given"):
-        mz.ocean.project_grid(fixture("models/plain"), None, sea[1], t_max=1, output=tmp_path / "g.nc").close()
+        mz.ocean.project_grid(
+            fixture("models/plain"), None, sea[1], t_max=1, output=tmp_path / "g.nc"
+        ).close()
     with pytest.raises(mz.MizerError, match="only inferred"):
         mz.ocean.write_fishmip(tmp_path / "g.nc", tmp_path, sens="60arcmin", **EXPERIMENT)
 

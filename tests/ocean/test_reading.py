@@ -10,17 +10,6 @@ from ocean.seas import LAT, LON, curvilinear, layered, save, surface
 from pymizer_io.ocean.calendars import to_dates, to_years
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(datasets, *place, reader=mz.ocean.read_temperature, **options):
-        datasets = datasets if isinstance(datasets, list) else [datasets]
-        return reader(
-            [save(each, tmp_path / f"{k}.nc") for k, each in enumerate(datasets)], *place, **options
-        )
-
-    return read
-
-
 def assert_values(series, expected, tolerance=1e-12):
     np.testing.assert_allclose(series.values, expected, rtol=tolerance)
 

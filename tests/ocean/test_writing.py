@@ -115,7 +115,11 @@ def test_fishmip_files_need_an_area_that_was_given(plankton, tmp_path):
         with pytest.raises(mz.MizerError, match=r"only inferred.*Pass area="):
             mz.ocean.write_fishmip(results, tmp_path, **REGIONAL)
     assert not list(tmp_path.iterdir())
-    for results, area in ((sim, 1e9), (mz.ocean.get_fluxes(sim), 1e9), (mz.ocean.get_fluxes(sim, area=1e9), None)):
+    for results, area in (
+        (sim, 1e9),
+        (mz.ocean.get_fluxes(sim), 1e9),
+        (mz.ocean.get_fluxes(sim, area=1e9), None),
+    ):
         with pytest.warns(mz.MizerWarning, match="rest on assumptions"):
             paths = mz.ocean.write_fishmip(results, tmp_path, area=area, **REGIONAL)
         with netCDF4.Dataset(paths[0]) as file:

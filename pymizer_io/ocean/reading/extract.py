@@ -10,7 +10,7 @@ import xarray as xr
 from xarray.backends import BackendArray
 from xarray.core import indexing
 
-from pymizer_io.errors import MizerError, notice
+from pymizer_io.errors import MizerError, notice, warn
 from pymizer_io.ocean.calendars import as_xarray_would, day, to_dates
 from pymizer_io.ocean.reading import places
 from pymizer_io.ocean.reading.field import Field
@@ -19,6 +19,7 @@ from pymizer_io.ocean.reading.timeline import Timeline
 
 LAT = {"standard_name": "latitude", "long_name": "latitude", "units": "degrees_north"}
 LON = {"standard_name": "longitude", "long_name": "longitude", "units": "degrees_east"}
+_TRIPOLAR_FROM = 64
 _AREA = {"long_name": "sea area that the values stand for", "units": "m2"}
 
 
@@ -49,8 +50,22 @@ def extract(field: Field, place: Place) -> xr.DataArray:
         return _series(field, np.zeros(1, int), np.ones(1), _position(field.grid, 0))
     grid = need_grid(field.grid, field.where)
     if place.lat and place.lon and len(place.lat) == 1:
+        _check_nominal(field, grid, place.lat[0])
         return _at_point(field, grid, place.lat[0], place.lon[0])
-    return _over_region(field, grid, region_share(grid, place))
+    share = region_share(grid, place)
+    _check_nominal(field, grid, grid.lat[share > 0])
+    return _over_region(field, grid, share)
+
+
+def _check_nominal(field: Field, grid: Grid, latitudes: Any) -> None:
+    if grid.is_nominal:
+        message = (
+            f"{field.where} has only nominal positions, which are wrong on a rotated grid, and on a tripolar "
+            f"one north of {_TRIPOLAR_FROM} degrees. Give the static file, with geolat and geolon, beside it."
+        )
+        if np.any(np.asarray(latitudes) > _TRIPOLAR_FROM):
+            raise MizerError(message)
+        warn(message)
 
 
 def region_share(grid: Grid, place: Place) -> np.ndarray:
@@ -87,7 +102,9 @@ def _at_point(field: Field, grid: Grid, lat: float, lon: float) -> xr.DataArray:
     means, _ = _means(field, cells, np.ones(1))
     if np.isnan(means).all():
         deep = (
-            "" if isinstance(field.depth, str) else ", or the water there does not reach the depth asked for"
+            ""
+            if isinstance(field.depth, str)
+            else ", or the file's water there does not reach the depth asked for"
         )
         raise MizerError(f"{point} is on land{deep}. {_nearest_water(field, grid, lat, lon)}")
     return _labelled(field, means, _position(grid, cell))
@@ -196,6 +213,7 @@ def unread_realms(fields: Sequence[Field], like: xr.DataArray, realms: list[str]
 
 def _whole_grid(field: Field) -> xr.DataArray:
     grid = need_grid(field.grid, field.where)
+    _check_nominal(field, grid, grid.lat)
     dims, lat, lon = grid.dims, grid.lat, grid.lon
     if isinstance(grid, RegularGrid) and len(dims) == 2:
         dims = tuple("lat" if dim in grid.lat_variable.dims else "lon" for dim in dims)

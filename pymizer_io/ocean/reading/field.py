@@ -1,18 +1,19 @@
 """One variable over its files, read a window at a time and reduced over depth."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from math import prod
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
-from pymizer_io.errors import MizerError, notice
-from pymizer_io.ocean.reading import land
+from pymizer_io.errors import MizerError
+from pymizer_io.ocean.reading import land, reach
 from pymizer_io.ocean.reading.grid import Grid, east_of, find_grid, need_grid
-from pymizer_io.ocean.reading.levels import Depth, Levels, collapse, is_vertical
-from pymizer_io.ocean.reading.source import File, Surroundings, close, declared_fills, take
+from pymizer_io.ocean.reading.levels import Depth, Levels, collapse, is_vertical, lone_depth
+from pymizer_io.ocean.reading.mesh import with_triangles
+from pymizer_io.ocean.reading.source import File, Surroundings, close, take
 from pymizer_io.ocean.reading.timeline import Timeline, join, read_stamps
 
 Window = tuple[slice, ...]
@@ -35,10 +36,17 @@ class Part:
     missing: float | None = None
     # Numbers outside this range are fills that the file did not declare.
     meaningful: tuple[float, float] = (-np.inf, np.inf)
+    # If there are any, a 0 is land where the first records of all these are 0 too.
+    witnesses: Sequence["Part"] = ()
 
     @property
     def n_levels(self) -> int:
         return self.around.sizes.get(self.dims[1], 1)
+
+    @property
+    def span(self) -> tuple[float, float] | None:
+        """The depths between which the levels lie, if the file says."""
+        return self.levels.span if self.levels else lone_depth(self.around)
 
     def selection(self, rows: Any, window: Window, top_only: bool) -> dict[str, Any]:
         where = {self.dims[0]: rows, **dict(zip(self.dims[2:], window, strict=False))}
@@ -52,20 +60,17 @@ class Part:
         values = take(self.variable, where, self.dims, also_missing=self.missing, valid=True)[:, order]
         dry = land.dry(self.around, where, self.dims, order)
         unusable = (values < self.meaningful[0]) | (values > self.meaningful[1])
+        if self.witnesses:
+            blank = values == 0
+            for other in self.witnesses:
+                same = {
+                    theirs: where[ours]
+                    for ours, theirs in zip(self.dims, other.dims, strict=True)
+                    if ours in where
+                }
+                blank &= take(other.variable, same | {other.dims[0]: slice(1)}, other.dims)[:, order] == 0
+            unusable |= blank
         return np.where(unusable if dry is None else unusable | dry, np.nan, values)
-
-    def zeros_are_land(self) -> bool:
-        """Whether a stored 0 is all that marks land, as in raw NEMO and MITgcm output or repacked ROMS."""
-        fills = {"_FillValue", "missing_value"} & set(self.variable.attrs)
-        if self.variable.dtype.kind != "f" and (declared_fills(self.variable) or not fills):
-            return False
-        ends = [self.selection(rows, (), True) for rows in (slice(1), slice(-1, None))]
-        if land.dry(self.around, ends[0], self.dims, slice(None)) is not None:
-            return False
-        if np.isnan(self.stored(ends[0])).any():
-            return False
-        zero = np.logical_and(*(np.isnan(replace(self, missing=0.0).stored(end)) for end in ends))
-        return bool(zero.any() and not zero.all())
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,6 +83,8 @@ class Field:
     integrate: bool = False
     per_cell: bool = False
     hold: bool = False
+    needs_floor: bool = False  # whether levels that end above the sea floor are refused
+    level: float | None = None  # the depth of a file's only level, if that is not the surface
     # Called on every block that is read; it refuses what cannot be, or mends it.
     check: Any = field(default=lambda values, where: values)
 
@@ -105,7 +112,7 @@ class Field:
                 for first in range(0, len(run), step):
                     yield self._block(part, self.timeline.row[run[first : first + step]], window, extent)
             finally:
-                close(part.around.files)
+                close(file for each in (part, *part.witnesses) for file in each.around.files)
 
     def _block(self, part: Part, rows: np.ndarray, window: Window, extent: list[range]) -> np.ndarray:
         size = part.n_levels * prod(map(len, extent))
@@ -119,6 +126,8 @@ class Field:
         )
         values = self.check(part.stored(where) * part.scale + part.offset, part.where)
         edges = part.levels.interfaces(where) if part.levels and not isinstance(self.depth, str) else None
+        if part.levels and part.n_levels > 1:
+            reach.check_floor(part.levels, where, values[:, -1:], self.depth, self.needs_floor)
         values = collapse(values, edges, self.depth, self.integrate)
         if self.per_cell:
             cells = np.arange(prod(self.shape)).reshape(self.shape)[window]
@@ -163,7 +172,7 @@ def open_field(
         grids[1:] = []
         close([file])
     timeline = join(stamps, [file.label for file in holders], years, gaps)
-    return Field(name, parts, timeline, grids[0], hold=gaps == "hold")
+    return Field(name, parts, timeline, with_triangles(grids[0]), hold=gaps == "hold")
 
 
 def _is_static(file: File) -> bool:
@@ -195,13 +204,3 @@ def same_grid(first: Grid | None, second: Grid | None) -> bool:
     return not np.any(
         (np.abs(first.lat - second.lat) > 1e-3) | (np.abs(east_of(first.lon, second.lon)) > 1e-3)
     )
-
-
-def with_zeros_as_land(found: Field) -> Field:
-    if found.parts[0].missing is not None or not found.parts[0].zeros_are_land():
-        return found
-    notice(
-        f"{found.where} marks no land, so cells that are exactly 0 were taken as land. "
-        "Pass missing_value=nan to keep them."
-    )
-    return replace(found, parts=[replace(part, missing=0.0) for part in found.parts])

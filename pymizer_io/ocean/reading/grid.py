@@ -80,15 +80,31 @@ class Grid:
         return tuple(self.around.sizes[dim] for dim in self.dims)
 
     @cached_property
-    def lat(self) -> np.ndarray:
-        lat = _degrees(take(self.lat_variable, {}, self.dims), self.lat_variable)
-        return np.broadcast_to(np.where(np.abs(lat) > 90.01, np.nan, lat), self.shape)
-
-    @cached_property
-    def lon(self) -> np.ndarray:
-        return np.broadcast_to(
-            _degrees(take(self.lon_variable, {}, self.dims), self.lon_variable), self.shape
+    def _positions(self) -> tuple[np.ndarray, ...]:
+        lat, lon = (
+            _degrees(take(each, {}, self.dims), each) for each in (self.lat_variable, self.lon_variable)
         )
+        lat = np.where(np.abs(lat) > 90.01, np.nan, lat)
+        for blank in (0, -1) if lat.shape == lon.shape else ():
+            # NEMO leaves these where a block of land was not computed.
+            if np.sum(unset := (lat == blank) & (lon == blank)) > 1:
+                lat, lon = np.where(unset, np.nan, lat), np.where(unset, np.nan, lon)
+        return np.broadcast_to(lat, self.shape), np.broadcast_to(lon, self.shape)
+
+    @property
+    def lat(self) -> np.ndarray:
+        return self._positions[0]
+
+    @property
+    def lon(self) -> np.ndarray:
+        return self._positions[1]
+
+    @property
+    def is_nominal(self) -> bool:
+        """Whether the positions are only the axes of a MOM grid, which need not be latitude and longitude."""
+        axis, listed = self.lat_variable, attribute(self.variable, "coordinates")
+        native = axis.dims in (("yh",), ("yt_ocean",))
+        return native and ("nominal" in attribute(axis, "long_name").lower() or "geolat" in listed)
 
     def angles_from(self, lat: float, lon: float) -> np.ndarray:
         """Degrees of arc to every cell; infinite to one without a position."""
@@ -105,10 +121,7 @@ class Grid:
         if angles[near[0]] < 1e-3:
             return int(near[0])
         corners = self._corners(near)
-        sides = np.cross(corners, np.roll(corners, -1, axis=1)) @ on_sphere(lat, lon)
-        whole = _spherical_area(corners) > 0
-        facing = corners[:, 0] @ on_sphere(lat, lon) > 0
-        inside = whole & facing & (np.all(sides >= -1e-15, axis=1) | np.all(sides <= 1e-15, axis=1))
+        inside, whole = holds(corners, lat, lon), spherical_area(corners) > 0
         if inside.any():
             return int(near[inside][0])
         if whole[0]:
@@ -132,7 +145,7 @@ class Grid:
             return np.broadcast_to(take(variable, {}, self.dims), self.shape).flat[cells]
 
         names = re.findall(r"area:\s*(\S+)", attribute(self.variable, "cell_measures"))
-        names += ["areacello", "tarea", "area_t", "areacell", "cell_area", "ra"]
+        names += ["areacello", "tarea", "area_t", "areacell", "cell_area", "ra", "art1"]
         stated = self.around.find(names, ["cell_area"], over=self.dims)
         factor = None if stated is None else factor_to(attribute(stated, "units") or "m2", "m2")
         if stated is not None and factor:
@@ -144,7 +157,7 @@ class Grid:
         return np.full(len(cells), np.nan)
 
     def _geometric_area(self, cells: np.ndarray) -> np.ndarray:
-        return _spherical_area(self._corners(cells))
+        return spherical_area(self._corners(cells))
 
     def _bounds(self, position: xr.Variable) -> np.ndarray | None:
         for file in self.around.files:
@@ -166,23 +179,34 @@ class Grid:
         if len(self.shape) != 2 or min(self.shape) < 2:
             return np.full((len(cells), 4, 3), np.nan)
         j, i = np.unravel_index(cells, self.shape)
-        corners = np.stack(
-            [
-                sum(self._centre(j + a, i + b) for a in (0, up) for b in (0, right))
-                for up, right in ((-1, -1), (-1, 1), (1, 1), (1, -1))
-            ],
-            axis=1,
-        )
-        return corners / np.linalg.norm(corners, axis=-1, keepdims=True)
+        own, corners = self._centre(j, i), []
+
+        def step(up: int, right: int) -> np.ndarray:
+            """To a neighbour; past the edge of the grid, the reverse of the step the other way."""
+            ahead = self._centre(j + up, i + right) - own
+            return np.where(np.isnan(ahead), own - self._centre(j - up, i - right), ahead)
+
+        for up, right in ((-1, -1), (-1, 1), (1, 1), (1, -1)):
+            sides, across = step(up, 0) + step(0, right), self._centre(j + up, i + right) - own
+            corners.append(4 * own + sides + np.where(np.isnan(across), sides, across))
+        stacked = np.stack(corners, axis=1)
+        return stacked / np.linalg.norm(stacked, axis=-1, keepdims=True)
 
     def _centre(self, j: np.ndarray, i: np.ndarray) -> np.ndarray:
-        """Cell centres, continued in a straight line for one cell past the edge."""
-        edge = np.clip(j, 0, self.shape[0] - 1), np.clip(i, 0, self.shape[1] - 1)
-        inner = 2 * edge[0] - j, 2 * edge[1] - i
-        return 2 * on_sphere(self.lat[edge], self.lon[edge]) - on_sphere(self.lat[inner], self.lon[inner])
+        """Unit vectors; NaN outside the grid."""
+        at = np.clip(j, 0, self.shape[0] - 1), np.clip(i, 0, self.shape[1] - 1)
+        return np.where(((at[0] == j) & (at[1] == i))[:, None], on_sphere(self.lat[at], self.lon[at]), np.nan)
 
 
-def _spherical_area(corners: np.ndarray) -> np.ndarray:
+def holds(corners: np.ndarray, lat: float, lon: float) -> np.ndarray:
+    """Whether each convex polygon [polygon, corner, 3] holds the point."""
+    point = on_sphere(lat, lon)
+    sides = np.cross(corners, np.roll(corners, -1, axis=1)) @ point
+    between = np.all(sides >= -1e-15, axis=1) | np.all(sides <= 1e-15, axis=1)
+    return between & (corners[:, 0] @ point > 0) & (spherical_area(corners) > 0)
+
+
+def spherical_area(corners: np.ndarray) -> np.ndarray:
     """Solid angle of each polygon, as a fan of triangles (Van Oosterom and Strackee)."""
     a, b, c = corners[:, :1], corners[:, 1:-1], corners[:, 2:]
     volume = np.sum(a * np.cross(b - a, c - a), axis=-1)
@@ -236,7 +260,7 @@ def _halfway(centres: np.ndarray, circular: bool) -> np.ndarray:
 
 
 def need_grid(grid: Grid | None, where: str) -> Grid:
-    if grid is None:
+    if grid is None or np.isnan(grid.lat).all():
         raise MizerError(
             f"{where} has no latitude and longitude. Give the model's grid file beside it, as in "
             '["output.nc", "grid.nc"].'

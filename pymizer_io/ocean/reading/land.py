@@ -36,6 +36,6 @@ def dry(
                 masks.append(flags & code > 0 if kind == "flag_masks" else flags == code)
     count = around.find(_WET_LEVELS, over=dims[2:])
     if count is not None and count.ndim:
-        levels = np.arange(around.sizes.get(dims[1], 1))[window.get(dims[1], slice(None))]
+        levels = np.arange(around.sizes.get(dims[1], 1))[order][window.get(dims[1], slice(None))][order]
         masks.append(~(levels.reshape(1, -1, *[1] * (len(dims) - 2)) < take(count, window, dims)))
     return np.logical_or.reduce(np.broadcast_arrays(*masks)) if masks else None

@@ -79,26 +79,35 @@ def _ring(vertices: Any) -> np.ndarray:
     ring = np.array(vertices, float)[:, :2]
     if len(ring) < 3 or not np.all(np.abs(ring) <= (720, 90)):
         raise ValueError("its vertices are too few, or are not degrees east and north, in that order")
-    ring = np.vstack([ring, ring[:1]])
+    ring = ring if np.array_equal(ring[0], ring[-1]) else np.vstack([ring, ring[:1]])
     # An edge goes the short way round, unless it is drawn right round the globe.
     steps = np.diff(ring[:, 0])
     steps = np.where(np.isin(np.abs(steps), (180, 360)), steps, east_of(steps, 0))
-    if abs(steps.sum()) < 1e-6:
-        ring[1:, 0] = ring[0, 0] + np.cumsum(steps)
+    wrapped, polar = np.abs(steps - np.diff(ring[:, 0])) > 1, abs(steps.sum()) > 1
+    # An edge between two meridians may close a band as well as a cap around the pole.
+    band = (wrapped & (np.roll(steps, 1) == 0) & (np.roll(steps, -1) == 0)).any()
+    if (wrapped & (np.abs(steps) > 90)).any() or (polar and (band or np.abs(ring[:, 1]).min() < 30)):
+        raise ValueError("one long edge could go either way round the globe, and needs vertices along it")
+    ring[1:, 0] = ring[0, 0] + np.cumsum(steps)
+    if polar:
+        pole = np.copysign(90.001, ring[:, 1].mean())
+        ring = np.vstack([ring, [ring[-1, 0], pole], [ring[0, 0], pole], ring[0]])
     return ring
 
 
 def _in_ring(grid: Grid, ring: np.ndarray) -> np.ndarray:
-    west = ring[:, 0].min()
-    lon = west + (grid.lon - west) % 360
-    near = (grid.lat >= ring[:, 1].min()) & (grid.lat <= ring[:, 1].max()) & (lon <= ring[:, 0].max())
-    x, y = lon[near], grid.lat[near]
-    odd = np.zeros(x.shape, bool)
-    for (x0, y0), (x1, y1) in zip(ring[:-1], ring[1:], strict=True):  # noqa: RUF007
-        if y0 != y1:
-            odd ^= ((y0 > y) != (y1 > y)) & (x < x0 + (y - y0) * (x1 - x0) / (y1 - y0))
-    near[near] = odd
-    return near
+    west, east = ring[:, 0].min(), ring[:, 0].max()
+    inside = np.zeros(grid.shape, bool)
+    for turn in np.arange(west, east, 360):
+        lon = turn + (grid.lon - west) % 360
+        near = (grid.lat >= ring[:, 1].min()) & (grid.lat <= ring[:, 1].max()) & (lon <= east)
+        x, y = lon[near], grid.lat[near]
+        odd = np.zeros(x.shape, bool)
+        for (x0, y0), (x1, y1) in zip(ring[:-1], ring[1:], strict=True):  # noqa: RUF007
+            if y0 != y1:
+                odd ^= ((y0 > y) != (y1 > y)) & (x < x0 + (y - y0) * (x1 - x0) / (y1 - y0))
+        inside[near] |= odd
+    return inside
 
 
 def in_mask(grid: Grid, mask: Any) -> np.ndarray:

@@ -10,9 +10,10 @@ import numpy as np
 import xarray as xr
 
 from pymizer_io.errors import MizerError, notice, warn
-from pymizer_io.ocean.reading import names
+from pymizer_io.ocean.reading import names, reach, zeros
 from pymizer_io.ocean.reading.extract import Place, extract, unread_realms
-from pymizer_io.ocean.reading.field import Field, Part, open_field, same_grid, with_zeros_as_land
+from pymizer_io.ocean.reading.field import Field, Part, open_field, same_grid
+from pymizer_io.ocean.reading.groups import find_plankton, plankton_group, usual_substance
 from pymizer_io.ocean.reading.levels import Depth, parse_depth
 from pymizer_io.ocean.reading.source import File, Files, attribute, close, open_files
 from pymizer_io.ocean.reading.units import SEA_WATER_CELSIUS, celsius_conversion, plankton_unit
@@ -104,10 +105,15 @@ def read_plankton(
     level = None if depth is None else parse_depth(depth)
     with _opened(files) as opened:
         given = variable if isinstance(variable, list | tuple) else [variable] if variable else []
-        chosen = [names.existing(opened, name) for name in given] or names.find_plankton(opened, level)
-        groups = [_plankton(open_field(opened, name, **options), level, units) for name in chosen]
+        chosen = [names.existing(opened, name) for name in given] or find_plankton(opened, level)
+        beside = list(names.all_variables(opened))
+        groups = [_plankton(open_field(opened, name, **options), level, units, beside) for name in chosen]
         _check_alike([found for found, _ in groups])
-        arrays = [extract(found, place).assign_attrs(attrs | _provenance(found)) for found, attrs in groups]
+        fields = zeros.plankton_without_zeros([found for found, _ in groups])
+        arrays = [
+            extract(found, place).assign_attrs(attrs | _provenance(found))
+            for found, (_, attrs) in zip(fields, groups, strict=True)
+        ]
     return xr.Dataset({array.name: array.variable for array in arrays}, coords=arrays[0].coords)
 
 
@@ -139,7 +145,7 @@ def _options(years: Any, calendar: str | None, missing_value: Any, gaps: str) ->
 
 
 def _provenance(found: Field) -> dict[str, Any]:
-    attrs = {"source": found.where, "depth": str(found.depth)}
+    attrs = {"source": found.where, "depth": str(found.level or found.depth)}
     return attrs | ({"climatology": "yes"} if found.timeline.climatology else {})
 
 
@@ -157,19 +163,31 @@ def _check_alike(fields: Sequence[Field]) -> None:
             )
 
 
+def _reaching(found: Field, depth: Depth | None) -> tuple[Field, Depth | None]:
+    """See that the levels start high enough. The depth of a file's only level asks for that level."""
+    span = found.parts[0].span
+    reach.check_top(span, depth, found.where)
+    if span and found.parts[0].n_levels == 1 and (depth is None or reach.is_within(span, depth)):
+        return replace(found, level=sum(span) / 2 if span[0] else None), None
+    return found, depth
+
+
 def _temperature(found: Field, depth: Depth | None, units: str | None) -> Field:
     first = found.parts[0]
     kind = names.temperature_kind(found.name, first.variable)
+    if kind not in ("surface", "bottom") or first.n_levels > 1:
+        found, depth = _reaching(found, depth)
     if first.n_levels == 1:
         own = "bottom" if kind == "bottom" else "surface"
         if depth not in (None, own):
+            which = f"at {first.span[0]:.4g} m" if first.span and first.span[0] else f"the {own}"
             raise MizerError(
-                f"{found.where} has one level, the {own}, so it cannot give depth={depth!r}. "
+                f"{found.where} has one level, {which}, so it cannot give depth={depth!r}. "
                 "Give a file with levels, such as thetao, or leave depth out."
             )
         depth = own
     found = replace(found, parts=[replace(part, meaningful=(-90.0, 900.0)) for part in found.parts])
-    found = with_zeros_as_land(found)
+    found = zeros.temperature_without_zeros(replace(found, depth="surface" if depth is None else depth))
     conversions: dict[str, tuple[float, float]] = {}
     parts = []
     for part in found.parts:
@@ -181,7 +199,7 @@ def _temperature(found: Field, depth: Depth | None, units: str | None) -> Field:
         # Zero kelvin is a fill, whatever the file declares.
         meaningful = (1.0, 900.0) if offset < -200 else part.meaningful
         parts.append(replace(part, scale=scale, offset=offset, meaningful=meaningful))
-    return replace(found, parts=parts, depth="surface" if depth is None else depth, check=sea_water)
+    return replace(found, parts=parts, check=sea_water, needs_floor=True)
 
 
 def sea_water(celsius: np.ndarray, where: str) -> np.ndarray:
@@ -194,9 +212,12 @@ def sea_water(celsius: np.ndarray, where: str) -> np.ndarray:
     return celsius
 
 
-def _plankton(found: Field, depth: Depth | None, units: str | None) -> tuple[Field, dict[str, str]]:
+def _plankton(
+    found: Field, depth: Depth | None, units: str | None, beside: Sequence[str]
+) -> tuple[Field, dict[str, str]]:
     def unit_of(part: Part) -> Any:
         described = f"{attribute(part.variable, 'standard_name')} {attribute(part.variable, 'long_name')}"
+        described += f" {usual_substance(found.name)}"
         return plankton_unit(str(units or attribute(part.variable, "units")), described, found.where)
 
     first, stated = found.parts[0], [unit_of(part) for part in found.parts]
@@ -206,6 +227,13 @@ def _plankton(found: Field, depth: Depth | None, units: str | None) -> tuple[Fie
             f"{found.where}: the files give it in units of different kinds. Give files of one run."
         )
     layered = first.n_levels > 1
+    if unit.per == "m3" and found.name.lower().endswith("vint"):
+        raise MizerError(
+            f"{found.where} is named as a depth integral, but its unit is per volume. Pass units=, such as "
+            '"mol C m-2".'
+        )
+    if unit.per == "m3":
+        found, depth = _reaching(found, depth)
     if unit.per != "m3" and (layered or depth is not None):
         raise MizerError(
             f"{found.where} is an amount per {unit.per}, "
@@ -236,7 +264,7 @@ def _plankton(found: Field, depth: Depth | None, units: str | None) -> tuple[Fie
     )
     attrs = {"units": "g m-2" if per_area else "g m-3", "substance": unit.substance}
     attrs["long_name"] = f"{found.name}, {unit.substance}"
-    group = names.plankton_group(found.name, attribute(first.variable, "standard_name"))
+    group = plankton_group(found.name, attribute(first.variable, "standard_name"), beside)
     return found, attrs | ({"group": group} if group else {})
 
 

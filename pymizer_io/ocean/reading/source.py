@@ -19,6 +19,8 @@ Files = PathLike | xr.Dataset | xr.DataArray | Sequence[PathLike | xr.Dataset]
 
 # No ocean quantity is this large; the usual undeclared fills (1e20, -1e34, 9.97e36) are.
 _FILL_FROM = 1e19
+# What stands for a missing value in data that declares none. The first is NetCDF's own for short integers.
+_USUAL_FILLS = {"i": (-32767, -32768, 32767), "f": (9999, 32767, 99999, 999999, 1e10, 1e15)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,10 +119,14 @@ def _numbers(value: Any) -> list[float]:
 
 
 def unpack(variable: xr.Variable, *, also_missing: float | None = None, valid: bool = False) -> np.ndarray:
-    """Physical values as float64, NaN where missing. `valid` also applies the declared valid range."""
+    """Physical values as float64, NaN where missing. `valid` adds the valid range and the usual fills."""
     try:
         stored = np.asarray(variable.values)
-        missing = np.isin(stored, declared_fills(variable))
+        fills = declared_fills(variable)
+        if valid and not fills and "_Unsigned" not in variable.attrs:
+            usual = np.array(_USUAL_FILLS.get(stored.dtype.kind, ()))
+            fills = (usual.astype(stored.dtype) if stored.dtype.kind == "f" else usual).tolist()
+        missing = np.isin(stored, fills)
         if stored.dtype.kind == "i" and attribute(variable, "_Unsigned").lower() == "true":
             stored = stored.astype(f"u{stored.dtype.itemsize}")
         raw = stored.astype(float)
@@ -180,18 +186,22 @@ class Surroundings:
         if variable.dtype.kind not in "iufb":
             return None
         variable = variable.isel({d: 0 for d, size in variable.sizes.items() if size == 1 and d not in over})
-        own = self.files[0]
+        own, named = self.files[0], variable.dims
         if file is not own and variable.shape == tuple(self.sizes[d] for d in over[-variable.ndim :]):
             # Grid files often name the same dimensions differently.
             variable = variable.copy(deep=False)
             variable.dims = variable.dims if set(variable.dims) <= set(over) else over[-variable.ndim :]
         if any(dim not in over or self.sizes[str(dim)] != size for dim, size in variable.sizes.items()):
             return None
-        for dim in variable.dims if file is not own else ():
-            ours, theirs = (each.data.variables.get(dim) for each in (own, file))
-            if ours is not None and theirs is not None and not np.allclose(ours, theirs, atol=1e-3):
+        for dim, theirs_dim in zip(variable.dims, named, strict=True) if file is not own else ():
+            ours, theirs = own.data.variables.get(dim), file.data.variables.get(theirs_dim)
+            if ours is None or theirs is None or ours.dtype.kind not in "iuf" or ours.shape != theirs.shape:
+                continue
+            degrees = all("deg" in attribute(each, "units") for each in (ours, theirs))
+            # Under another name an axis may be only an index, so it counts only as degrees.
+            if (dim == theirs_dim or degrees) and not np.allclose(ours, theirs, atol=1e-3):
                 raise MizerError(
-                    f'{file.label}: its "{dim}" differs from that of {own.label}. Give files of one grid.'
+                    f'{file.label}: its "{theirs_dim}" differs from that of {own.label}. Give files of one grid.'
                 )
         return variable
 

@@ -48,7 +48,8 @@ def read_stamps(file: File, variable: xr.Variable, calendar: str | None) -> Stam
     calendar = calendar_name(stated or "standard", where)
     years = _decode(axis, units, calendar, where)
     climatology = bool(attribute(axis, "climatology"))
-    edges = file.variables.get(attribute(axis, "bounds") or f"{name}_bnds")
+    usual = (attribute(axis, "bounds"), *(f"{name}_{end}" for end in ("bnds", "bounds", "bound")))
+    edges = next((file.variables[each] for each in usual if each in file.variables), None)
     if edges is None and {"time_start", "time_end"} <= set(file.variables):
         pairs = [file.variables[end] for end in ("time_start", "time_end")]
         ends = [_decode(end, attribute(end, "units"), calendar, where) for end in pairs]

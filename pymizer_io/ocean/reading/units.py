@@ -93,10 +93,10 @@ def plankton_unit(units: str, description: str, where: str) -> MassUnit:
         raise MizerError(f'{where}: "{units}" is not an amount per volume, area or cell. {way_out}')
     amount, per, factor = found
     described = re.findall(
-        r"carbon|nitrogen|phosphorus|chlorophyll|silicon|iron|wet weight|dry weight",
+        r"\b(carbon|nitrogen|phosphorus|chlorophyll|chla?|silicon|iron|wet weight|dry weight)\b",
         description.lower().replace("_", " "),
     )
-    substance = substance or (described[0] if described else "")
+    substance = substance or (_SUBSTANCES[described[0]] if described else "")
     if not substance:
         substance = "wet weight" if "tonne" in text else "carbon"
         notice(f'{where}: "{units}" was taken as {amount} of {substance}; pass units= to say otherwise.')
@@ -117,6 +117,7 @@ def plankton_unit(units: str, description: str, where: str) -> MassUnit:
 
 def _split_substance(units: str) -> tuple[str, str]:
     text = units.translate(str.maketrans("²³⁻¹µμ_", "23-1uu ", "{}")).replace("wet weight", "wet")
+    text = text.replace("Mol", "mol")
     text = re.sub(r"\b((?:milli|micro|[munk])?(?:mole?s?|g)|t)-?(C|N|P|WW|DW|Chla?)\b", r"\1 \2", text)
     text = re.sub(r"\b(tons?|tonnes|t)\b", "tonne", text)
     text = re.sub(r"(?<=[a-zA-Z\d])\.(?=[a-zA-Z])|\bof\b", " ", text)
