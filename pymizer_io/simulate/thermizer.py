@@ -15,7 +15,7 @@ from pymizer_engine import encounter, growth, mortality
 from pymizer_engine.forcing import SLACK, BoundsClock, Clock, LabelClock, Plankton, Thermal
 from pymizer_engine.model import Array, Model
 from pymizer_engine.rates import Known, Rule
-from pymizer_io.errors import MizerError, notice
+from pymizer_io.errors import MizerError, notice, warn
 from pymizer_io.model.axes import number, numbers
 from pymizer_io.model.params import MizerParams
 from pymizer_io.simulate.arrays import species_column
@@ -67,20 +67,24 @@ def has_forcing(params: MizerParams) -> bool:
 def rescaled(other_params: dict[str, Any], factor: float) -> dict[str, Any]:
     """With the plankton, and the sea that it is of, multiplied by `factor` as the abundances are."""
     other = other_params.get("other")
-    if not isinstance(other, Mapping) or "ocean_temp" not in other:
+    if not isinstance(other, Mapping):
         return other_params
-    changed: dict[str, Any] = {}
-    if isinstance(spectra := other.get("n_pp_array"), xr.DataArray | np.ndarray):
-        changed["n_pp_array"] = spectra + np.log10(factor)
-    if isinstance(basis := other.get(BASIS), Mapping):
-        sizes = {name: factor * number(basis[name], name) for name in ("area", "volume") if name in basis}
-        changed[BASIS] = {**basis, **sizes}
-        for name, size in sizes.items():
-            notice(
-                f"The forced model's {name} was scaled with its abundances, from {basis[name]:.4g} to "
-                f"{size:.4g}, so densities are unchanged. To keep the {name}, scale first and then force."
+    basis, spectra = other.get(BASIS), other.get("n_pp_array")
+    if not isinstance(basis, Mapping):
+        if spectra is not None:
+            warn(
+                "As in R, therMizer's plankton forcing is not scaled with the fish, so the dynamics change. "
+                "To scale it too, first pass the model through ocean.set_forcing."
             )
-    return other_params | {"other": {**other, **changed}}
+        return other_params
+    sizes = {name: factor * number(basis[name], name) for name in ("area", "volume") if name in basis}
+    for name, size in sizes.items():
+        notice(
+            f"The forced model's {name} was scaled with its abundances, from {basis[name]:.4g} to "
+            f"{size:.4g}, so densities are unchanged. To keep the {name}, scale first and then force."
+        )
+    plankton = {} if spectra is None else {"n_pp_array": spectra + np.log10(factor)}
+    return other_params | {"other": {**other, **plankton, BASIS: {**basis, **sizes}}}
 
 
 def forcing_of(params: MizerParams, names: set[str]) -> Forcing | None:

@@ -114,6 +114,13 @@ def test_scaling_a_forced_model_keeps_its_dynamics_and_densities(forced, forced_
     assert_agrees(mz.ocean.get_fluxes(sim).biomass, mz.ocean.get_fluxes(forced_run).biomass)
 
 
+def test_scaling_leaves_the_plankton_of_a_model_from_thermizer_as_r_does(forced):
+    other = {name: value for name, value in forced.other_params["other"].items() if name != "ocean_basis"}
+    with pytest.warns(mz.MizerWarning, match="not scaled with the fish"):
+        scaled = mz.scale_model(forced.replace(other_params={"other": other}), 10)
+    np.testing.assert_array_equal(scaled.other_params["other"]["n_pp_array"], other["n_pp_array"])
+
+
 def test_water_beyond_the_limits_warns(temperature):
     with pytest.warns(mz.MizerWarning, match='leaves the limits of "Perch"'):
         force(temperature, temp_max=[20, 10, 20])

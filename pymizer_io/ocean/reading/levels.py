@@ -16,8 +16,8 @@ from pymizer_io.ocean.reading.units import factor_to, metres
 
 Depth = str | float | tuple[float, float]
 
-_DIMS = r"n?z|k|n?lev.*|olevel|.*depth.*|layers?|n?vert.*|z_?[tlc].*|"
-    r"st_ocean|s_rho|sig.*|pres.*|altitude|elevation|nz\d"
+_DIMS = r"n?z|k|n?lev.*|olevel|.*depth.*|layers?|n?vert.*|z_?[tlc].*|st_ocean|s_rho|sig.*|pres.*|nz\d"
+_DIMS += "|altitude|elevation"
 _DEEPEST = 12_000.0  # metres
 _THICKNESS = ("thkcello", "e3t", "e3t_0", "dz", "dzt", "delta_z", "drf", "layerthickness", "hz")
 _FLOOR = ("deptho", "h", "bathymetry", "depth_ocean", "bottomdepth")

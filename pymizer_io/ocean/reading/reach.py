@@ -39,7 +39,12 @@ def check_floor(
     if depth != "bottom" and not isinstance(depth, tuple):
         return
     span, wet = levels.span, np.isfinite(deepest)
-    if span is None or span[1] >= _ABYSS or not wet.any() or (depth != "bottom" and depth[1] <= span[1]):
+    if (
+        span is None
+        or span[1] >= _ABYSS
+        or not wet.any()
+        or (isinstance(depth, tuple) and depth[1] <= span[1])
+    ):
         return
     floor = levels.floor(window)
     if floor is not None:

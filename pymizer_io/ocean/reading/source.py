@@ -201,7 +201,8 @@ class Surroundings:
             # Under another name an axis may be only an index, so it counts only as degrees.
             if (dim == theirs_dim or degrees) and not np.allclose(ours, theirs, atol=1e-3):
                 raise MizerError(
-                    f'{file.label}: its "{theirs_dim}" differs from that of {own.label}. Give files of one grid.'
+                    f'{file.label}: its "{theirs_dim}" differs from that of {own.label}. '
+                    "Give files of one grid."
                 )
         return variable
 
