@@ -151,7 +151,7 @@ local(envir = new.env(parent = baseenv()), {
     asking_python <- function(rates, keys, bound, ask) {
         Map(function(rate, key) function(params = bound, ...) {
             given <- list(...)
-            given$species_params <- NULL
+            if (identical(given$species_params, slot_of(params, "species_params"))) given$species_params <- NULL
             question <- list(rate, given, if (!identical(params, bound)) params)
             answer <- unserialize(ask(serialize(question, NULL, xdr = FALSE)))
             if (is.character(answer)) stop(answer, call. = FALSE)

@@ -53,12 +53,12 @@ class RFunction:
         is_share = "component" in arguments and "rates" not in arguments
         if is_share and params.raw.other_encounter.get(arguments["component"]) == self.name:
             arguments.pop("t", None)  # mizer does not pass the time to a share of encounter
-        keys = [key for key in CHAIN if CHAIN[key].name in rates_fns]
+        keys = {rate.name: key for key, rate in CHAIN.items()}
         plan = {
             "first": not (is_share or "rdi" in arguments or "params" in self.formals),
             "table": has_table and "species_params" not in arguments,
-            "rates": rds.Character([CHAIN[key].name for key in keys]),
-            "keys": rds.Character(keys),
+            "rates": rds.Character(list(rates_fns)),
+            "keys": rds.Character([keys.get(rate, rate) for rate in rates_fns]),
         }
         asked = _Asked(params, rates_fns)
         try:

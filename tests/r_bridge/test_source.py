@@ -86,6 +86,20 @@ def test_a_component_keeps_its_labels(sourced):
     assert_agrees(ours.n_other["pools"][-1]["mass"], theirs.n_other["pools"][-1]["mass"])
 
 
+def test_an_r_rates_function_can_change_the_table_and_call_further_rates(sourced):
+    sourced("""
+    scarce <- function(params, ...) 0.5
+    fewRecruits <- function(params, ..., rates_fns) {
+        rates <- mizerRates(params, ..., rates_fns = rates_fns)
+        table <- params@species_params
+        table$R_max <- rates$rdd * rates_fns$Scarcity(params)
+        rates$rdd <- rates_fns$RDD(rdi = rates$rdi, species_params = table)
+        rates
+    }
+    """)
+    assert_runs_as_in_r(with_rate(fixture("models/plain"), Rates="fewRecruits", Scarcity="scarce"))
+
+
 def test_an_r_rates_function_calls_the_others_natively(sourced):
     sourced("""
     myRates <- function(params, ..., boost = 1) {
