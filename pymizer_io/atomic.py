@@ -8,17 +8,17 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from pymizer_io.errors import MizerError, cause_of
-
-PathLike = str | os.PathLike[str]
+from pymizer_io.paths import PathLike, real_path
 
 
 @contextmanager
 def replacing(path: PathLike) -> Iterator[Path]:
     """Yield a temporary path beside `path`, and rename it to `path` if the block succeeds."""
-    target = Path(os.path.realpath(Path(path).expanduser()))
-    if target.exists() and not target.is_file():
+    target = real_path(path)
+    # Unlike those of Path, these tests do not raise on a name that is too long.
+    if os.path.exists(target) and not os.path.isfile(target):  # noqa: PTH110, PTH113
         raise MizerError(f"{path}: this is not a regular file. Give the name of a file to write.")
-    if not target.parent.is_dir():
+    if not os.path.isdir(target.parent):  # noqa: PTH112
         raise MizerError(f"{path}: the folder {target.parent} does not exist. Create it, or write elsewhere.")
     temporary = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.tmp")
     try:

@@ -1,12 +1,9 @@
 """Opening and saving models and runs."""
 
-import os
-from pathlib import Path
-
 from pymizer_io import netcdf, rds
-from pymizer_io.atomic import PathLike
 from pymizer_io.errors import MizerError
 from pymizer_io.model import MizerParams, MizerSim
+from pymizer_io.paths import PathLike, require_path
 from pymizer_io.saved import from_r_object, objects, to_r_object
 
 __all__ = ["list_objects", "read", "write"]
@@ -61,9 +58,7 @@ def write(obj: MizerParams | MizerSim, path: PathLike, mizer_version: str | None
         raise MizerError(
             f"write() saves a MizerParams or a MizerSim, not {type(obj).__name__}. Call write(obj, path)."
         )
-    if not isinstance(path, str | os.PathLike) or "\0" in str(path):
-        raise MizerError(f'{path!r:.60} is not the name of a file. Give a path, such as "model.rds".')
-    suffix = Path(path).suffix.lower()
+    suffix = require_path(path, 'Give a path, such as "model.rds".').suffix.lower()
     if suffix in _NETCDF:
         if mizer_version is not None:
             raise MizerError(f"{path}: mizer_version is for R's files. Leave it out, or write an .rds file.")

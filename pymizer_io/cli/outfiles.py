@@ -5,6 +5,7 @@ from collections.abc import Iterable, Sequence
 from pathlib import Path
 
 from pymizer_io.errors import MizerError
+from pymizer_io.paths import real_path, same_file
 
 MODEL_SUFFIXES = (".rds", ".rda", ".RData", ".nc")
 
@@ -16,13 +17,13 @@ def check_outputs(
     paths = [path for path in outputs if path is not None]
     sources = [path for path in inputs if path is not None]
     for i, path in enumerate(paths):
-        if any(_same_file(path, source) for source in sources):
+        if any(same_file(path, source) for source in sources):
             raise MizerError(
                 f"{path}: this file is also an input, and is left as it is. Write to another name."
             )
-        if any(_same_file(path, earlier) for earlier in paths[:i]):
+        if any(same_file(path, earlier) for earlier in paths[:i]):
             raise MizerError(f"{path}: two outputs would be written to this file. Give each its own name.")
-        target = _real(path)
+        target = real_path(path)
         if target.is_dir():
             raise MizerError(f"{path}: this is a folder. Give the name of a file to write.")
         if suffixes and path.suffix.lower() not in map(str.lower, suffixes):
@@ -39,12 +40,3 @@ def check_outputs(
             )
         if not os.access(target.parent, os.W_OK):
             raise MizerError(f"{path}: the folder {target.parent} is read-only. Write elsewhere.")
-
-
-def _real(path: Path) -> Path:
-    return Path(os.path.realpath(os.path.expanduser(path)))  # noqa: PTH111 (Path's raises on an unknown user)
-
-
-def _same_file(one: Path, other: Path) -> bool:
-    one, other = _real(one), _real(other)
-    return one == other or (one.exists() and other.exists() and one.samefile(other))

@@ -4,10 +4,10 @@ import os
 from typing import Any
 
 from pymizer_io import files, saved
-from pymizer_io.atomic import PathLike
 from pymizer_io.errors import MizerError
 from pymizer_io.model import MizerParams, MizerSim
 from pymizer_io.model.slots import PARAMS_SLOTS
+from pymizer_io.paths import PathLike
 
 Subject = MizerParams | MizerSim | PathLike
 

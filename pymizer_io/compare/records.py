@@ -11,9 +11,10 @@ from pathlib import Path
 import xarray as xr
 
 from pymizer_io import files
-from pymizer_io.atomic import PathLike, replacing
+from pymizer_io.atomic import replacing
 from pymizer_io.errors import MizerError
 from pymizer_io.model import MizerSim
+from pymizer_io.paths import PathLike
 
 GROUP = "mizer_results"
 

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from pymizer_io import rds
-from pymizer_io.atomic import PathLike
 from pymizer_io.compare.inputs import Subject, opened
 from pymizer_io.compare.live import ask_mizer
 from pymizer_io.compare.measure import TOLERANCE, tolerance_of
@@ -17,6 +16,7 @@ from pymizer_io.compare.saved_run import Rerun
 from pymizer_io.errors import MizerError, MizerNotice, quoted
 from pymizer_io.model import MizerSim
 from pymizer_io.model.sim import params_of
+from pymizer_io.paths import PathLike
 from pymizer_io.saved import objects
 from pymizer_io.simulate.dispatch import Dispatch
 

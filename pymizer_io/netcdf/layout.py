@@ -2,7 +2,6 @@
 
 import hashlib
 import math
-import os
 import re
 import threading
 from datetime import UTC, datetime, timedelta
@@ -10,6 +9,8 @@ from pathlib import Path
 from typing import Any
 
 import pandas as pd
+
+from pymizer_io.paths import real_path
 
 FORMAT = 1
 FORMAT_ATTRIBUTE = "pymizer_io_format"
@@ -56,7 +57,7 @@ def is_netcdf(path: Any) -> bool:
 
 def local(path: Any) -> str:
     """A path that the NetCDF library cannot take for a web address."""
-    return os.fspath(Path(path).expanduser().resolve())
+    return str(real_path(path))
 
 
 def time_text(seconds: float) -> str:

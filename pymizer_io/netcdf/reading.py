@@ -9,7 +9,6 @@ import numpy as np
 import xarray as xr
 
 from pymizer_io import rds
-from pymizer_io.atomic import PathLike
 from pymizer_io.errors import MizerError, notice, quoted, warn
 from pymizer_io.model import MizerParams, MizerSim
 from pymizer_io.model.slots import PARAMS_SLOTS, SIM_SLOTS, Slot
@@ -17,6 +16,7 @@ from pymizer_io.netcdf import layout
 from pymizer_io.netcdf.nested_reading import Assembler
 from pymizer_io.netcdf.soundness import require_sound
 from pymizer_io.netcdf.store import Source
+from pymizer_io.paths import PathLike
 from pymizer_io.saved.packing import unpacked
 
 # What the library raises for a damaged file, and what an outline that does not fit its variables does.

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from pymizer_io import rds
-from pymizer_io.atomic import PathLike, replacing
+from pymizer_io.atomic import replacing
 from pymizer_io.model import MizerParams, MizerSim
 from pymizer_io.model.axes import Axes
 from pymizer_io.model.sim import params_of
@@ -16,6 +16,7 @@ from pymizer_io.netcdf import layout
 from pymizer_io.netcdf.nested_writing import Outliner
 from pymizer_io.netcdf.soundness import seal
 from pymizer_io.netcdf.store import Sink
+from pymizer_io.paths import PathLike
 from pymizer_io.saved.packing import packed_model, packed_run
 
 _NAMED_AXES = {

@@ -1,16 +1,15 @@
 """`source`: running a user's R script, and offering its functions to models."""
 
 import codecs
-import os
 from functools import lru_cache
 from pathlib import Path
 
 from pymizer_engine.reproduction import DENSITY_DEPENDENCE
 from pymizer_engine.resource import DYNAMICS
 from pymizer_io import build, rds  # noqa: F401 (importing build registers the stock kernels and selectivities)
-from pymizer_io.atomic import PathLike
 from pymizer_io.errors import MizerError, cause_of, quoted, warn
 from pymizer_io.model.slots import STOCK_RATES_FUNCS
+from pymizer_io.paths import PathLike, require_path
 from pymizer_io.r import session
 from pymizer_io.r.functions import RFunction
 from pymizer_io.simulate import registry, thermizer
@@ -50,12 +49,9 @@ def source(path: PathLike) -> list[str]:
 
 
 def _located(path: PathLike) -> tuple[Path, str]:
-    if not isinstance(path, str | os.PathLike):
-        raise MizerError(
-            f'{path!r:.60} is not the name of a file. Give an R script, as in source("rates.R").'
-        )
+    given = require_path(path, 'Give an R script, as in source("rates.R").')
     try:
-        script = Path(path).expanduser().resolve()
+        script = given.resolve()
         text = script.read_bytes()
     except (OSError, ValueError, RuntimeError) as error:
         raise MizerError(

@@ -10,8 +10,9 @@ from dataclasses import replace
 from functools import partial
 from typing import IO, Any
 
-from pymizer_io.atomic import PathLike, replacing
+from pymizer_io.atomic import replacing
 from pymizer_io.errors import MizerError
+from pymizer_io.paths import PathLike
 from pymizer_io.rds import codes
 from pymizer_io.rds.document import Document
 from pymizer_io.rds.graph import run_nested

@@ -4,14 +4,12 @@ import bz2
 import gzip
 import io
 import lzma
-import os
 import re
 import zlib
-from pathlib import Path
 from typing import Any
 
-from pymizer_io.atomic import PathLike
-from pymizer_io.errors import MizerError, warn
+from pymizer_io.errors import MizerError, cause_of, warn
+from pymizer_io.paths import PathLike, require_path
 from pymizer_io.rds import codes, foreign
 from pymizer_io.rds.document import Document
 from pymizer_io.rds.graph import run_nested
@@ -32,20 +30,17 @@ _AGAIN = "Save, copy or download it again."
 
 def load(path: PathLike) -> Document:
     """Read an .rds file or a workspace, told apart by content. R: readRDS(), load()."""
-    if not isinstance(path, str | os.PathLike):
-        raise MizerError(
-            f"{path!r:.60} is not the name of a file. Give a path, or give bytes to mz.rds.loads."
-        )
+    location = require_path(path, "Give a path, or give bytes to mz.rds.loads.")
     try:
-        location = Path(path).expanduser()
         if location.is_dir():
             raise MizerError(f"{path}: this is a folder. Give the name of a file in it.")
         file = location.open("rb")
     except FileNotFoundError as error:
         raise MizerError(f"{path}: there is no such file. Check its name and folder.") from error
-    except (OSError, ValueError, RuntimeError) as error:
-        cause = getattr(error, "strerror", None) or error
-        raise MizerError(f"{path}: could not be opened ({cause}). Check its name and permissions.") from error
+    except (OSError, ValueError) as error:
+        raise MizerError(
+            f"{path}: could not be opened ({cause_of(error)}). Check its name and permissions."
+        ) from error
     with file:
         return _named_read(file, str(path))
 

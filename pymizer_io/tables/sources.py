@@ -14,8 +14,8 @@ from typing import TypeAlias
 
 import pandas as pd
 
-from pymizer_io.atomic import PathLike
 from pymizer_io.errors import MizerError, notice, quoted, suggestion
+from pymizer_io.paths import PathLike
 from pymizer_io.tables import excel, rdata, size, text
 from pymizer_io.tables.cells import Row, as_text, is_blank
 from pymizer_io.tables.table import HEADER_WITHIN, Recogniser, Table, from_frame, from_rows

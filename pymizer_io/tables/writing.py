@@ -8,8 +8,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from pymizer_io.atomic import PathLike, replacing
+from pymizer_io.atomic import replacing
 from pymizer_io.errors import MizerError, quoted
+from pymizer_io.paths import PathLike, require_path
 from pymizer_io.tables import excel, rdata
 from pymizer_io.tables.cells import FORMULA_STARTS
 
@@ -25,7 +26,8 @@ def write_table(table: Tabular | Mapping[str, Tabular], path: PathLike) -> None:
     sheets of a workbook or the data frames of a workspace. No spreadsheet will run a name as a formula: in
     CSV and TSV, text that starts with =, +, - or @ gets a leading apostrophe, which the readers take off.
     """
-    suffix, target = Path(path).suffix.lower(), str(path)
+    suffix = require_path(path, 'Give a path, such as "table.csv".').suffix.lower()
+    target = str(path)
     if suffix not in SUFFIXES:
         raise MizerError(
             f"{path}: the name must end in .csv, .tsv, .xlsx, .rds or .RData, to give the format."

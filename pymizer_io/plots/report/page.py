@@ -10,12 +10,13 @@ from pathlib import Path
 
 import pandas as pd
 
-from pymizer_io.atomic import PathLike, replacing
+from pymizer_io.atomic import replacing
 from pymizer_io.compare import Validation, validate
 from pymizer_io.errors import MissingFunctionError, MizerError, MizerNotice, MizerWarning, notice
 from pymizer_io.files import list_objects, read
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.sim import MizerSim
+from pymizer_io.paths import PathLike, same_file
 from pymizer_io.plots import canvas
 from pymizer_io.plots.arguments import Subject
 from pymizer_io.plots.report import about, markup
@@ -54,7 +55,7 @@ def write_report(
     else:
         parts, rest = _opened(source, name)
         file = Path(source).name
-        if Path(path).expanduser().exists() and Path(path).expanduser().samefile(Path(source).expanduser()):
+        if same_file(path, source):
             raise MizerError(f"{path}: this is the file to report on. Write the page to another name.")
     if isinstance(validation, Validation) and len(parts) > 1:
         raise MizerError(
