@@ -71,13 +71,32 @@ class Source:
 
 @contextmanager
 def source_in(file: Path, name: str | None) -> Iterator[Source]:
-    from pymizer_io.plots.results import open_results, plot_for
+    from pymizer_io.netcdf.opening import open_results
 
-    if kind := plot_for(file):
-        with open_results(file) as results:
-            yield Source(file, name, results, kind)
-    else:
+    if not (kind := _plot_for(file)):
         yield Source(file, name, mz.read(file, name=name))
+        return
+    try:
+        results = open_results(file, decode_times=False)
+    except (OSError, ValueError, RuntimeError) as error:
+        raise MizerError(
+            f"{file}: these results cannot be read ({error}). Copy or make them again."
+        ) from error
+    with results:
+        yield Source(file, name, results, kind)
+
+
+def _plot_for(file: Path) -> str | None:
+    """The plot that suits a file of results, "map" or "ensemble"; None for any other file."""
+    from pymizer_io.netcdf import layout
+    from pymizer_io.netcdf.opening import opened
+
+    if not layout.is_netcdf(file):
+        return None
+    with opened(file) as source:
+        if str(source.attribute(None, layout.KIND_ATTRIBUTE)) == "grid":
+            return "map"
+        return "ensemble" if {"failed", "reason"} <= set(source.variables) else None
 
 
 def time_options(time: list[float] | None, kind: str) -> dict[str, Any]:

@@ -8,11 +8,11 @@ import pandas as pd
 import xarray as xr
 
 from pymizer_io.cli.inputs import read_table, table_file
-from pymizer_io.ensemble.dataset import opened
 from pymizer_io.errors import MizerError
 from pymizer_io.limits import check_run_memory
 from pymizer_io.model.params import MizerParams
 from pymizer_io.netcdf.layout import is_netcdf
+from pymizer_io.netcdf.opening import open_results
 from pymizer_io.simulate.effort import effort_by_gear
 from pymizer_io.tables.cells import as_text
 from pymizer_io.tables.numbers import decimal_mark, numbers
@@ -82,7 +82,7 @@ def _from_file(file: str, options: dict[str, Any]) -> list[tuple[str, xr.DataArr
     if not is_netcdf(table_file(file)):
         return read_table(_read_members, file, **options)
     try:
-        with opened(table_file(file)) as dataset:
+        with open_results(table_file(file)) as dataset:
             return [(str(name), values.load()) for name, values in dataset.data_vars.items()]
     except (OSError, RuntimeError, ValueError) as error:
         raise MizerError(f"{file}: this NetCDF file cannot be read ({error}). Write it again.") from error

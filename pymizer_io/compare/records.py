@@ -14,6 +14,7 @@ from pymizer_io import files
 from pymizer_io.atomic import replacing
 from pymizer_io.errors import MizerError
 from pymizer_io.model import MizerSim
+from pymizer_io.netcdf.opening import open_results
 from pymizer_io.paths import PathLike
 
 GROUP = "mizer_results"
@@ -42,10 +43,8 @@ def write_record(record: Record, path: PathLike) -> None:
 def read_record(path: PathLike) -> Record:
     run = files.read(path)
     try:
-        # Made absolute, the name cannot be taken for the address of a server.
-        results = xr.load_dataset(
-            Path(path).expanduser().resolve(), group=GROUP, engine="netcdf4", decode_cf=False
-        )
+        with open_results(path, group=GROUP, decode_cf=False) as group:
+            results = group.load()
     except (OSError, KeyError, ValueError, RuntimeError):
         results = xr.Dataset()
     if not isinstance(run, MizerSim) or not {"mizer_version", "r_version"} <= results.attrs.keys():

@@ -1,8 +1,6 @@
 """Reading a model or a run from NetCDF. The variables are the truth, whoever wrote them last."""
 
 import json
-from collections.abc import Iterator
-from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -14,38 +12,15 @@ from pymizer_io.model import MizerParams, MizerSim
 from pymizer_io.model.slots import PARAMS_SLOTS, SIM_SLOTS, Slot
 from pymizer_io.netcdf import layout
 from pymizer_io.netcdf.nested_reading import Assembler
-from pymizer_io.netcdf.soundness import require_sound
+from pymizer_io.netcdf.opening import opened
 from pymizer_io.netcdf.store import Source
 from pymizer_io.paths import PathLike
 from pymizer_io.saved.packing import unpacked
 
-# What the library raises for a damaged file, and what an outline that does not fit its variables does.
-_DAMAGE = (OSError, RuntimeError, ValueError, LookupError, TypeError, AttributeError, ArithmeticError)
-
-
-@contextmanager
-def _opened(path: PathLike) -> Iterator[Source]:
-    import netCDF4
-
-    try:
-        require_sound(layout.local(path))
-        with layout.LIBRARY_LOCK, netCDF4.Dataset(layout.local(path)) as dataset:
-            yield Source(dataset)
-    except MizerError as error:
-        raise MizerError(f"{path}: {error}") from None
-    except MemoryError:
-        raise MizerError(f"{path}: there is not enough memory to read it. Use a larger machine.") from None
-    except _DAMAGE as error:
-        cause = getattr(error, "strerror", None) or f"{type(error).__name__}: {error}"
-        raise MizerError(
-            f"{path}: the NetCDF file is damaged, truncated or still being written ({cause:.200}). "
-            "Copy or convert it again."
-        ) from error
-
 
 def kind_in(path: PathLike) -> str:
     """Whether a file holds a "MizerParams" or a "MizerSim"."""
-    with _opened(path) as source:
+    with opened(path) as source:
         return layout.KINDS[_kind(source)]
 
 
@@ -77,7 +52,7 @@ def _is_newer(version: Any) -> bool:
 
 def read_netcdf(path: PathLike) -> MizerParams | MizerSim:
     """The model or run in a file of format 1."""
-    with _opened(path) as source:
+    with opened(path) as source:
         kind = _kind(source)
         model, run, opaque = _opaque_parts(source)
         assembler = Assembler(source, opaque)
