@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from pymizer_io.errors import printable
 from pymizer_io.model.slots import STOCK_RATES_FUNCS
 
 if TYPE_CHECKING:
@@ -53,27 +54,22 @@ def _facts(params: "MizerParams", efforts: list[str]) -> dict[str, str]:
     title = raw.metadata.get("title")
     return {
         "title": title if isinstance(title, str) else "",
-        "species": _listed(params.species),
+        "species": _counted(params.species),
         "sizes": f"{len(raw.w)} bins from {raw.w[0]:.3g} to {raw.w[-1]:.3g} g",
         "resource": f"{raw.resource_dynamics}, {len(raw.w_full)} bins from {raw.w_full[0]:.3g} g",
-        "gears": _listed(gears),
+        "gears": _counted(gears),
         "functions": ", ".join(functions),
         "components": ", ".join(raw.other_dynamics),
         "extensions": ", ".join(dict.fromkeys([*params._classes, *raw.extensions])),
     }
 
 
-def _listed(names: list[str], most: int = 12) -> str:
+def _counted(names: list[str], most: int = 12) -> str:
     return f"{len(names)}: " + ", ".join(names[:most]) + (", ..." if len(names) > most else "")
 
 
 def _lines(heading: str, facts: dict[str, str]) -> str:
     return "\n".join([heading, *(f"  {key:<11}{printable(text)}" for key, text in facts.items() if text)])
-
-
-def printable(text: str) -> str:
-    """The text with control characters spelled out, so that nothing obeys them."""
-    return "".join(char if char.isprintable() else repr(char)[1:-1] for char in text)
 
 
 def key_tables(params: "MizerParams") -> dict[str, pd.DataFrame]:

@@ -17,12 +17,13 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from pymizer_io import rds
+from pymizer_io.arguments import is_na
 from pymizer_io.model.axes import Axes
 from pymizer_io.netcdf.layout import COLUMN_UNITS
 from pymizer_io.netcdf.store import Sink
 from pymizer_io.saved import to_r
 from pymizer_io.saved.to_python import DEEPEST
-from pymizer_io.saved.vectors import is_missing, objects
+from pymizer_io.saved.vectors import objects
 
 # NetCDF slows down with every variable, so a list of thousands of items goes whole into the opaque one.
 _MOST_VARIABLES = 1500
@@ -159,13 +160,12 @@ class Outliner:
         outline = {"variable": name or self.sink.name("_".join(path)), "type": kind, "dims": dims}
         if kind == "datetime":
             array = np.datetime_as_string(array)
-        if kind == "str" and any(map(is_missing, items := array.ravel().tolist())):
+        if kind == "str" and any(map(is_na, items := array.ravel().tolist())):
             outline["missing"], present = "", {item for item in items if isinstance(item, str)}
             while outline["missing"] in present:
                 outline["missing"] += "<NA>"
-            array = objects([outline["missing"] if is_missing(item) else item for item in items]).reshape(
-                array.shape
-            )
+            filled = [outline["missing"] if is_na(item) else item for item in items]
+            array = objects(filled).reshape(array.shape)
         known = kind in ("float", "int") and len(path) == 2 and path[0] in _TABLES_WITH_UNITS
         units = COLUMN_UNITS.get(path[1]) if known else None
         self.sink.put(outline["variable"], array, dims, long_name=_where(path), units=units)
@@ -178,7 +178,7 @@ def _type_of(array: NDArray[Any]) -> str | None:
     if array.dtype != object:
         return "byte" if array.dtype == np.uint8 else _TYPES.get(array.dtype.kind)
     items = array.ravel().tolist()
-    return "str" if all(item is None or isinstance(item, str) or is_missing(item) for item in items) else None
+    return "str" if all(isinstance(item, str) or is_na(item) for item in items) else None
 
 
 def _alike(first: Any, state: Any) -> bool:

@@ -16,7 +16,7 @@ from pymizer_io.rds.graph import run_nested
 from pymizer_io.rds.reader import Reader, by_name
 from pymizer_io.rds.sources import BYTE_ORDERS, AsciiSource, BinarySource, DamageError, Stream
 
-_COMPRESSIONS: dict[bytes, tuple[str, Any]] = {
+COMPRESSIONS: dict[bytes, tuple[str, Any]] = {
     b"\x1f\x8b": ("gzip", gzip.open),
     b"BZh": ("bzip2", bz2.open),
     b"\xfd7zXZ": ("xz", lzma.open),
@@ -72,7 +72,7 @@ def _named_read(file: io.BufferedReader, name: str) -> Document:
 
 def _read(file: io.BufferedReader, name: str) -> Document:
     magic = file.peek(8)
-    for signature, (compression, opener) in _COMPRESSIONS.items():
+    for signature, (compression, opener) in COMPRESSIONS.items():
         if magic.startswith(signature):
             with opener(file) as decompressed:
                 return _document(Stream(decompressed), compression, name)

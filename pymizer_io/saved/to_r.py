@@ -10,6 +10,7 @@ import pandas as pd
 import xarray as xr
 
 from pymizer_io import rds
+from pymizer_io.arguments import is_na
 from pymizer_io.errors import MizerError
 from pymizer_io.rds.number_text import double_text
 from pymizer_io.saved import vectors
@@ -65,8 +66,8 @@ def same(one: Any, other: Any) -> bool:
         if one.dtype.kind in "biufcM" and other.dtype.kind == one.dtype.kind:
             return bool(np.array_equal(one, other, equal_nan=True))
         return same(one.ravel().tolist(), other.ravel().tolist())
-    if vectors.is_missing(one) or vectors.is_missing(other):
-        return vectors.is_missing(one) and vectors.is_missing(other)
+    if is_na(one) or is_na(other):
+        return is_na(one) and is_na(other)
     return np.isscalar(other) and isinstance(one, bool) == isinstance(other, bool | np.bool_) and one == other
 
 
@@ -165,7 +166,7 @@ def _axes(array: xr.DataArray) -> tuple[list[Labels], list[str]]:
 
 def _label_texts(labels: Any) -> list[str | None]:
     return [
-        None if vectors.is_missing(label) else double_text(label) if isinstance(label, float) else str(label)
+        None if is_na(label) else double_text(label) if isinstance(label, float) else str(label)
         for label in (labels if labels.dtype.kind == "M" else labels.tolist())
     ]
 

@@ -4,10 +4,10 @@ import math
 from typing import Any
 
 import numpy as np
-import pandas as pd
 from numpy.typing import NDArray
 
 from pymizer_io import rds
+from pymizer_io.arguments import is_na
 from pymizer_io.errors import MizerError
 
 Atomic = rds.Numbers | rds.Character
@@ -86,22 +86,18 @@ def objects(items: Any) -> NDArray[Any]:
     return np.fromiter(items, dtype=object, count=len(items))
 
 
-def is_missing(item: Any) -> bool:
-    return item is None or item is pd.NA or item is pd.NaT or (isinstance(item, float) and math.isnan(item))
-
-
 def vector(array: NDArray[Any], like: Any = None) -> Any:
     """`array` as an R vector without a shape, of the type of `like` where its values allow."""
     flat = array.ravel(order="F")
     if flat.dtype.kind in "OUT":
         items = flat.tolist()
-        present = [item for item in items if not is_missing(item)]
+        present = [item for item in items if not is_na(item)]
         if all(isinstance(item, str) for item in present) and (present or not isinstance(like, rds.Logical)):
-            return _text([None if is_missing(item) else item for item in items], like)
+            return _text([None if is_na(item) else item for item in items], like)
         if not all(isinstance(item, int | float | np.number | np.bool_) for item in present):
             return None
         like = rds.Logical([]) if all(isinstance(item, bool | np.bool_) for item in present) else like
-        flat = np.array([QUIET_NA if is_missing(item) else item for item in items], dtype=float)
+        flat = np.array([QUIET_NA if is_na(item) else item for item in items], dtype=float)
     if flat.dtype.kind == "b":
         return rds.Logical(flat)
     if flat.dtype.kind == "M":

@@ -6,7 +6,9 @@ from numbers import Real
 from typing import Any
 
 import numpy as np
-import pandas as pd
+
+from pymizer_io.arguments import is_na
+from pymizer_io.errors import printable
 
 Row = tuple[int, list[Any]]
 """A row's number, as an editor or a spreadsheet shows it, and its cells."""
@@ -42,9 +44,7 @@ def is_blank(cell: Any) -> bool:
 
 
 def is_missing(cell: Any) -> bool:
-    if isinstance(cell, str):
-        return cell.strip() in _MISSING
-    return cell is None or cell is pd.NA or cell is pd.NaT or (isinstance(cell, Real) and cell != cell)
+    return cell.strip() in _MISSING if isinstance(cell, str) else is_na(cell)
 
 
 def as_text(cell: Any) -> str:
@@ -83,4 +83,4 @@ def shown(cell: Any) -> str:
     """A cell in quotes for a message, on one line and of modest length."""
     text = as_text(cell)
     text = text if len(text) <= 60 else text[:57] + "..."
-    return '"' + "".join(c if c.isprintable() else repr(c)[1:-1] for c in text) + '"'
+    return f'"{printable(text)}"'

@@ -13,8 +13,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pymizer_io.arguments import is_na
 from pymizer_io.errors import MizerError, import_extra
-from pymizer_io.tables.cells import Row, is_missing, trimmed
+from pymizer_io.tables.cells import Row, trimmed
 from pymizer_io.tables.size import check_cells, check_size
 
 _MOST_ROWS = 1_048_576
@@ -105,7 +106,7 @@ def _abandon(workbook: Any) -> None:
 def _cell(openpyxl: Any, sheet: Any, value: Any) -> Any:
     if isinstance(value, np.generic):
         value = value.item()
-    if not isinstance(value, str) and is_missing(value):
+    if is_na(value):
         return None
     if isinstance(value, bool | int):
         return value

@@ -14,8 +14,8 @@ import numpy as np
 import pandas as pd
 
 from pymizer_io import rds
+from pymizer_io.arguments import is_na
 from pymizer_io.errors import MizerError, import_extra, warn
-from pymizer_io.tables.cells import is_missing
 
 _PLAIN = rds.Double | rds.Integer | rds.Logical | rds.Character
 
@@ -151,7 +151,7 @@ def _with_r_missing(frame: pd.DataFrame) -> pd.DataFrame:
         if column.dtype.kind == "f":
             columns[name] = column.astype("Float64")
         elif column.dtype == object:
-            cells = [None if not isinstance(cell, str) and is_missing(cell) else cell for cell in column]
+            cells = [None if is_na(cell) else cell for cell in column]
             columns[name] = pd.Series(cells, dtype=object)
         else:
             columns[name] = column

@@ -1,32 +1,26 @@
 """Opening whatever holds a table: a frame, or a file that is told apart by its content."""
 
-import bz2
-import gzip
 import io
 import lzma
 import os
 import re
 import zlib
-from collections.abc import Callable, Collection, Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeAlias
 
 import pandas as pd
 
-from pymizer_io.errors import MizerError, notice, quoted, suggestion
+from pymizer_io.errors import MizerError, cause_of, notice, quoted, suggestion
 from pymizer_io.paths import PathLike
+from pymizer_io.rds.loading import COMPRESSIONS
 from pymizer_io.tables import excel, rdata, size, text
 from pymizer_io.tables.cells import Row, as_text, is_blank
 from pymizer_io.tables.table import HEADER_WITHIN, Recogniser, Table, from_frame, from_rows
 
 Source: TypeAlias = PathLike | pd.DataFrame
 
-_COMPRESSIONS: dict[bytes, Callable[..., io.BufferedIOBase]] = {
-    b"\x1f\x8b": gzip.open,
-    b"BZh": bz2.open,
-    b"\xfd7zXZ": lzma.open,
-}
 _R_START = re.compile(rb"RD[ABX][2-9]\r?\n|[XB]\n[\x02\x03]?\0|A\r?\n[23]\r?\n[0-9]{6}")
 
 
@@ -91,16 +85,14 @@ def _content(source: str) -> bytes:
     try:
         with Path(source).expanduser().open("rb") as file:
             data = size.read_limited(file, source)
-        for start, decompressing in _COMPRESSIONS.items():
+        for start, (_, decompressing) in COMPRESSIONS.items():
             if data.startswith(start):
                 with decompressing(io.BytesIO(data)) as stream:
                     return size.read_limited(stream, source)
     except FileNotFoundError as error:
         raise MizerError(f"{source}: there is no such file. Check the name and the folder.") from error
     except (OSError, EOFError, ValueError, RuntimeError, zlib.error, lzma.LZMAError) as error:
-        raise MizerError(
-            f"{source}: cannot be read ({getattr(error, 'strerror', None) or error})."
-        ) from error
+        raise MizerError(f"{source}: cannot be read ({cause_of(error)}).") from error
     return data
 
 
