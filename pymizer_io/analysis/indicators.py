@@ -14,10 +14,10 @@ from pymizer_engine import summaries
 from pymizer_engine.model import Array
 from pymizer_io.analysis.selection import species_indices
 from pymizer_io.analysis.size_range import counted_sizes, size_limit
-from pymizer_io.analysis.subjects import Subject, densities, labelled
+from pymizer_io.analysis.subjects import densities, labelled
 from pymizer_io.arguments import flag, one_of
 from pymizer_io.errors import MizerError, warn
-from pymizer_io.model.sim import MizerSim, params_of
+from pymizer_io.model.sim import MizerSim, Subject, params_of
 from pymizer_io.simulate.arrays import engine_model, species_column
 
 

@@ -8,12 +8,10 @@ import xarray as xr
 from pymizer_engine.model import Array
 from pymizer_engine.rates import Known
 from pymizer_io.model.params import MizerParams
-from pymizer_io.model.sim import MizerSim, params_of
+from pymizer_io.model.sim import MizerSim, Subject, params_of
 from pymizer_io.simulate.dispatch import Dispatch
 from pymizer_io.simulate.runs import final_params
 from pymizer_io.simulate.state import known_at
-
-Subject = MizerParams | MizerSim
 
 
 def densities(subject: Subject) -> Array:

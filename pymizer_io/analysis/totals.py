@@ -7,9 +7,9 @@ import xarray as xr
 from pymizer_engine import summaries
 from pymizer_engine.model import Array
 from pymizer_io.analysis.size_range import counted_sizes
-from pymizer_io.analysis.subjects import Subject, densities, labelled
+from pymizer_io.analysis.subjects import densities, labelled
 from pymizer_io.arguments import flag
-from pymizer_io.model.sim import MizerSim, params_of
+from pymizer_io.model.sim import MizerSim, Subject, params_of
 from pymizer_io.model.slots import STOCK_RATES_FUNCS
 from pymizer_io.simulate.arrays import engine_model, species_column
 from pymizer_io.simulate.choices import choices_of

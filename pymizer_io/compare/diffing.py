@@ -9,7 +9,7 @@ import pandas as pd
 from pymizer_engine.model import Array
 from pymizer_io.compare.diff_values import Comparer
 from pymizer_io.compare.differences import Difference, Differences
-from pymizer_io.compare.inputs import Subject, further_slots, opened
+from pymizer_io.compare.inputs import SubjectOrFile, further_slots, opened
 from pymizer_io.compare.measure import relative, tolerance_of
 from pymizer_io.compare.wording import changed
 from pymizer_io.errors import listed
@@ -25,8 +25,8 @@ _SAME_LABEL = 1e-9  # sizes and times this close are the same place
 
 
 def diff(
-    first: Subject,
-    second: Subject,
+    first: SubjectOrFile,
+    second: SubjectOrFile,
     *,
     tolerance: float = 1e-10,
     name: str | None = None,

@@ -9,10 +9,10 @@ from pymizer_io.model import MizerParams, MizerSim
 from pymizer_io.model.slots import PARAMS_SLOTS
 from pymizer_io.paths import PathLike
 
-Subject = MizerParams | MizerSim | PathLike
+SubjectOrFile = MizerParams | MizerSim | PathLike
 
 
-def opened(subject: Subject, name: str | None, what: str) -> MizerParams | MizerSim:
+def opened(subject: SubjectOrFile, name: str | None, what: str) -> MizerParams | MizerSim:
     if isinstance(subject, str | os.PathLike):
         return files.read(subject, name)
     if not isinstance(subject, MizerParams | MizerSim):

@@ -10,7 +10,7 @@ from pymizer_engine.model import State
 from pymizer_engine.rates import CHAIN
 from pymizer_engine.stepping import euler
 from pymizer_io import build
-from pymizer_io.compare.inputs import Subject, opened
+from pymizer_io.compare.inputs import SubjectOrFile, opened
 from pymizer_io.compare.measure import TOLERANCE, check, flattened, merged, tolerance_of
 from pymizer_io.compare.results import Check, Validation
 from pymizer_io.errors import MizerError, suggestion
@@ -20,7 +20,7 @@ from pymizer_io.model.values import unlabelled
 from pymizer_io.r import scripts
 from pymizer_io.r.functions import RFunction
 from pymizer_io.simulate import registry
-from pymizer_io.simulate.calling import _declared
+from pymizer_io.simulate.calling import declared_arguments
 from pymizer_io.simulate.choices import choices_of
 from pymizer_io.simulate.dispatch import Dispatch
 from pymizer_io.simulate.state import saved_state, state_of
@@ -33,7 +33,7 @@ _FFT_NOISE = 1e-14  # of a row's largest rate, where the R function calls mizer'
 
 
 def validate_port(
-    object: Subject,
+    object: SubjectOrFile,
     function: str,
     port: registry.Function | None = None,
     *,
@@ -105,7 +105,7 @@ class _Both:
         self.calls, self.in_port = 0, False
 
     def __call__(self, **given: Any) -> Any:
-        theirs, declared = self._original(**given), _declared(self._port)
+        theirs, declared = self._original(**given), declared_arguments(self._port)
         self.in_port = True
         ours = self._port(**{k: unlabelled(v) for k, v in given.items() if declared is None or k in declared})
         self.in_port, self.calls = False, self.calls + 1

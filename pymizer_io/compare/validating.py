@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Any
 
 from pymizer_io import rds
-from pymizer_io.compare.inputs import Subject, opened
+from pymizer_io.compare.inputs import SubjectOrFile, opened
 from pymizer_io.compare.live import ask_mizer
 from pymizer_io.compare.measure import TOLERANCE, tolerance_of
 from pymizer_io.compare.recorded import against_record
@@ -22,7 +22,7 @@ from pymizer_io.simulate.dispatch import Dispatch
 
 
 def validate(
-    object: Subject,
+    object: SubjectOrFile,
     *,
     live: bool = False,
     record: PathLike | None = None,

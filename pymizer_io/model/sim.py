@@ -125,6 +125,9 @@ def _restored(params: MizerParams, values: Any, carried: Any) -> MizerSim:
     return MizerSim(params, **values, carried=carried)
 
 
+Subject = MizerParams | MizerSim
+
+
 def require_sim(value: object, what: str = "sim") -> MizerSim:
     """`value`, if it is a run."""
     if not isinstance(value, MizerSim):

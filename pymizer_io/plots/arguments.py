@@ -11,9 +11,8 @@ from pymizer_io.analysis.selection import species_indices
 from pymizer_io.errors import MizerError, suggestion, warn
 from pymizer_io.model.axes import number, numbers
 from pymizer_io.model.params import MizerParams
-from pymizer_io.model.sim import MizerSim
+from pymizer_io.model.sim import MizerSim, Subject
 
-Subject = MizerParams | MizerSim
 Limits = Sequence[float | None] | None
 Range = tuple[float, float]
 UNLIMITED: Range = (-np.inf, np.inf)

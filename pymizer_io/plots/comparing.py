@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from pymizer_io.errors import MizerError
-from pymizer_io.model.sim import MizerSim, params_of
-from pymizer_io.plots.arguments import Limits, Subject, log_axes, range_of
+from pymizer_io.model.sim import MizerSim, Subject, params_of
+from pymizer_io.plots.arguments import Limits, log_axes, range_of
 from pymizer_io.plots.canvas import Axis
 from pymizer_io.plots.chart import Chart, overlaid
 from pymizer_io.plots.sizes import sizes_of

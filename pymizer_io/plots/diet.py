@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from pymizer_io.analysis import get_diet
-from pymizer_io.model.sim import MizerSim, params_of, time_indices
+from pymizer_io.model.sim import MizerSim, Subject, params_of, time_indices
 from pymizer_io.plots import canvas
-from pymizer_io.plots.arguments import UNLIMITED, Limits, Subject, log_axes, species_named, times_shown
+from pymizer_io.plots.arguments import UNLIMITED, Limits, log_axes, species_named, times_shown
 from pymizer_io.plots.chart import Curve
 from pymizer_io.plots.rates import mean_of
 from pymizer_io.plots.sizes import Sizes, last_common_bin, sizes_of

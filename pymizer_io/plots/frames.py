@@ -7,8 +7,9 @@ import pandas as pd
 
 from pymizer_io.errors import MizerError, suggestion
 from pymizer_io.model.axes import number, numbers
+from pymizer_io.model.sim import Subject
 from pymizer_io.plots import canvas
-from pymizer_io.plots.arguments import Limits, Subject, range_of
+from pymizer_io.plots.arguments import Limits, range_of
 from pymizer_io.plots.chart import Chart, Curve
 from pymizer_io.plots.styles import styles_of
 

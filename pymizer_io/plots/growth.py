@@ -12,8 +12,9 @@ from pymizer_io.analysis.subjects import latest_params
 from pymizer_io.errors import MizerError
 from pymizer_io.model.axes import numbers
 from pymizer_io.model.params import MizerParams
+from pymizer_io.model.sim import Subject
 from pymizer_io.plots import canvas
-from pymizer_io.plots.arguments import Subject, log_axes, species_named
+from pymizer_io.plots.arguments import log_axes, species_named
 from pymizer_io.plots.chart import Chart, Curve, as_variant
 from pymizer_io.plots.styles import styles_of
 from pymizer_io.simulate.arrays import engine_model, species_column

@@ -10,8 +10,9 @@ from pymizer_io.analysis import get_biomass, get_yield
 from pymizer_io.analysis.subjects import latest_params
 from pymizer_io.errors import MizerError, notice, quoted
 from pymizer_io.model.params import MizerParams
+from pymizer_io.model.sim import Subject
 from pymizer_io.plots import canvas
-from pymizer_io.plots.arguments import Subject, species_named
+from pymizer_io.plots.arguments import species_named
 from pymizer_io.plots.chart import LARGEST
 from pymizer_io.plots.point_labels import label_points
 from pymizer_io.plots.styles import styles_of

@@ -8,9 +8,8 @@ import xarray as xr
 
 from pymizer_io.errors import MissingFunctionError, MizerError, quoted, warn
 from pymizer_io.model.params import MizerParams
-from pymizer_io.model.sim import MizerSim, params_of
+from pymizer_io.model.sim import MizerSim, Subject, params_of
 from pymizer_io.plots import canvas
-from pymizer_io.plots.arguments import Subject
 from pymizer_io.plots.arrays import array_chart, check_options
 from pymizer_io.plots.rates import plot_f_mort, plot_feeding_level, plot_pred_mort
 from pymizer_io.plots.series import plot_biomass

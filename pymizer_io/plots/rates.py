@@ -7,8 +7,8 @@ from typing import Any
 import xarray as xr
 
 from pymizer_io.analysis import get_critical_feeding_level
-from pymizer_io.model.sim import params_of
-from pymizer_io.plots.arguments import Limits, Subject, log_axes, times_shown
+from pymizer_io.model.sim import Subject, params_of
+from pymizer_io.plots.arguments import Limits, log_axes, times_shown
 from pymizer_io.plots.canvas import Axis
 from pymizer_io.plots.chart import Chart, as_variant
 from pymizer_io.plots.lines import over_size, species_shown

@@ -9,8 +9,8 @@ from pymizer_engine.model import Array
 from pymizer_io.analysis import valid_species_arg
 from pymizer_io.errors import MizerError
 from pymizer_io.model.axes import number
-from pymizer_io.model.sim import MizerSim, params_of, time_indices
-from pymizer_io.plots.arguments import UNLIMITED, Limits, Subject, log_axes, range_of, times_shown
+from pymizer_io.model.sim import MizerSim, Subject, params_of, time_indices
+from pymizer_io.plots.arguments import UNLIMITED, Limits, log_axes, range_of, times_shown
 from pymizer_io.plots.canvas import Axis
 from pymizer_io.plots.chart import NEGLIGIBLE, Chart, Curve
 from pymizer_io.plots.sizes import Sizes, background_species, bin_shift, last_common_bin, sizes_of

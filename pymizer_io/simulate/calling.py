@@ -33,7 +33,7 @@ class UserFunction:
     ) -> None:
         self.params, self._extra = refreshed(params), extra
         self._function = function or registry.require(name)
-        self._declared = _declared(self._function)
+        self._declared = declared_arguments(self._function)
         self.title = f'The function "{name}" ({role})'
 
     def has_default(self, argument: str) -> bool | None:
@@ -105,7 +105,7 @@ def _parameters(function: registry.Function) -> Mapping[str, inspect.Parameter]:
         return {"any": inspect.Parameter("any", inspect.Parameter.VAR_KEYWORD)}
 
 
-def _declared(function: registry.Function) -> frozenset[str] | None:
+def declared_arguments(function: registry.Function) -> frozenset[str] | None:
     """The names of the function's arguments, or None if it takes any."""
     parameters = _parameters(function)
     takes_any = any(parameter.kind is parameter.VAR_KEYWORD for parameter in parameters.values())
@@ -114,7 +114,7 @@ def _declared(function: registry.Function) -> frozenset[str] | None:
 
 def taken_by(function: registry.Function, keywords: Mapping[str, Any]) -> dict[str, Any]:
     """Those of `keywords` that the function accepts."""
-    declared = _declared(function)
+    declared = declared_arguments(function)
     return {key: value for key, value in keywords.items() if declared is None or key in declared}
 
 

@@ -12,13 +12,10 @@ import xarray as xr
 
 from pymizer_engine import mortality
 from pymizer_engine.rates import CHAIN
-from pymizer_io.model.params import MizerParams
-from pymizer_io.model.sim import MizerSim, params_of, subject_by_any_name
+from pymizer_io.model.sim import Subject, params_of, subject_by_any_name
 from pymizer_io.simulate.calling import in_order
 from pymizer_io.simulate.dispatch import Dispatch
 from pymizer_io.simulate.instants import instants_of
-
-Subject = MizerParams | MizerSim
 
 
 def _rate(key: str, subject: Subject, given: dict[str, Any], extra: dict[str, Any]) -> xr.DataArray:

@@ -9,8 +9,7 @@ import pandas as pd
 from pymizer_io.analysis import get_biomass, get_ssb, get_yield
 from pymizer_io.errors import MizerError
 from pymizer_io.model.show import facts_of_params, facts_of_sim, key_tables
-from pymizer_io.model.sim import MizerSim, params_of
-from pymizer_io.plots.arguments import Subject
+from pymizer_io.model.sim import MizerSim, Subject, params_of
 from pymizer_io.plots.report import markup
 from pymizer_io.plots.report.markup import element, text
 from pymizer_io.saved import saved_by

@@ -15,9 +15,8 @@ import xarray as xr
 from pymizer_io.analysis import get_yield_gear
 from pymizer_io.errors import MissingFunctionError, MizerError, quoted
 from pymizer_io.model.params import MizerParams
-from pymizer_io.model.sim import MizerSim, params_of
+from pymizer_io.model.sim import MizerSim, Subject, params_of
 from pymizer_io.plots import canvas, diet, observed
-from pymizer_io.plots.arguments import Subject
 from pymizer_io.plots.growth import plot_growth_curves
 from pymizer_io.plots.overview import plot
 from pymizer_io.plots.rates import plot_f_mort, plot_feeding_level, plot_pred_mort

@@ -15,10 +15,9 @@ from pymizer_io.compare import Validation, validate
 from pymizer_io.errors import MissingFunctionError, MizerError, MizerNotice, MizerWarning, notice
 from pymizer_io.files import list_objects, read
 from pymizer_io.model.params import MizerParams
-from pymizer_io.model.sim import MizerSim
+from pymizer_io.model.sim import MizerSim, Subject
 from pymizer_io.paths import PathLike, same_file
 from pymizer_io.plots import canvas
-from pymizer_io.plots.arguments import Subject
 from pymizer_io.plots.report import about, markup
 from pymizer_io.plots.report.figures import Gallery
 from pymizer_io.plots.report.markup import element, text
