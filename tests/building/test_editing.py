@@ -206,6 +206,8 @@ def test_mizer_opens_what_is_built_here_and_set_params_changes_nothing(tmp_path)
     params = mz.set_resource(mz.set_ext_mort(params, params.mu_b * 2), resource_level=0.5)
     params = mz.set_beverton_holt(mz.scale_model(params, 0.1), reproduction_level=0.3)
     models = [params, *map(model, ("second_order", "trait", "community", "single", "lengths", "no_gears"))]
+    models.append(mz.add_species(model(), RUFFE | {"w_inf": 1e5, "w_min": 1e-4, "n": 0.7}))
+    models.append(mz.set_params(mz.adjust_size_grid(model("lengths"), 1e-4, 1000)))
     paths = [tmp_path / f"{i}.rds" for i in range(len(models))]
     for each, path in zip(models, paths, strict=True):
         mz.write(each, path)
