@@ -56,9 +56,8 @@ def get_diet(
 
     values = np.empty(shape)
     # Only a model's own functions, or forcing, can make the diet depend on time or on components.
-    in_doubt = bool(dispatch.choices.users or dispatch.forcing) and (
-        instants.over_time or n_other is not None
-    )
+    can_depend = bool(dispatch.choices.users or dispatch.forcing)
+    in_doubt = can_depend and (instants.over_time or n_other is not None)
     for index in range(shape[0]):
         known = instants.at(index)
         start = rates_at_start(dispatch, ["feeding_level"], n=known["n"], n_pp=known["n_pp"])

@@ -96,10 +96,8 @@ def ensemble(
     check_outputs(output, force=True, inputs=inputs, suffixes=(".nc",))
     models = _models(files, name)
     load_functions(functions, r_source)
-    first, table = (
-        next(iter(models.values())),
-        {"encoding": encoding, "separator": separator, "decimal": decimal},
-    )
+    first = next(iter(models.values()))
+    table = {"encoding": encoding, "separator": separator, "decimal": decimal}
     efforts, parameters = varied(
         scan or [], vary, effort_from(effort, first, **table), list(models.values()), table
     )

@@ -133,10 +133,8 @@ def drawing(kind: str, first: Source, second: Source | None) -> Callable[..., An
             f"--compare applies to these kinds of plot: {', '.join(_COMPARABLE)}. Choose with --kind."
         )
     second.check_kind(kind)
-    subjects, names = (
-        (first.subject, second.subject),
-        [each.name or each.file.name for each in (first, second)],
-    )
+    subjects = (first.subject, second.subject)
+    names = [each.name or each.file.name for each in (first, second)]
     if names[0] == names[1]:
         names = [str(first.file), str(second.file)]
     if kind == "relative":

@@ -175,6 +175,6 @@ def _step(method: str, step: MizerSim) -> dict[str, xr.DataArray]:
         f"{method}_n": step.n.isel(time=-1, drop=True),
         f"{method}_n_pp": step.n_pp.isel(time=-1, drop=True),
     }
-    return found | (
-        {f"{method}_n_other": xr.DataArray(others, dims="component_value")} if others.size else {}
-    )
+    if others.size:
+        found[f"{method}_n_other"] = xr.DataArray(others, dims="component_value")
+    return found

@@ -30,9 +30,8 @@ def by_member(effort: Any, gears: Sequence[str]) -> xr.DataArray | None:
             arrays = list(xr.broadcast(*xr.align(*arrays, join="exact")))
         except (TypeError, ValueError) as error:
             raise MizerError(f"effort: the gears' arrays do not fit together ({error}).") from error
-        effort = xr.concat([array.reset_coords(drop=True) for array in arrays], "gear").assign_coords(
-            gear=list(effort)
-        )
+        joined = xr.concat([array.reset_coords(drop=True) for array in arrays], "gear")
+        effort = joined.assign_coords(gear=list(effort))
     elif not isinstance(effort, xr.DataArray) or effort.dims == ("dim_0", "dim_1"):
         return None
     names = {"year": "time"} if "year" in effort.dims and "time" not in effort.dims else {}
@@ -61,9 +60,8 @@ def stand_in(effort: Varied, params: MizerParams) -> Any:
         gears = params.gears
     if "time" not in effort.dims:
         return dict.fromkeys(gears, 0.0)
-    by_time = np.moveaxis(effort.values, 1 + effort.dims.index("time"), 0).reshape(
-        len(effort.labels["time"]), -1
-    )
+    by_time = np.moveaxis(effort.values, 1 + effort.dims.index("time"), 0)
+    by_time = by_time.reshape(len(by_time), -1)
     changes = np.append(True, (by_time[1:] != by_time[:-1]).any(axis=1))
     rows = np.maximum.accumulate(changes * np.arange(len(by_time)))
     return pd.DataFrame(dict.fromkeys(gears, rows), index=pd.Index(effort.labels["time"], name="time"))
@@ -100,9 +98,8 @@ def _unnamed(params: MizerParams) -> Array:
 def _table(varied: Varied, params: MizerParams, index: int) -> Array:
     values = np.moveaxis(varied.values[varied.rows[index]], varied.dims.index("time"), 0)
     table = np.tile(_unnamed(params), (len(values), 1))
-    table[:, varied.places(params, "gear")] = np.where(np.isnan(values), default_effort(), values).reshape(
-        len(values), -1
-    )
+    completed = np.where(np.isnan(values), default_effort(), values)
+    table[:, varied.places(params, "gear")] = completed.reshape(len(values), -1)
     for row in table[((table < 0) | np.isinf(table)).any(axis=1)][:1]:
         effort_by_gear(params, row)  # refuses it
     return table

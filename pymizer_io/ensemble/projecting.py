@@ -71,9 +71,8 @@ def project_ensemble(
         [positions, *([] if effort_array is None else [effort_array]), *arrays.values()]
     )
     wanted, method = outputs_named(outputs), method_name("euler" if method is None else method)
-    if taken := sorted(
-        {*dataset.NOTES, "linecolour", "linetype", *(each.name for each in wanted)} & set(coords)
-    ):
+    own_names = {*dataset.NOTES, "linecolour", "linetype", *(each.name for each in wanted)}
+    if taken := sorted(own_names & set(coords)):
         raise MizerError(f"The results have their own {quoted(taken)}. Rename that dimension or coordinate.")
 
     runnable, functions = _runnable(distinct)

@@ -127,14 +127,13 @@ def inputs_of(job: Job, functions: Iterable[str]) -> dict[str, str]:
 
 
 def _first_member(job: Job) -> Member:
-    errors = []
+    first_error = None
     for index in range(job.size):
         [member] = job.part(index, index + 1)
         if isinstance(member, Member):
             return member
-        errors.append(member)
-        del errors[1:]
-    raise errors[0] if errors else MizerError("The ensemble has no members.")
+        first_error = first_error or member
+    raise first_error or MizerError("The ensemble has no members.")
 
 
 def _count(value: Any, what: str) -> int | None:

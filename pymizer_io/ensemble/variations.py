@@ -131,9 +131,8 @@ def changed(params: MizerParams, parameters: Sequence[Varied], index: int) -> Mi
             slots["species_params"] = table
         else:
             params = build.set_species_params(params, table)
-    if resource := {
-        each.name: float(each.values[each.rows[index]]) for each in parameters if each.name in _RESOURCE
-    }:
+    of_resource = [each for each in parameters if each.name in _RESOURCE]
+    if resource := {each.name: float(each.values[each.rows[index]]) for each in of_resource}:
         params = build.set_resource_params(params, params.raw.resource_params | resource)
     for each in parameters:
         if each.name in _SLOTS:

@@ -126,9 +126,8 @@ def _long_term(series: Array, slack: float) -> tuple[float, float, float, bool]:
         return series[-1], series.min(), series.max(), False
     # A period is rarely a whole number of steps, so its ends are interpolated.
     ends = before + above[before] / (above[before] - above[before + 1])
-    areas = np.append(0.0, np.cumsum(0.5 * (above[:-1] + above[1:])))[before] + 0.5 * above[before] * (
-        ends - before
-    )
+    whole_steps = np.append(0.0, np.cumsum(0.5 * (above[:-1] + above[1:])))
+    areas = whole_steps[before] + 0.5 * above[before] * (ends - before)
     means = series.mean() + np.diff(areas) / np.diff(ends)
     last = series[before[-2] : before[-1] + 2]
     return means[-1], last.min(), last.max(), bool(abs(means[-1] - means[-2]) <= slack)

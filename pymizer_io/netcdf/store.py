@@ -129,9 +129,8 @@ class Source:
         self._bytes += size * (1 if variable.dtype == "S1" else 8)
         limits.check("decompressed_size", self._bytes, "its variables hold at least")
         if is_text:
-            self._strings += size // (
-                max(variable.shape[-1], 1) if variable.dtype == "S1" and variable.ndim else 1
-            )
+            width = max(variable.shape[-1], 1) if variable.dtype == "S1" and variable.ndim else 1
+            self._strings += size // width
             limits.check("value_count", self._strings, "it holds at least")
             return _texts(variable)
         # Values are masked only where the file asks for it: NetCDF's default fill is a possible abundance.

@@ -61,10 +61,8 @@ class Writer:
                 self.integers(codes.NULL)
             case r.Symbol():
                 self._symbol(value.name)
-            case r.Vector(compact=r.Altrep() as compact) if self._version > 2 and altrep.is_current(
-                compact, value
-            ):
-                return self._altrep(compact, value)
+            case r.Vector(compact=r.Altrep() as form) if self._version > 2 and altrep.is_current(form, value):
+                return self._altrep(form, value)
             case r.Pairlist():
                 return self._pairlist(value)
             case r.Closure():

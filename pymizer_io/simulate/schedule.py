@@ -107,8 +107,7 @@ def _resampled(
     if missed.any():
         warn(
             f"The effort changes at {rows[missed][0]:g}, between two saved times. As in mizer, effort is "
-            "read "
-            "only at saved times: leave out t_max and t_save, or choose a t_save that meets every row."
+            "read only at saved times: leave out t_max and t_save, or choose a t_save that meets every row."
         )
     return times, efforts[taken]
 
@@ -131,8 +130,8 @@ def _in_whole_steps(times: Array, efforts: Array, dt: float) -> Schedule:
         first = int(np.argmax(off))
         warn(
             f"The saved times are not whole steps of dt = {dt:g} apart: the state saved for "
-            f"{times[first]:.10g} "
-            f"is that of {schedule.starts[first]:.10g}. Choose a dt that divides the saved intervals."
+            f"{times[first]:.10g} is that of {schedule.starts[first]:.10g}. "
+            "Choose a dt that divides the saved intervals."
         )
     return schedule
 
