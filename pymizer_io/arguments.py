@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from pymizer_io.errors import MizerError, quoted
 
@@ -14,6 +15,26 @@ def is_na(value: Any) -> bool:
     if value is None or value is pd.NA or value is pd.NaT:
         return True
     return isinstance(value, float | complex | np.inexact) and bool(value != value)
+
+
+def numbers(value: Any, what: str, dtype: type = float) -> NDArray[Any]:
+    """`value` as a numpy array of numbers, or a refusal that names `what`."""
+    try:
+        if value is None or isinstance(value, str | bytes):
+            raise TypeError(f"got {value!r}")
+        if isinstance(value, np.ma.MaskedArray) and dtype is float:
+            return np.ma.filled(value.astype(float), np.nan)  # or fill values would pass for numbers
+        return np.asarray(value, dtype=dtype)
+    except (TypeError, ValueError, OverflowError) as error:
+        raise MizerError(f"{what} must hold numbers ({error}).") from error
+
+
+def number(value: Any, what: str, *, positive: bool = False) -> float:
+    """`value` as one finite float, or a refusal that names `what`."""
+    array = numbers(value, what)
+    if array.size != 1 or not np.isfinite(array).all() or (positive and array.item() <= 0):
+        raise MizerError(f"{what} must be one {'positive' if positive else 'finite'} number, not {value!r}.")
+    return float(array.item())
 
 
 def flag(value: Any, what: str) -> bool:

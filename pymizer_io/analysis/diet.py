@@ -11,10 +11,9 @@ from pymizer_engine.kernels import FullKernel
 from pymizer_engine.model import Array
 from pymizer_engine.rates import Known
 from pymizer_io.analysis.subjects import labelled, rates_at_start
-from pymizer_io.arguments import flag
+from pymizer_io.arguments import flag, number
 from pymizer_io.errors import MizerError, warn
 from pymizer_io.limits import check_run_memory
-from pymizer_io.model.axes import number
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.model.sim import Subject, params_of
 from pymizer_io.simulate.arrays import engine_model

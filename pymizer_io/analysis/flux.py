@@ -8,9 +8,8 @@ from pymizer_engine import flux
 from pymizer_engine.model import Array, BySpecies, Model
 from pymizer_engine.rates import Known
 from pymizer_io.analysis.subjects import labelled, rates_at_start
-from pymizer_io.arguments import flag
+from pymizer_io.arguments import flag, number
 from pymizer_io.errors import MizerError
-from pymizer_io.model.axes import number
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.model.sim import Subject
 from pymizer_io.simulate.arrays import species_column

@@ -11,9 +11,8 @@ from pymizer_engine import ageing
 from pymizer_engine.model import BySpecies
 from pymizer_io.analysis.selection import species_mask
 from pymizer_io.analysis.subjects import labelled, latest_params, rates_at_start
-from pymizer_io.arguments import flag
+from pymizer_io.arguments import flag, number, numbers
 from pymizer_io.errors import MizerError, quoted, warn
-from pymizer_io.model.axes import number, numbers
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.model.sim import Subject
 from pymizer_io.simulate.arrays import species_column

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from pymizer_engine.model import BySpecies
 from pymizer_io.analysis.lengths import length_weight, weight_of
+from pymizer_io.arguments import numbers
 from pymizer_io.errors import MizerError
-from pymizer_io.model.axes import numbers
 from pymizer_io.model.params import MizerParams, require_params
 
 

@@ -15,11 +15,11 @@ from pymizer_engine.model import BySpecies
 from pymizer_io.analysis import get_biomass, get_n
 from pymizer_io.analysis.selection import species_mask
 from pymizer_io.analysis.subjects import rates_at_start
+from pymizer_io.arguments import number
 from pymizer_io.build import set_beverton_holt
 from pymizer_io.calibrate.single_species import named
 from pymizer_io.edit import scale_model
 from pymizer_io.errors import MizerError, notice, warn
-from pymizer_io.model.axes import number
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.simulate.arrays import species_column
 from pymizer_io.simulate.dispatch import Dispatch

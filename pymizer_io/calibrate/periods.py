@@ -9,9 +9,9 @@ import numpy as np
 from pymizer_engine.model import Array, State
 from pymizer_engine.projection import Schedule
 from pymizer_engine.rates import Known
+from pymizer_io.arguments import number
 from pymizer_io.errors import MizerError
 from pymizer_io.limits import check_run_memory
-from pymizer_io.model.axes import number
 from pymizer_io.model.slots import STOCK_RATES_FUNCS
 from pymizer_io.simulate import backends
 from pymizer_io.simulate.arrays import species_column

@@ -7,13 +7,12 @@ import numpy as np
 
 from pymizer_engine.model import BySpecies, State
 from pymizer_io.analysis.subjects import rates_at_start
-from pymizer_io.arguments import flag, one_of
+from pymizer_io.arguments import flag, number, one_of
 from pymizer_io.build import set_beverton_holt, set_resource
 from pymizer_io.calibrate.distance import distance_max_rel_rdi, distance_ss_log_n, gauge_of
 from pymizer_io.calibrate.periods import Periods
 from pymizer_io.errors import MizerError, notice, warn
 from pymizer_io.limits import check_run_memory
-from pymizer_io.model.axes import number
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.model.sim import MizerSim, params_of
 from pymizer_io.simulate.arrays import species_column

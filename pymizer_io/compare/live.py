@@ -11,12 +11,13 @@ from pymizer_engine.projection import Schedule
 from pymizer_engine.rates import CHAIN
 from pymizer_engine.stepping import METHODS
 from pymizer_io import rds, saved
+from pymizer_io.arguments import number
 from pymizer_io.compare.measure import flattened
 from pymizer_io.compare.recorded import SUMMARIES
 from pymizer_io.compare.records import Record
 from pymizer_io.errors import MissingFunctionError, MizerError, quoted, warn
 from pymizer_io.model import MizerParams, MizerSim
-from pymizer_io.model.axes import Axes, number
+from pymizer_io.model.axes import Axes
 from pymizer_io.model.sim import require_sim
 from pymizer_io.r import values
 from pymizer_io.r.session import Live

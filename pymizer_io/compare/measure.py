@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from pymizer_engine.model import Array
+from pymizer_io.arguments import number
 from pymizer_io.compare.results import Check
 from pymizer_io.errors import MizerError
-from pymizer_io.model.axes import Axes, number
+from pymizer_io.model.axes import Axes
 
 TOLERANCE = 1e-8
 _UNDERFLOW = 1e-290  # a dying species' density loses its digits below this

@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from pymizer_engine.stepping import METHODS
+from pymizer_io.arguments import number
 from pymizer_io.compare import accounts, inference
 from pymizer_io.compare.measure import merged, relative
 from pymizer_io.compare.replay import Outcome, Replay, Stepping
 from pymizer_io.compare.results import Check
 from pymizer_io.errors import MizerError
-from pymizer_io.model.axes import number
 from pymizer_io.model.sim import MizerSim
 from pymizer_io.simulate.dispatch import Dispatch
 from pymizer_io.simulate.schedule import method_name

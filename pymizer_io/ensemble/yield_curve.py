@@ -7,9 +7,9 @@ import numpy as np
 import xarray as xr
 
 from pymizer_engine.model import Array
+from pymizer_io.arguments import number, numbers
 from pymizer_io.ensemble.projecting import project_ensemble
 from pymizer_io.errors import MizerError, notice, quoted, suggestion, warn
-from pymizer_io.model.axes import number, numbers
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.simulate.effort import effort_by_gear
 

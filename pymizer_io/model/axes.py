@@ -9,6 +9,7 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
+from pymizer_io.arguments import number, numbers  # noqa: F401
 from pymizer_io.errors import MizerError, quoted, suggestion
 
 _NAMED = ("species", "predator", "prey", "gear")
@@ -85,23 +86,3 @@ def _positions(given: tuple[str, ...], wanted: tuple[str, ...], dim: str, what: 
     if absent := [name for name in wanted if name not in given]:
         raise MizerError(f"{what}: there is no value for {dim} {quoted(absent)}. Give each one once.")
     return [given.index(name) for name in wanted]
-
-
-def numbers(value: Any, what: str, dtype: type = float) -> NDArray[Any]:
-    """`value` as a numpy array of numbers, or a refusal that names `what`."""
-    try:
-        if value is None or isinstance(value, str | bytes):
-            raise TypeError(f"got {value!r}")
-        if isinstance(value, np.ma.MaskedArray) and dtype is float:
-            return np.ma.filled(value.astype(float), np.nan)  # or fill values would pass for numbers
-        return np.asarray(value, dtype=dtype)
-    except (TypeError, ValueError, OverflowError) as error:
-        raise MizerError(f"{what} must hold numbers ({error}).") from error
-
-
-def number(value: Any, what: str, *, positive: bool = False) -> float:
-    """`value` as one finite float, or a refusal that names `what`."""
-    array = numbers(value, what)
-    if array.size != 1 or not np.isfinite(array).all() or (positive and array.item() <= 0):
-        raise MizerError(f"{what} must be one {'positive' if positive else 'finite'} number, not {value!r}.")
-    return float(array.item())

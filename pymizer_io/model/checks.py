@@ -7,8 +7,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pymizer_io.arguments import number, numbers
 from pymizer_io.errors import MizerError, quoted
-from pymizer_io.model.axes import Axes, number, numbers
+from pymizer_io.model.axes import Axes
 from pymizer_io.model.slots import FLUX_SCHEMES, STOCK_RATES_FUNCS, Slot
 from pymizer_io.model.values import detached, sealed
 

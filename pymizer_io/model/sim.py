@@ -8,8 +8,9 @@ import numpy as np
 import xarray as xr
 from numpy.typing import NDArray
 
+from pymizer_io.arguments import numbers
 from pymizer_io.errors import MizerError, quoted, suggestion
-from pymizer_io.model.axes import Axes, numbers
+from pymizer_io.model.axes import Axes
 from pymizer_io.model.checks import checked
 from pymizer_io.model.params import Immutable, MizerParams, Raw, require_params
 from pymizer_io.model.show import describe_sim, html_of

@@ -8,8 +8,8 @@ import numpy as np
 import xarray as xr
 
 from pymizer_io.analysis.selection import species_indices
+from pymizer_io.arguments import number, numbers
 from pymizer_io.errors import MizerError, suggestion, warn
-from pymizer_io.model.axes import number, numbers
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.sim import MizerSim, Subject
 

@@ -5,8 +5,8 @@ from typing import Any
 
 import xarray as xr
 
+from pymizer_io.arguments import number
 from pymizer_io.errors import MizerError, quoted, suggestion, warn
-from pymizer_io.model.axes import number
 from pymizer_io.model.sim import params_of
 from pymizer_io.plots import canvas
 from pymizer_io.plots.arguments import Limits, at_time, log_axes, range_of

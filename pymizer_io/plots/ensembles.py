@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from pymizer_io.arguments import numbers
 from pymizer_io.errors import MizerError, quoted, warn
-from pymizer_io.model.axes import numbers
 from pymizer_io.model.sim import Subject, params_of
 from pymizer_io.plots import canvas
 from pymizer_io.plots.arguments import Limits, log_axes, range_of, variable_of

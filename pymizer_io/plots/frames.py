@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
+from pymizer_io.arguments import number, numbers
 from pymizer_io.errors import MizerError, suggestion
-from pymizer_io.model.axes import number, numbers
 from pymizer_io.model.sim import Subject
 from pymizer_io.plots import canvas
 from pymizer_io.plots.arguments import Limits, range_of

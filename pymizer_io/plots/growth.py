@@ -9,8 +9,8 @@ import pandas as pd
 from pymizer_io.analysis import age_mat_vb, get_growth_curves
 from pymizer_io.analysis.lengths import length_weight, weight_of
 from pymizer_io.analysis.subjects import latest_params
+from pymizer_io.arguments import numbers
 from pymizer_io.errors import MizerError
-from pymizer_io.model.axes import numbers
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.sim import Subject
 from pymizer_io.plots import canvas

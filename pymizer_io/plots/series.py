@@ -6,7 +6,7 @@ from typing import Any
 import xarray as xr
 
 from pymizer_io.analysis import get_biomass, get_yield, get_yield_gear, valid_gears_arg
-from pymizer_io.model.axes import number
+from pymizer_io.arguments import number
 from pymizer_io.model.sim import MizerSim, require_sim
 from pymizer_io.plots.arguments import Limits, log_axes, range_of
 from pymizer_io.plots.canvas import Axis

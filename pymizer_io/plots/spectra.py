@@ -7,8 +7,8 @@ import numpy as np
 
 from pymizer_engine.model import Array
 from pymizer_io.analysis import valid_species_arg
+from pymizer_io.arguments import number
 from pymizer_io.errors import MizerError
-from pymizer_io.model.axes import number
 from pymizer_io.model.sim import MizerSim, Subject, params_of, time_indices
 from pymizer_io.plots.arguments import UNLIMITED, Limits, log_axes, range_of, times_shown
 from pymizer_io.plots.canvas import Axis

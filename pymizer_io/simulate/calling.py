@@ -10,8 +10,8 @@ import numpy as np
 from pymizer_engine.model import Array
 from pymizer_engine.projection import NonFiniteError, require_finite
 from pymizer_engine.rates import CHAIN, Known
+from pymizer_io.arguments import numbers
 from pymizer_io.errors import MizerError, quoted
-from pymizer_io.model.axes import numbers
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.values import unlabelled
 from pymizer_io.simulate import registry

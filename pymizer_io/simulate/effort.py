@@ -10,8 +10,8 @@ import pandas as pd
 import xarray as xr
 
 from pymizer_engine.model import Array, ByGear
+from pymizer_io.arguments import numbers
 from pymizer_io.errors import MizerError, notice, quoted, suggestion
-from pymizer_io.model.axes import numbers
 from pymizer_io.model.edition import default_effort
 from pymizer_io.model.params import MizerParams
 from pymizer_io.tables.effort import read_effort

@@ -10,9 +10,9 @@ import xarray as xr
 
 from pymizer_engine.model import Array
 from pymizer_engine.rates import CHAIN, Known
+from pymizer_io.arguments import number, numbers
 from pymizer_io.errors import MizerError, quoted
 from pymizer_io.limits import check_run_memory
-from pymizer_io.model.axes import number, numbers
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.sim import MizerSim, params_of, time_indices
 from pymizer_io.simulate.dispatch import Dispatch, rates_in

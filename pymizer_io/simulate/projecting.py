@@ -9,8 +9,8 @@ import numpy as np
 
 from pymizer_engine.compiled.saves import Saves
 from pymizer_engine.projection import Schedule
+from pymizer_io.arguments import number
 from pymizer_io.errors import MizerError, warn
-from pymizer_io.model.axes import number
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.sim import MizerSim, params_of, subject_by_any_name
 from pymizer_io.simulate import backends, registry

@@ -7,9 +7,9 @@ import numpy as np
 from pymizer_engine.model import Array
 from pymizer_engine.projection import Schedule
 from pymizer_engine.stepping import METHODS
+from pymizer_io.arguments import number
 from pymizer_io.errors import MizerError, suggestion, warn
 from pymizer_io.limits import check_run_memory
-from pymizer_io.model.axes import number
 from pymizer_io.model.params import MizerParams
 from pymizer_io.simulate.effort import effort_by_gear, effort_table, varies_in_time
 

@@ -4,8 +4,8 @@ from functools import partial
 from typing import Any
 
 from pymizer_engine.projection import advance
+from pymizer_io.arguments import number
 from pymizer_io.errors import MizerError
-from pymizer_io.model.axes import number
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.model.slots import SIM_SLOTS
 from pymizer_io.simulate.components import labelled_like

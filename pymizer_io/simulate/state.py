@@ -5,8 +5,8 @@ from typing import Any
 
 from pymizer_engine.model import State
 from pymizer_engine.rates import Known
+from pymizer_io.arguments import number
 from pymizer_io.errors import MizerError, quoted
-from pymizer_io.model.axes import number
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.sim import MizerSim
 from pymizer_io.simulate.effort import effort_by_gear

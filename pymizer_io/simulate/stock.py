@@ -15,8 +15,8 @@ import pandas as pd
 from pymizer_engine import mortality, resource
 from pymizer_engine.rates import CHAIN, Known
 from pymizer_engine.reproduction import DENSITY_DEPENDENCE
+from pymizer_io.arguments import number, numbers
 from pymizer_io.errors import MizerError, quoted
-from pymizer_io.model.axes import number, numbers
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.model.values import unlabelled
 from pymizer_io.simulate.arrays import engine_model

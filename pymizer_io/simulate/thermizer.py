@@ -15,8 +15,8 @@ from pymizer_engine import encounter, growth, mortality
 from pymizer_engine.forcing import SLACK, BoundsClock, Clock, LabelClock, Plankton, Thermal
 from pymizer_engine.model import Array, Model
 from pymizer_engine.rates import Known, Rule
+from pymizer_io.arguments import number, numbers
 from pymizer_io.errors import MizerError, notice, warn
-from pymizer_io.model.axes import number, numbers
 from pymizer_io.model.params import MizerParams
 from pymizer_io.simulate.arrays import species_column
 from pymizer_io.simulate.forcing import Forcing
