@@ -12,6 +12,7 @@ from pymizer_engine.rates import Known
 from pymizer_io.arguments import number
 from pymizer_io.errors import MizerError
 from pymizer_io.limits import check_run_memory
+from pymizer_io.model.axes import to_15_digits
 from pymizer_io.model.slots import STOCK_RATES_FUNCS
 from pymizer_io.simulate import backends
 from pymizer_io.simulate.arrays import species_column
@@ -52,7 +53,7 @@ class Periods:
 
     def times(self, done: int) -> Array:
         """The start, and the end of each period that is done, with the 15 digits of R's labels."""
-        return np.array([float(f"{index * self.years:.15g}") for index in range(done + 1)])
+        return to_15_digits(index * self.years for index in range(done + 1))
 
     def run(
         self, dispatch: Dispatch, backend: str, all_rates: bool

@@ -19,6 +19,7 @@ from pymizer_io.simulate.arrays import species_column
 from pymizer_io.simulate.dispatch import Dispatch
 from pymizer_io.simulate.effort import effort_by_gear, varies_in_time
 from pymizer_io.simulate.progress import progress_bar as shown_progress
+from pymizer_io.simulate.schedule import DEFAULT_DT
 from pymizer_io.simulate.state import state_of
 
 _EXTINCT = 1e-20  # recruits a year
@@ -99,7 +100,7 @@ def project_to_steady(
 def _step(dispatch: Dispatch, dt: float | None) -> float:
     """As in `project`: 0.1 by default, or the step that meets every record of attached forcing."""
     if dt is None:
-        return dispatch.forcing.defaults(None, None).get("dt", 0.1) if dispatch.forcing else 0.1
+        return (dispatch.forcing.defaults() if dispatch.forcing else {}).get("dt", DEFAULT_DT)
     return number(dt, "dt", positive=True)
 
 

@@ -10,6 +10,7 @@ import xarray as xr
 from pymizer_io.cli.inputs import read_table, table_file
 from pymizer_io.errors import MizerError
 from pymizer_io.limits import check_run_memory
+from pymizer_io.model.axes import to_15_digits
 from pymizer_io.model.params import MizerParams
 from pymizer_io.netcdf.layout import is_netcdf
 from pymizer_io.netcdf.opening import open_results
@@ -63,9 +64,7 @@ def _scanned(text: str) -> tuple[str, xr.DataArray]:
         if ":" in typed:
             first, last, count = typed.split(":")
             check_run_memory(8.0 * int(count), f"--scan {text}")
-            values = np.array(
-                [float(f"{x:.15g}") for x in np.linspace(float(first), float(last), int(count))]
-            )
+            values = to_15_digits(np.linspace(float(first), float(last), int(count)))
         else:
             values = np.array([float(value) for value in typed.split(",")])
         if not (title and values.size and np.isfinite(values).all()):

@@ -17,12 +17,12 @@ from pymizer_io.compare.recorded import SUMMARIES
 from pymizer_io.compare.records import Record
 from pymizer_io.errors import MissingFunctionError, MizerError, quoted, warn
 from pymizer_io.model import MizerParams, MizerSim
-from pymizer_io.model.axes import Axes
+from pymizer_io.model.axes import Axes, to_15_digits
 from pymizer_io.model.sim import require_sim
 from pymizer_io.r import values
 from pymizer_io.r.session import Live
 from pymizer_io.simulate.dispatch import Dispatch
-from pymizer_io.simulate.schedule import method_name, schedule_of, step_times
+from pymizer_io.simulate.schedule import DEFAULT_DT, method_name, schedule_of, step_times
 
 _YEARS = (10.0, 3.0, 1.0)  # the first that the model's forcing covers
 _VAN_LEER_STEPS = 20
@@ -40,7 +40,7 @@ def ask_mizer(
     versions, params = values.versions(), dispatch.params
     recorded = subject.raw.sim_params if isinstance(subject, MizerSim) else {}
     method = method_name(method or recorded.get("method") or "euler")
-    dt = number(recorded.get("dt", 0.1) if dt is None else dt, "dt", positive=True)
+    dt = number(recorded.get("dt", DEFAULT_DT) if dt is None else dt, "dt", positive=True)
     offered = [name for name in np.atleast_1d(values.helper("methods_offered")) if name in METHODS]
     if method not in offered:
         raise MizerError(f'mizer {versions["mizer"]} has no method "{method}". Choose {quoted(offered)}.')
@@ -122,7 +122,7 @@ def _schedule(
             bytes_per_save=params.raw.initial_n.nbytes,
         )
         times, effort = whole.times.copy(), whole.effort
-        times[-1] = float(f"{start + steps * dt:.15g}")
+        times[-1:] = to_15_digits([start + steps * dt])
         if isinstance(subject, MizerSim):
             rows = np.searchsorted(subject.raw.time, times + 1e-6 * dt, side="right") - 1
             effort = subject.raw.effort[rows]

@@ -14,10 +14,9 @@ from pymizer_io.compare.results import Check
 from pymizer_io.errors import MizerError
 from pymizer_io.model.sim import MizerSim
 from pymizer_io.simulate.dispatch import Dispatch
-from pymizer_io.simulate.schedule import method_name
+from pymizer_io.simulate.schedule import DEFAULT_DT, method_name
 from pymizer_io.simulate.state import state_of
 
-DEFAULT_DT = 0.1
 _MOST_VAIN_SEARCHES = 2
 _SLIGHT = 1e-5
 

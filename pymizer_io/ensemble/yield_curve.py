@@ -10,6 +10,7 @@ from pymizer_engine.model import Array
 from pymizer_io.arguments import number, numbers
 from pymizer_io.ensemble.projecting import project_ensemble
 from pymizer_io.errors import MizerError, notice, quoted, suggestion, warn
+from pymizer_io.model.axes import to_15_digits
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.simulate.effort import effort_by_gear
 
@@ -82,7 +83,7 @@ def _mortalities(f_range: Any, f_min: Any, f_max: Any, no_steps: Any) -> Array:
         low, high = number(f_min, "f_min"), number(f_max, "f_max")
         if not (isinstance(no_steps, Integral) and 2 <= int(no_steps) <= 1e6 and low < high):
             raise MizerError("f_max must be above f_min, and no_steps a whole number from 2 to a million.")
-        f_range = [float(f"{f:.15g}") for f in np.linspace(low, high, int(no_steps))]  # 0.9, not 0.8999...
+        f_range = to_15_digits(np.linspace(low, high, int(no_steps)))
     f = numbers(f_range, "f_range")
     if f.ndim != 1 or not f.size or not (np.isfinite(f) & (f >= 0)).all():
         raise MizerError(

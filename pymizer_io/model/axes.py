@@ -1,6 +1,6 @@
 """The labelled axes of a model: putting labels on arrays, and matching labelled input to them."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -86,3 +86,13 @@ def _positions(given: tuple[str, ...], wanted: tuple[str, ...], dim: str, what: 
     if absent := [name for name in wanted if name not in given]:
         raise MizerError(f"{what}: there is no value for {dim} {quoted(absent)}. Give each one once.")
     return [given.index(name) for name in wanted]
+
+
+def to_15_digits(values: Iterable[float]) -> NDArray[np.float64]:
+    """Numbers as R holds them in labels, which is also what makes 3 * 0.1 read as 0.3."""
+    return np.array([float(f"{value:.15g}") for value in values])
+
+
+def egg_bins(w: NDArray[np.float64], w_min: NDArray[np.float64]) -> NDArray[np.intp]:
+    """The bin that holds each egg size, counted from 1."""
+    return np.maximum(np.searchsorted(w, w_min, side="right"), 1)

@@ -5,6 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from pymizer_io.model.axes import egg_bins
+
 
 def derived_slots(values: Mapping[str, Any]) -> dict[str, Any]:
     """w_min_idx and ft_mask as they follow from w_min and w_max, where the table gives those."""
@@ -15,7 +17,7 @@ def derived_slots(values: Mapping[str, Any]) -> dict[str, Any]:
         if name in table and table[name].dtype in (np.float64, np.int64) and not table[name].hasnans
     }
     if "w_min" in sizes:
-        derived["w_min_idx"] = np.maximum(np.searchsorted(values["w"], sizes["w_min"], side="right"), 1)
+        derived["w_min_idx"] = egg_bins(values["w"], sizes["w_min"])
     if "w_max" in sizes:
         derived["ft_mask"] = values["w_full"] < sizes["w_max"][:, None]
     return derived

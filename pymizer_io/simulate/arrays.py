@@ -8,6 +8,7 @@ import pandas as pd
 from pymizer_engine.kernels import FullKernel, Kernels, RatioKernels
 from pymizer_engine.model import Array, Model
 from pymizer_io.errors import MizerError
+from pymizer_io.model.axes import egg_bins
 from pymizer_io.model.params import MizerParams
 
 
@@ -103,7 +104,7 @@ def _model(params: MizerParams) -> Model:
         dw=raw.dw,
         w_full=raw.w_full,
         dw_full=raw.dw_full,
-        egg_bin=np.maximum(np.searchsorted(raw.w, w_min, side="right") - 1, 0),
+        egg_bin=egg_bins(raw.w, w_min) - 1,
         w_max=w_max,
         kernels=_kernels(params),
         interaction=raw.interaction,

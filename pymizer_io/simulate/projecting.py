@@ -20,7 +20,7 @@ from pymizer_io.simulate.dispatch import Dispatch
 from pymizer_io.simulate.effort import varies_in_time
 from pymizer_io.simulate.progress import progress_bar as shown_progress
 from pymizer_io.simulate.runs import get_params
-from pymizer_io.simulate.schedule import method_name, schedule_of
+from pymizer_io.simulate.schedule import DEFAULT_DT, method_name, schedule_of
 from pymizer_io.simulate.state import state_of
 
 Callback = Callable[..., object]
@@ -135,7 +135,7 @@ def planned(
 ) -> Schedule:
     """The schedule for `project`'s arguments. The forcing of `timing` gives defaults, and must cover it."""
     defaults = timing.forcing.defaults(t_start, dt) if timing.forcing else {}
-    dt = defaults.get("dt", 0.1) if dt is None else dt
+    dt = defaults.get("dt", DEFAULT_DT) if dt is None else dt
     if not varies_in_time(effort):
         t_start = timing.first_time if t_start is None else t_start
         t_max = defaults.get("t_max") if t_max is None else t_max

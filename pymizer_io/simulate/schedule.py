@@ -10,9 +10,11 @@ from pymizer_engine.stepping import METHODS
 from pymizer_io.arguments import number
 from pymizer_io.errors import MizerError, suggestion, warn
 from pymizer_io.limits import check_run_memory
+from pymizer_io.model.axes import to_15_digits
 from pymizer_io.model.params import MizerParams
 from pymizer_io.simulate.effort import effort_by_gear, effort_table, varies_in_time
 
+DEFAULT_DT = 0.1
 _OTHER_SPELLINGS = {"predictor-corrector": "predictor_corrector", "second_order": "tr_bdf2"}
 _MOST_STEPS = 1e12
 
@@ -28,7 +30,7 @@ def schedule_of(
     params: MizerParams,
     effort: Any = None,
     t_max: float | None = None,
-    dt: float = 0.1,
+    dt: float = DEFAULT_DT,
     t_save: float | None = None,
     t_start: float | None = None,
     *,
@@ -113,8 +115,7 @@ def _resampled(
 
 
 def _in_whole_steps(times: Array, efforts: Array, dt: float) -> Schedule:
-    # R holds times as labels of 15 digits, which is also what makes 3 * 0.1 read as 0.3.
-    times = np.array([float(f"{time:.15g}") for time in times.tolist()])
+    times = to_15_digits(times.tolist())
     length = times[-1] - times[0]
     if length / dt > _MOST_STEPS:
         raise MizerError(
