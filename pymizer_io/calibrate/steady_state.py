@@ -18,7 +18,7 @@ from pymizer_io.model.sim import MizerSim, params_of
 from pymizer_io.simulate.arrays import species_column
 from pymizer_io.simulate.dispatch import Dispatch
 from pymizer_io.simulate.effort import effort_by_gear, varies_in_time
-from pymizer_io.simulate.progress import progress_bar as shown_progress
+from pymizer_io.simulate.progress import shown_progress
 from pymizer_io.simulate.schedule import DEFAULT_DT
 from pymizer_io.simulate.state import state_of
 

@@ -1,7 +1,5 @@
 """`pymizer-io build`."""
 
-import sys
-from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -12,7 +10,7 @@ from pymizer_io.cli import options
 from pymizer_io.cli.description import described, print_description
 from pymizer_io.cli.inputs import effort_file, effort_from, load_functions, read_table, table_file
 from pymizer_io.cli.outfiles import MODEL_SUFFIXES, check_outputs
-from pymizer_io.cli.output import print_json, tell
+from pymizer_io.cli.output import print_json, prints_on_stderr, tell
 from pymizer_io.cli.results import Outputs
 from pymizer_io.errors import MizerError
 
@@ -93,7 +91,7 @@ def build(
         "p": p,
         "z0pre": z0pre,
     }
-    with redirect_stdout(sys.stderr):  # a user's function may print
+    with prints_on_stderr():
         params = mz.new_multispecies_params(table, **{k: v for k, v in arguments.items() if v is not None})
         params = mz.steady(params) if steady else params
     outputs.write(params)

@@ -1,7 +1,5 @@
 """`pymizer-io ensemble`."""
 
-import sys
-from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,7 +9,7 @@ import pymizer_io as mz
 from pymizer_io.cli import options
 from pymizer_io.cli.inputs import effort_file, effort_from, load_functions, table_file
 from pymizer_io.cli.outfiles import check_outputs
-from pymizer_io.cli.output import print_json, print_table, tell
+from pymizer_io.cli.output import print_json, print_table, prints_on_stderr, tell
 from pymizer_io.errors import MizerError
 
 _MEMBERS, _WHERE = "The members", "Where they run"
@@ -101,7 +99,7 @@ def ensemble(
     efforts, parameters = varied(
         scan or [], vary, effort_from(effort, first, **table), list(models.values()), table
     )
-    with connected(scheduler) as client, redirect_stdout(sys.stderr):  # a user's function may print
+    with connected(scheduler) as client, prints_on_stderr():
         result = mz.project_ensemble(
             models if len(models) > 1 else first,
             *(efforts, t_max, dt, t_save, t_start),

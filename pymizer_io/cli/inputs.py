@@ -4,7 +4,6 @@ import re
 import sys
 import traceback
 from collections.abc import Callable, Iterable, Sequence
-from contextlib import redirect_stdout
 from importlib.util import find_spec
 from inspect import isfunction
 from pathlib import Path
@@ -12,6 +11,7 @@ from types import ModuleType
 from typing import Any
 
 import pymizer_io as mz
+from pymizer_io.cli.output import prints_on_stderr
 from pymizer_io.errors import MizerError, notice
 
 _PART = "::"
@@ -20,7 +20,7 @@ _ASSIGNMENT = re.compile(r"\s*([^=]+?)\s*=([^=,]*)(?:,|$)")
 
 def load_functions(functions: Iterable[Path] | None, r_source: Iterable[Path] | None = None) -> None:
     """Register the functions of each `--r-source` and `--functions` file; a Python port outranks its R."""
-    with redirect_stdout(sys.stderr):  # what a script prints is not the command's result
+    with prints_on_stderr():
         for path in r_source or ():
             mz.r.source(path)
         for path in functions or ():

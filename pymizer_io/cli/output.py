@@ -3,7 +3,9 @@
 import json
 import math
 import re
+import sys
 from collections.abc import Iterable, Mapping, Sequence
+from contextlib import AbstractContextManager, redirect_stdout
 from typing import Any
 
 from rich import box
@@ -87,3 +89,8 @@ def _strict(value: Any) -> Any:
     if isinstance(value, float) and not math.isfinite(value):
         return None if math.isnan(value) else "Inf" if value > 0 else "-Inf"
     return value
+
+
+def prints_on_stderr() -> AbstractContextManager[object]:
+    """For while a user's own code runs: what it prints is not the command's result."""
+    return redirect_stdout(sys.stderr)

@@ -1,7 +1,5 @@
 """`pymizer-io run`."""
 
-import sys
-from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -11,7 +9,7 @@ import pymizer_io as mz
 from pymizer_io.cli import options
 from pymizer_io.cli.forcing import Forcing, with_options
 from pymizer_io.cli.inputs import effort_file, effort_from, load_functions
-from pymizer_io.cli.output import print_json, print_table
+from pymizer_io.cli.output import print_json, print_table, prints_on_stderr
 from pymizer_io.cli.results import Outputs
 from pymizer_io.errors import notice
 
@@ -58,7 +56,7 @@ def run(
     subject = mz.read(file, name=name)
     load_functions(functions, r_source)
     efforts = effort_from(effort, subject, encoding=encoding, separator=separator, decimal=decimal)
-    with redirect_stdout(sys.stderr):  # a user's function may print
+    with prints_on_stderr():
         subject = ocean.apply(subject, effort=efforts, dt=dt, t_start=t_start, method=method, backend=backend)
         is_run = isinstance(subject, mz.MizerSim)
         outputs.rehearse(subject.params if is_run else subject)

@@ -1,7 +1,5 @@
 """`pymizer-io validate`."""
 
-import sys
-from contextlib import redirect_stdout
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -65,7 +63,7 @@ def validate(
             "--port compares one function and no run. Give it with --r-source and --functions alone."
         )
     load_functions(functions, r_source)
-    with redirect_stdout(sys.stderr):  # what a model's functions print is not the result
+    with output.prints_on_stderr():
         if port is not None:
             result = mz.validate_port(file, port, tolerance=tolerance, name=name)
         else:

@@ -16,6 +16,7 @@ from pymizer_io.ensemble.outputs import Output
 from pymizer_io.ensemble.store import Results
 from pymizer_io.errors import MizerError
 from pymizer_io.netcdf.layout import LIBRARY_LOCK, local
+from pymizer_io.netcdf.opening import open_results
 
 _INPUTS = "pymizer_io_inputs"
 NOTES = {
@@ -125,16 +126,10 @@ def _slabs(start: int, stop: int, shape: tuple[int, ...]) -> Iterator[tuple[slic
         at += count
 
 
-def opened(path: Path) -> xr.Dataset:
-    """The file's results, read only as they are used."""
-    with LIBRARY_LOCK:
-        return xr.open_dataset(local(path), engine="netcdf4", decode_timedelta=False)
-
-
 def recorded_inputs(path: Path) -> dict[str, str] | None:
     """The digests of the inputs that made a file, or None if it holds no ensemble."""
     try:
-        with opened(path) as dataset:
+        with open_results(path) as dataset:
             return dict(json.loads(dataset.attrs[_INPUTS]))
     except (OSError, KeyError, TypeError, ValueError, RuntimeError):
         return None

@@ -19,6 +19,7 @@ from pymizer_io.ensemble.store import differing
 from pymizer_io.ensemble.variations import Varied, check_parameter, parameter_arrays
 from pymizer_io.errors import MizerError, notice, quoted, warn
 from pymizer_io.model.params import MizerParams
+from pymizer_io.netcdf.opening import open_results
 from pymizer_io.simulate.choices import choices_of
 from pymizer_io.simulate.dispatch import Dispatch
 from pymizer_io.simulate.projecting import planned
@@ -175,7 +176,7 @@ def _streamed(
         earlier = dataset.recorded_inputs(file)
         if earlier == inputs:
             notice(f"{path} already holds the results of these inputs, so nothing was run.")
-            return dataset.opened(file)
+            return open_results(file)
         holds = (
             "no ensemble"
             if earlier is None
@@ -189,7 +190,7 @@ def _streamed(
     results = run_job(job, store=file.with_name(f"{file.name}.parts"), overwrite=overwrite, **options)
     layout.write(file, results, inputs)
     results.discard()
-    return dataset.opened(file)
+    return open_results(file)
 
 
 def _warn_of_failures(result: xr.Dataset) -> None:

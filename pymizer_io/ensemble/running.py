@@ -21,7 +21,7 @@ from pymizer_io.errors import MizerError
 from pymizer_io.limits import check_run_memory
 from pymizer_io.simulate import backends, registry
 from pymizer_io.simulate.dispatch import Dispatch
-from pymizer_io.simulate.progress import progress_bar
+from pymizer_io.simulate.progress import shown_progress
 
 _CHUNKS_PER_WORKER = 32  # so that no worker idles long at the end
 _CHUNK_BYTES, _CHUNK_MEMBERS = 16e6, 256
@@ -102,7 +102,7 @@ def run_job(
         # Python code gains nothing from threads, and a user's function, least of all R's, may not bear them.
         chunks = (task.run(*part) for part in parts)
     done = job.size - sum(end - start for start, end in missing)
-    with closing(chunks), progress_bar(progress, job.size, "Projecting") as show:
+    with closing(chunks), shown_progress(progress, job.size, "Projecting") as show:
         show(done)
         for chunk in chunks:
             results.add(chunk)

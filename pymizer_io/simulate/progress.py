@@ -6,7 +6,7 @@ from contextlib import contextmanager
 
 
 @contextmanager
-def progress_bar(wanted: bool, total: float, description: str) -> Iterator[Callable[[float], None]]:
+def shown_progress(wanted: bool, total: float, description: str) -> Iterator[Callable[[float], None]]:
     """Yield a function that takes the amount done so far."""
     if not (wanted and sys.stderr is not None and sys.stderr.isatty()):
         yield lambda done: None

@@ -18,7 +18,7 @@ from pymizer_io.simulate.calling import check_keywords, taken_by
 from pymizer_io.simulate.components import labelled_like
 from pymizer_io.simulate.dispatch import Dispatch
 from pymizer_io.simulate.effort import varies_in_time
-from pymizer_io.simulate.progress import progress_bar as shown_progress
+from pymizer_io.simulate.progress import shown_progress
 from pymizer_io.simulate.runs import get_params
 from pymizer_io.simulate.schedule import DEFAULT_DT, method_name, schedule_of
 from pymizer_io.simulate.state import state_of
