@@ -9,6 +9,7 @@ import pytest
 
 from pymizer_io import rds
 from pymizer_io.errors import MizerError, MizerWarning
+from pymizer_io.rds.values import Altrep, Bytecode, Promise
 from rds_codec.samples import FILES, FOLDER, NULL, compact, payload, stream, unmarked_strings, words
 from support import SHARED, needs_shared
 
@@ -86,7 +87,7 @@ def test_compact_forms_give_ordinary_values(recorded):
 def test_the_compact_form_of_a_package_is_carried():
     data = stream(compact(b"lazy_column", unmarked_strings(b"state"), package=b"elsewhere"))
     document = rds.loads(data)
-    assert isinstance(document.value, rds.Altrep)
+    assert isinstance(document.value, Altrep)
     assert rds.dumps(document) == data
     with pytest.raises(MizerError, match="Write version 3"):
         rds.dumps(document, version=2)
@@ -97,10 +98,10 @@ def test_objects_functions_and_environments(recorded):
     assert recorded["s4"].attributes["note"] is None
     assert recorded["call"].values[1].tags == [None, None, "by"]
     assert recorded["closure"].formals.tags == ["x", "to"]
-    assert isinstance(recorded["compiled"].body, rds.Bytecode)
+    assert isinstance(recorded["compiled"].body, Bytecode)
     environment = recorded["environment"]
     assert environment.values["self"] is environment is recorded["same_environment"]
-    assert isinstance(environment.values["lazy"], rds.Promise)
+    assert isinstance(environment.values["lazy"], Promise)
 
 
 def test_marked_encodings(recorded):

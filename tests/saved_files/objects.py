@@ -8,6 +8,7 @@ import numpy as np
 
 import pymizer_io as mz
 from pymizer_io import rds
+from pymizer_io.rds.values import Singleton
 from pymizer_io.saved.objects import slots_of
 from support import FIXTURES
 
@@ -89,7 +90,7 @@ def odd_model():
     }
     for name, column in columns.items():
         put(table, name, column)
-    function = rds.Closure(rds.Pairlist([rds.Singleton("missing")], ["x"]), rds.Symbol("x"))
+    function = rds.Closure(rds.Pairlist([Singleton("missing")], ["x"]), rds.Symbol("x"))
     labels = rds.List([rds.Character(["2001", "2002"]), None], {"names": rds.Character(["year", ""])})
     slots["other_params"] = named(
         other=named(
