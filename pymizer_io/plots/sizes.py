@@ -7,12 +7,12 @@ import numpy as np
 
 from pymizer_engine.model import Array
 from pymizer_io.analysis.lengths import length_of, length_weight
+from pymizer_io.analysis.selection import species_mask
 from pymizer_io.errors import MizerError
 from pymizer_io.model.params import MizerParams
 from pymizer_io.plots.arguments import Limits, Range, range_of
 from pymizer_io.plots.canvas import Axis
 from pymizer_io.plots.chart import Curve
-from pymizer_io.simulate.arrays import species_column
 
 _RARE = 1e-3  # of a species' peak biomass per logarithmic size
 
@@ -75,5 +75,4 @@ def last_common_bin(n: Array, w: Array) -> int:
 def background_species(params: MizerParams | None) -> list[str]:
     if params is None:
         return []
-    marks = species_column(params, "is_background", 0.0)
-    return [name for name, mark in zip(params.species, marks, strict=True) if mark]
+    return [name for name, in_front in zip(params.species, species_mask(params), strict=True) if not in_front]
