@@ -8,12 +8,13 @@ from pymizer_engine.model import Array, BySpecies
 from pymizer_io.model.params import MizerParams
 from pymizer_io.simulate.arrays import species_column
 
-DEFAULTS = {"a": 0.01, "b": 3.0}
+LENGTH_WEIGHT_DEFAULTS = {"a": 0.01, "b": 3.0}
 
 
 def length_weight(params: MizerParams) -> tuple[BySpecies, BySpecies]:
     """Each species' a and b, with mizer's defaults where it has none."""
-    return species_column(params, "a", DEFAULTS["a"]), species_column(params, "b", DEFAULTS["b"])
+    a, b = (species_column(params, *default) for default in LENGTH_WEIGHT_DEFAULTS.items())
+    return a, b
 
 
 # float_power is the C library's pow(), as in R. The ** of numpy can differ in the last bit, which decides

@@ -63,6 +63,13 @@ from pymizer_io.build.accessors import (
 from pymizer_io.build.balance import balance_resource_logistic, balance_resource_semichemostat
 from pymizer_io.build.beverton_holt import set_beverton_holt
 from pymizer_io.build.community import new_community_params
+from pymizer_io.build.default_getters import (
+    get_f0_default,
+    get_gamma_default,
+    get_h_default,
+    get_ks_default,
+    get_phi,
+)
 from pymizer_io.build.empty import empty_params
 from pymizer_io.build.external import set_ext_diffusion, set_ext_encounter, set_ext_mort
 from pymizer_io.build.fishing import calc_selectivity, set_fishing, set_gear_params, valid_effort_vector
@@ -74,6 +81,7 @@ from pymizer_io.build.kernels import (
     power_law_pred_kernel,
     truncated_lognormal_pred_kernel,
 )
+from pymizer_io.build.lengths import l2w, w2l
 from pymizer_io.build.metadata import get_metadata, set_metadata
 from pymizer_io.build.multispecies import new_multispecies_params
 from pymizer_io.build.physiology import set_max_intake_rate, set_metabolic_rate, set_search_volume
@@ -94,22 +102,15 @@ from pymizer_io.build.species_tables import (
     set_given_species_params,
     set_species_params,
 )
-from pymizer_io.build.table_helpers import (
+from pymizer_io.build.trait import new_trait_params
+from pymizer_io.build.valid_tables import (
     default_pred_kernel_params,
-    get_f0_default,
-    get_gamma_default,
-    get_h_default,
-    get_ks_default,
-    get_phi,
-    l2w,
     record_given_species_params,
     set_species_param_default,
     valid_gear_params,
     valid_given_species_params,
     valid_species_params,
-    w2l,
 )
-from pymizer_io.build.trait import new_trait_params
 
 __all__ = [
     "balance_resource_logistic",

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pymizer_io.build.sheet import Sheet
+from pymizer_io.model.params import MizerParams
 from pymizer_io.tables import places, read_gear_params, read_species_params
 
 _SIZES = [f"{measure}_{size}" for measure in "wl" for size in ("inf", "max", "mat", "mat25", "min")]
@@ -77,3 +78,10 @@ def _vetted(source: Any, before: Sheet | None) -> Any:
     places.remember(source, before.title, range(len(source)), [])
     places.earlier_reading(source).update(columns=list(before), rows={})
     return source
+
+
+def sheet_as_it_stands(object: Any) -> Sheet:
+    """A model's species table or a frame as it stands, or else a file."""
+    if isinstance(object, MizerParams):
+        return Sheet(object.raw.species_params, "species_params")
+    return Sheet(object, "species_params") if isinstance(object, pd.DataFrame) else species_sheet(object)

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from pymizer_engine.model import Array
+from pymizer_io.analysis.lengths import length_of, weight_of
 from pymizer_io.build.arguments import public
 from pymizer_io.build.formulas import Formulas
-from pymizer_io.build.species import length_of, weight_of
 from pymizer_io.errors import MizerError
 from pymizer_io.model.axes import number, numbers
 from pymizer_io.simulate.registry import stock

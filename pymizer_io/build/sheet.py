@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 from numpy.typing import NDArray
 
 from pymizer_engine.model import Array
@@ -132,6 +133,12 @@ class Sheet:
     def names(self, where: Mask) -> list[str]:
         """The species of these rows."""
         return [name for name, chosen in zip(self.texts("species"), where, strict=True) if chosen]
+
+    def labelled(self, values: Array, name: str, long_name: str, units: str) -> xr.DataArray:
+        """A value for each row, over `species`."""
+        coords = {"species": np.array(self.texts("species"), dtype=object)} if "species" in self else {}
+        attrs = {"long_name": long_name, "units": units}
+        return xr.DataArray(np.array(values), coords, ("species",), name, attrs)
 
     def copy(self) -> "Sheet":
         twin = copy(self)

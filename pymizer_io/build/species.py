@@ -5,23 +5,14 @@ from typing import Any
 import numpy as np
 
 from pymizer_engine.model import Array
+from pymizer_io.analysis.lengths import LENGTH_WEIGHT_DEFAULTS, length_of, weight_of
 from pymizer_io.build.notes import note_default
 from pymizer_io.build.sheet import Mask, Sheet
 from pymizer_io.errors import MizerError, quoted, warn
 
 EGG_SIZE = 0.001
-FIXED_DEFAULTS = {"alpha": 0.6, "n": 3 / 4, "is_background": False, "a": 0.01, "b": 3.0}
+FIXED_DEFAULTS = {"alpha": 0.6, "n": 3 / 4, "is_background": False} | LENGTH_WEIGHT_DEFAULTS
 _WEIGHT_AND_LENGTH = [(f"w_{x}", f"l_{x}") for x in ("mat", "mat25", "repro_max", "inf", "max", "min")]
-
-
-# float_power is the C library's pow(), as in R. The ** of numpy can differ in the last bit, which decides
-# whether a size that lies on the grid falls into one bin or the next.
-def weight_of(length: Any, a: Any, b: Any) -> Array:
-    return a * np.float_power(length, b)
-
-
-def length_of(weight: Any, a: Any, b: Any) -> Array:
-    return np.float_power(weight / a, 1 / b)
 
 
 def validate_given(sheet: Sheet, strict: bool = True) -> Sheet:
