@@ -1,6 +1,7 @@
 """The spectrum that is steady under given rates: dJ/dw + mu N = 0, with N fixed in the egg bin."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from pymizer_engine import transport
 from pymizer_engine.model import BySpecies, Model, SpeciesBySize
@@ -50,3 +51,9 @@ def _solved(
     solution = transport.Implicit(lower, diagonal, upper).solve(right)
     solution[model.eggs] = egg_density
     return solution
+
+
+def stops_before(model: Model, growth: SpeciesBySize, size: BySpecies) -> NDArray[np.bool_]:
+    """Whether growth is zero anywhere from the egg up to, but not in, the bin that holds `size`."""
+    last = np.searchsorted(model.w, size, side="right") - 1
+    return ((growth == 0) & ~model.below_eggs & (np.arange(len(model.w)) < last[:, None])).any(axis=1)

@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
-from pymizer_io.arguments import flag, one_of  # noqa: F401
+from pymizer_io.arguments import flag
 from pymizer_io.errors import MizerError, quoted, suggestion, warn
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.sim import MizerSim, params_of, require_sim, time_indices

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from pymizer_io.analysis.selection import flag
+from pymizer_io.arguments import flag
 from pymizer_io.build import species
 from pymizer_io.build.arguments import public
 from pymizer_io.build.fishing import set_fishing
@@ -19,10 +19,8 @@ from pymizer_io.build.reproduction import set_reproduction
 from pymizer_io.build.resource import set_resource
 from pymizer_io.errors import MizerError
 from pymizer_io.model.params import MizerParams, require_params
-from pymizer_io.model.sim import MizerSim, params_of
+from pymizer_io.model.sim import Subject, params_of
 from pymizer_io.model.slots import PARAMS_SLOTS
-
-Subject = MizerParams | MizerSim
 
 
 def _reader(name: str, slot: str | None = None, r_name: str | None = None) -> Callable[[Subject], Any]:

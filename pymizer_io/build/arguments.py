@@ -10,8 +10,9 @@ import pandas as pd
 import xarray as xr
 
 from pymizer_engine.model import Array, BySpecies
+from pymizer_io.arguments import number, numbers
 from pymizer_io.errors import MizerError, suggestion
-from pymizer_io.model.axes import Axes, number, numbers
+from pymizer_io.model.axes import Axes
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -51,11 +52,6 @@ def public(function: Callable[P, R]) -> Callable[P, R]:
             return function(*args, **kwargs)
 
     return call
-
-
-def is_absent(value: Any) -> bool:
-    """Whether an argument is None or NaN, which stand for R's NULL and NA."""
-    return value is None or (isinstance(value, float | np.floating) and bool(np.isnan(value)))
 
 
 def non_negative(value: Any, what: str) -> float:

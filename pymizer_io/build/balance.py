@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from pymizer_engine.model import Array
+from pymizer_io.arguments import number, numbers
 from pymizer_io.build.arguments import public
 from pymizer_io.build.draft import initial_rates
 from pymizer_io.build.sheet import Mask
 from pymizer_io.errors import MizerError, warn
-from pymizer_io.model.axes import number, numbers
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.simulate.registry import stock
 

@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 
 from pymizer_io.analysis.flux import required_rdd
-from pymizer_io.build.arguments import is_absent, non_negative, public
+from pymizer_io.arguments import is_na, number
+from pymizer_io.build.arguments import non_negative, public
 from pymizer_io.build.draft import Draft
 from pymizer_io.build.idealised import sheet_of
 from pymizer_io.build.multispecies import constructed
 from pymizer_io.build.notes import Gathering
 from pymizer_io.build.setting import scheme_from
-from pymizer_io.model.axes import number
 from pymizer_io.model.params import MizerParams
 
 
@@ -72,7 +72,7 @@ def new_community_params(
         )
     draft = Draft(params)
     draft.initial_n = draft.resource_params["kappa"] * draft.w[None] ** -draft.resource_params["lambda"]
-    recruits = required_rdd(draft.model())[0] if is_absent(reproduction) else reproduction
+    recruits = required_rdd(draft.model())[0] if is_na(reproduction) else reproduction
     for table in (draft.sp, draft.given):
         table["constant_reproduction"] = non_negative(recruits, "reproduction")
     draft.sp.drop("R_max")

@@ -5,12 +5,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from pymizer_io.arguments import numbers
 from pymizer_io.build import defaults, species
 from pymizer_io.build.arguments import public
 from pymizer_io.build.draft import Draft
 from pymizer_io.build.kernels import kernel_values
 from pymizer_io.build.reading import sheet_as_it_stands, species_sheet
-from pymizer_io.model.axes import numbers
 from pymizer_io.model.params import MizerParams
 
 

@@ -4,12 +4,12 @@ import numpy as np
 
 from pymizer_engine.ageing import von_bertalanffy_age
 from pymizer_engine.model import Array, BySpecies
+from pymizer_io.arguments import number
 from pymizer_io.build.draft import Draft, initial_rates
 from pymizer_io.build.grid import power_law
 from pymizer_io.build.notes import note_default
 from pymizer_io.build.sheet import Sheet
 from pymizer_io.errors import MizerError, quoted
-from pymizer_io.model.axes import number
 from pymizer_io.model.edition import defaults_edition
 
 FEEDING_LEVEL = 0.6

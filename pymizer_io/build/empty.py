@@ -6,14 +6,15 @@ from typing import Any
 
 import numpy as np
 
+from pymizer_io.arguments import is_na, number
 from pymizer_io.build import species
-from pymizer_io.build.arguments import is_absent, public
+from pymizer_io.build.arguments import public
 from pymizer_io.build.draft import Draft
 from pymizer_io.build.gears import completed_gears, gear_names, no_gears, warn_of_odd_gears
-from pymizer_io.build.grid import Grid, check_grid_memory, egg_bins, size_grid
+from pymizer_io.build.grid import Grid, check_grid_memory, size_grid
 from pymizer_io.build.reading import gear_sheet, species_sheet
 from pymizer_io.build.sheet import Sheet
-from pymizer_io.model.axes import number
+from pymizer_io.model.axes import egg_bins
 from pymizer_io.model.edition import default_effort
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.slots import MIZER_VERSION, PARAMS_SLOTS, STOCK_RATES_FUNCS
@@ -24,7 +25,7 @@ PALETTE = (
     *("#b42979", "#142300", "#a08dfb", "#644500", "#04004c", "#b79955", "#0060a8", "#dc8852", "#007ca9"),
     *("#ab003c", "#9796d9", "#472c00", "#b492b0", "#140000", "#dc8488", "#005c67", "#5c585a"),
 )
-_OTHER_LINES = {
+OTHER_LINES = {
     "Resource": "green",
     "Total": "black",
     "Background": "grey",
@@ -39,12 +40,12 @@ def on_new_grid(given: Sheet, gear: Sheet | None, no_w: Any, min_w: Any, max_w: 
     sp.default("w_min", number(min_w, "min_w", positive=True))
     smallest = sp.numbers("w_min").min()
     w_max = species.validate(sp).numbers("w_max")
-    largest = w_max.max() if is_absent(max_w) else number(max_w, "max_w", positive=True)
+    largest = w_max.max() if is_na(max_w) else number(max_w, "max_w", positive=True)
     sp.refuse(
         w_max > largest * (1 + 1e-6),
         lambda i: f"w_max ({w_max[i]:g}) is larger than max_w ({largest:g}). Raise max_w, or leave it out.",
     )
-    resource = 1e-12 if is_absent(min_w_pp) else number(min_w_pp, "min_w_pp", positive=True)
+    resource = 1e-12 if is_na(min_w_pp) else number(min_w_pp, "min_w_pp", positive=True)
     return blank(given, sp, gear, size_grid(smallest, largest, number(no_w, "no_w"), resource))
 
 
@@ -79,8 +80,8 @@ def blank(given: Sheet, sp: Sheet, gear: Sheet | None, grid: Grid) -> Draft:
         "interaction": np.ones((sp.rows, sp.rows)),
         "initial_effort": np.full(len(gears), default_effort()),
         "A": np.full(sp.rows, np.nan),
-        "linecolour": dict(zip(names, _colours(sp), strict=True)) | _OTHER_LINES,
-        "linetype": linetypes | dict.fromkeys(_OTHER_LINES, "solid"),
+        "linecolour": dict(zip(names, _colours(sp), strict=True)) | OTHER_LINES,
+        "linetype": linetypes | dict.fromkeys(OTHER_LINES, "solid"),
         "ft_mask": grid.w_full < sp.numbers("w_max")[:, None],
         "use_predation_diffusion": False,
         "second_order_w": {"flux": "upwind", "bin_average": False},

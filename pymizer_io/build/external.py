@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from pymizer_io.arguments import number
 from pymizer_io.build import frozen
 from pymizer_io.build.arguments import non_negative, public
 from pymizer_io.build.defaults import resource_parameter
@@ -12,7 +13,6 @@ from pymizer_io.build.grid import power_law
 from pymizer_io.build.notes import note_default
 from pymizer_io.build.physiology import allometry
 from pymizer_io.errors import warn
-from pymizer_io.model.axes import number
 from pymizer_io.model.params import MizerParams
 
 

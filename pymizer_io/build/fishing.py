@@ -8,6 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from pymizer_engine.model import Array
+from pymizer_io.arguments import numbers
 from pymizer_io.build import frozen, gears
 from pymizer_io.build.arguments import public, require_within
 from pymizer_io.build.draft import Draft
@@ -15,7 +16,6 @@ from pymizer_io.build.notes import tell
 from pymizer_io.build.reading import gear_sheet
 from pymizer_io.build.species import validate
 from pymizer_io.errors import MissingFunctionError, MizerError, quoted
-from pymizer_io.model.axes import numbers
 from pymizer_io.model.edition import default_effort
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.model.slots import PARAMS_SLOTS

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from pymizer_engine.model import Array
+from pymizer_io.arguments import numbers
 from pymizer_io.build.sheet import Sheet
 from pymizer_io.errors import MissingFunctionError, MizerError, suggestion
-from pymizer_io.model.axes import numbers
 from pymizer_io.simulate import registry
 
 

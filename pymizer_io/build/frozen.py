@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from pymizer_engine.model import Array
-from pymizer_io.analysis.selection import flag
+from pymizer_io.arguments import flag
 from pymizer_io.build.arguments import require_within
 from pymizer_io.build.draft import Draft
 from pymizer_io.build.notes import tell

@@ -4,7 +4,6 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from pymizer_engine.model import Array
 from pymizer_io.errors import MizerError
@@ -54,11 +53,6 @@ def size_grid(min_w: float, max_w: float, no_w: float, min_w_pp: float) -> Grid:
         w_full = w_full[1:]
     widening = math.pow(10.0, step) - 1
     return Grid(w, widening * w, w_full, widening * w_full)
-
-
-def egg_bins(w: Array, w_min: Array) -> NDArray[np.intp]:
-    """The bin that holds each egg size, counted from 1."""
-    return np.maximum(np.searchsorted(w, w_min, side="right"), 1)
 
 
 def power_law(w: Array, dw: Array, exponent: Any, averaged: bool, cutoff: float = np.inf) -> Array:

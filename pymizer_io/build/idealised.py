@@ -10,7 +10,7 @@ import pandas as pd
 from pymizer_engine.model import SpeciesBySize
 from pymizer_engine.steady import steady_state_n
 from pymizer_io.analysis.flux import required_rdd
-from pymizer_io.build.arguments import is_absent
+from pymizer_io.arguments import is_na, number, numbers
 from pymizer_io.build.beverton_holt import set_beverton_holt
 from pymizer_io.build.defaults import default_f0
 from pymizer_io.build.draft import Draft, initial_rates, with_entries
@@ -19,7 +19,6 @@ from pymizer_io.build.notes import tell
 from pymizer_io.build.reading import refuse_impossible
 from pymizer_io.build.sheet import Sheet
 from pymizer_io.errors import MizerError
-from pymizer_io.model.axes import number, numbers
 from pymizer_io.model.params import MizerParams
 from pymizer_io.simulate.arrays import engine_model
 
@@ -60,9 +59,9 @@ def bin_count(no_w: Any, smallest: float, largest: float) -> int:
 
 def feeding_columns(h: Any, gamma: Any, ks: Any, f0: Any, fc: Any, beta: Any, sigma: Any, alpha: Any) -> dict:
     h, f0, beta, sigma, alpha = positive(h=h, f0=f0, beta=beta, sigma=sigma, alpha=alpha)
-    if not is_absent(fc) and not 0 <= number(fc, "fc") <= f0:
+    if not is_na(fc) and not 0 <= number(fc, "fc") <= f0:
         raise MizerError(f"The critical feeding level fc ({fc}) must lie between 0 and f0 ({f0:g}).")
-    columns = {"h": h, "gamma": gamma, "ks": ks, "f0": f0 if is_absent(gamma) else None, "fc": fc}
+    columns = {"h": h, "gamma": gamma, "ks": ks, "f0": f0 if is_na(gamma) else None, "fc": fc}
     return columns | {"beta": beta, "sigma": sigma, "z0": 0, "alpha": alpha, "erepro": 0.1}
 
 

@@ -9,11 +9,11 @@ from pymizer_engine.model import SpeciesBySize
 from pymizer_engine.steady import steady_state_n
 from pymizer_io.analysis.selection import species_mask
 from pymizer_io.analysis.totals import get_biomass
+from pymizer_io.arguments import number
 from pymizer_io.build import frozen
 from pymizer_io.build.arguments import non_negative, public
 from pymizer_io.build.defaults import search_exponent, unlimited_resource
 from pymizer_io.build.draft import Draft, initial_rates
-from pymizer_io.model.axes import number
 from pymizer_io.model.edition import defaults_edition
 from pymizer_io.model.params import MizerParams
 from pymizer_io.simulate.arrays import engine_model

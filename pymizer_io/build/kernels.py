@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from pymizer_engine.model import Array
+from pymizer_io.arguments import number, numbers
 from pymizer_io.build.arguments import public
 from pymizer_io.build.formulas import Formulas
 from pymizer_io.build.sheet import Sheet
 from pymizer_io.errors import MizerError
-from pymizer_io.model.axes import number, numbers
 from pymizer_io.simulate.registry import stock
 
 _STOCK = tuple(

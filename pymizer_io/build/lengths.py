@@ -7,11 +7,11 @@ import xarray as xr
 
 from pymizer_engine.model import Array
 from pymizer_io.analysis.lengths import length_of, weight_of
+from pymizer_io.arguments import numbers
 from pymizer_io.build.arguments import by_species, public
 from pymizer_io.build.reading import sheet_as_it_stands
 from pymizer_io.build.sheet import Sheet
 from pymizer_io.errors import MizerError
-from pymizer_io.model.axes import numbers
 
 
 def _conversion(size: Any, what: str, species_params: Any) -> tuple[Sheet, Array, Array, Array]:

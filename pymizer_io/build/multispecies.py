@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pymizer_io.arguments import number
 from pymizer_io.build import species
 from pymizer_io.build.arguments import finite_by_species, non_negative, public, size_limit
 from pymizer_io.build.draft import Draft
@@ -17,7 +18,6 @@ from pymizer_io.build.reading import gear_sheet, species_sheet
 from pymizer_io.build.resource import apply_resource
 from pymizer_io.build.setting import apply_all, scheme_from
 from pymizer_io.build.sheet import Sheet
-from pymizer_io.model.axes import number
 from pymizer_io.model.params import MizerParams
 
 

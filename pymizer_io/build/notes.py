@@ -4,8 +4,8 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
+from pymizer_io.arguments import number
 from pymizer_io.errors import notice
-from pymizer_io.model.axes import number
 
 _Collector = tuple[float, dict[str, str]]
 _collectors: ContextVar[tuple[_Collector, ...]] = ContextVar("collectors", default=())

@@ -8,13 +8,12 @@ import pandas as pd
 
 from pymizer_engine.model import Array
 from pymizer_engine.resource import DYNAMICS
-from pymizer_io.analysis.selection import flag
+from pymizer_io.arguments import flag, number, numbers
 from pymizer_io.build import frozen
 from pymizer_io.build.arguments import non_negative, public, require_within, size_limit
 from pymizer_io.build.draft import Draft
 from pymizer_io.build.grid import power_law
 from pymizer_io.errors import MissingFunctionError, MizerError, quoted, suggestion, warn
-from pymizer_io.model.axes import number, numbers
 from pymizer_io.model.params import Comment, MizerParams
 from pymizer_io.simulate import registry, thermizer
 from pymizer_io.simulate.calling import UserFunction

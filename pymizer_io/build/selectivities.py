@@ -9,10 +9,10 @@ import numpy as np
 
 from pymizer_engine.model import Array
 from pymizer_io.analysis.lengths import length_of, weight_of
+from pymizer_io.arguments import number, numbers
 from pymizer_io.build.arguments import public
 from pymizer_io.build.formulas import Formulas
 from pymizer_io.errors import MizerError
-from pymizer_io.model.axes import number, numbers
 from pymizer_io.simulate.registry import stock
 
 _STOCK = ("knife_edge", "knife_edge_length", "sigmoid_length", "double_sigmoid_length", "sigmoid_weight")

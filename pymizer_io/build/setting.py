@@ -5,15 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from pymizer_io.analysis.selection import flag, one_of
+from pymizer_io.arguments import flag, one_of
 from pymizer_io.build import external, physiology, predation, species
 from pymizer_io.build.arguments import non_negative, public
 from pymizer_io.build.draft import Draft
 from pymizer_io.build.fishing import apply_fishing
-from pymizer_io.build.grid import egg_bins
 from pymizer_io.build.notes import Gathering
 from pymizer_io.build.reproduction import apply_reproduction
 from pymizer_io.errors import MizerError, quoted, warn
+from pymizer_io.model.axes import egg_bins
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.slots import FLUX_SCHEMES
 

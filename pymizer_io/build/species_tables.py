@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pymizer_io.analysis.selection import flag
+from pymizer_io.arguments import flag
 from pymizer_io.build import frozen, species
 from pymizer_io.build.arguments import public
 from pymizer_io.build.draft import Draft

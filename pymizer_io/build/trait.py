@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pymizer_engine.model import Array, SpeciesBySize
-from pymizer_io.analysis.selection import flag
+from pymizer_io.arguments import flag, number, numbers
 from pymizer_io.build import idealised
 from pymizer_io.build.arguments import public, size_limit
 from pymizer_io.build.draft import Draft, initial_rates
@@ -18,7 +18,6 @@ from pymizer_io.build.reading import refuse_impossible
 from pymizer_io.build.setting import scheme_from
 from pymizer_io.build.sheet import Sheet
 from pymizer_io.errors import MizerError, warn
-from pymizer_io.model.axes import number, numbers
 from pymizer_io.model.params import MizerParams
 
 _CAPACITY_COMMENT = (

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pymizer_engine.model import BySpecies, Model, SpeciesBySize
-from pymizer_engine.steady import steady_state_n
+from pymizer_engine.model import BySpecies
+from pymizer_engine.steady import steady_state_n, stops_before
 from pymizer_io.analysis import get_biomass, get_n
 from pymizer_io.analysis.selection import species_mask
 from pymizer_io.analysis.subjects import rates_at_start
@@ -29,7 +29,8 @@ def steady_single_species(params: MizerParams, species: Any = None, keep: str = 
     chosen, keep = species_mask(require_params(params), species), one_of(keep, "keep", KEEP)
     dispatch, n = Dispatch.for_rates(params), params.raw.initial_n
     model, known = dispatch.model, rates_at_start(dispatch, ("e_growth", "mort", "diffusion"))
-    if (stunted := chosen & _stops_before(model, known["e_growth"], species_column(params, "w_mat"))).any():
+    w_mat = np.minimum(species_column(params, "w_mat"), model.w_max)
+    if (stunted := chosen & stops_before(model, known["e_growth"], w_mat)).any():
         raise MizerError(
             f"{named(params, stunted)} cannot grow to maturity: get_e_growth() is zero below w_mat. Give the "
             "species more food, or a lower metabolic rate."
@@ -45,12 +46,6 @@ def steady_single_species(params: MizerParams, species: Any = None, keep: str = 
         )
     result = params.replace(initial_n=np.where(chosen[:, None], solved, n))
     return result if keep == "egg" else with_totals(result, keep, totals(params, keep))
-
-
-def _stops_before(model: Model, growth: SpeciesBySize, w_mat: BySpecies) -> NDArray[np.bool_]:
-    """Whether growth is zero anywhere from the egg up to, but not in, the bin that holds w_mat."""
-    last = np.searchsorted(model.w, np.minimum(w_mat, model.w_max), side="right") - 1
-    return ((growth == 0) & ~model.below_eggs & (np.arange(len(model.w)) < last[:, None])).any(axis=1)
 
 
 def named(params: MizerParams, which: NDArray[np.bool_]) -> str:

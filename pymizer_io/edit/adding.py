@@ -9,8 +9,8 @@ import pandas as pd
 import xarray as xr
 
 from pymizer_engine.model import Array
-from pymizer_engine.steady import steady_state_n
-from pymizer_io.analysis.selection import flag
+from pymizer_engine.steady import steady_state_n, stops_before
+from pymizer_io.arguments import flag
 from pymizer_io.build import species
 from pymizer_io.build.arguments import non_negative, public
 from pymizer_io.build.beverton_holt import set_beverton_holt
@@ -144,8 +144,7 @@ def _settle(draft: Draft, is_new: Mask) -> None:
     """Put the new species at their steady spectra, which they do not yet shape for one another."""
     apart = draft.model(interaction=with_entries(draft.interaction, np.ix_(is_new, is_new), 0.0))
     rates, model, w = initial_rates(apart, "e_growth", "mort", "diffusion"), engine_model(apart), draft.w
-    immature = np.arange(len(w)) < np.searchsorted(w, draft.sp.numbers("w_mat"), side="right")[:, None] - 1
-    stalls = ((rates["e_growth"] == 0) & immature & ~model.below_eggs).any(axis=1)
+    stalls = stops_before(model, rates["e_growth"], draft.sp.numbers("w_mat"))
     draft.sp.refuse(
         is_new & stalls, "it cannot grow to maturity on the food in this model. Check h and gamma."
     )

@@ -18,7 +18,7 @@ from pymizer_io.model.params import MizerParams
 from pymizer_io.model.sim import MizerSim, params_of
 from pymizer_io.model.slots import PARAMS_SLOTS
 
-Subject = TypeVar("Subject", MizerParams, MizerSim)
+ModelOrRun = TypeVar("ModelOrRun", MizerParams, MizerSim)
 _STYLES = ("linecolour", "linetype")
 
 
@@ -100,7 +100,7 @@ def remove_species(params: MizerParams, species: Any) -> MizerParams:
 
 
 @public
-def mark_background(object: Subject, species: Any = None) -> Subject:
+def mark_background(object: ModelOrRun, species: Any = None) -> ModelOrRun:
     """Return the model or run with these species, by default all, marked as background. R: markBackground.
 
     Summaries and plots leave background species out of their default selection.

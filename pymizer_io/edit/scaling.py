@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from pymizer_io.arguments import number
 from pymizer_io.build.arguments import public
 from pymizer_io.build.draft import Draft
 from pymizer_io.build.setting import validate
 from pymizer_io.build.sheet import Sheet
 from pymizer_io.errors import MizerError
-from pymizer_io.model.axes import number
 from pymizer_io.model.params import MizerParams
 from pymizer_io.simulate.thermizer import rescaled
 

@@ -8,11 +8,12 @@ import numpy as np
 
 from pymizer_engine.model import Array
 from pymizer_io.analysis.selection import species_mask
+from pymizer_io.arguments import number
 from pymizer_io.build.arguments import non_negative, public
 from pymizer_io.build.draft import Draft, initial_rates
 from pymizer_io.build.frozen import differs
 from pymizer_io.build.gears import gear_names
-from pymizer_io.build.grid import Grid, decades, egg_bins, size_grid
+from pymizer_io.build.grid import Grid, decades, size_grid
 from pymizer_io.build.notes import quietly, tell
 from pymizer_io.build.predation import full_kernel
 from pymizer_io.build.reproduction import apply_reproduction
@@ -20,7 +21,7 @@ from pymizer_io.build.setting import validate
 from pymizer_io.build.sheet import Sheet
 from pymizer_io.edit.rebuilding import carry_over, rebuilt, shared_bins, warn_of_others, with_styles
 from pymizer_io.errors import MizerError, quoted, warn
-from pymizer_io.model.axes import number
+from pymizer_io.model.axes import egg_bins
 from pymizer_io.model.params import MizerParams
 
 _EPSILON = np.finfo(float).eps
@@ -183,9 +184,8 @@ def _warn_of_losses(old: Draft, new: Draft, tol: float) -> None:
     def report(what: str, lost: Array, total: Array) -> None:
         shares = np.where(total > 0, lost / total, 0.0)
         names = old.sp.names(shares > tol)
-        if listed := [
-            f"{name} ({100 * x:.3g}%)" for name, x in zip(names, shares[shares > tol], strict=True)
-        ]:
+        listed = [f"{name} ({100 * x:.3g}%)" for name, x in zip(names, shares[shares > tol], strict=True)]
+        if listed:
             warn(f"The shorter grid loses some of the {what}: {', '.join(listed)}.")
 
     biomass = old.initial_n * old.w * old.dw

@@ -7,13 +7,11 @@ from typing import Any
 import pandas as pd
 import xarray as xr
 
-from pymizer_io.build.empty import PALETTE
+from pymizer_io.build.empty import OTHER_LINES, PALETTE
 from pymizer_io.errors import MizerError, quoted, warn
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.model.sim import params_of
 from pymizer_io.plots.notation import LINE_TYPE_NAMES, Dashes, dashes_of, hex_colour
-
-_USUAL = {"Resource": "green", "Total": "black", "Background": "grey", "Fishing": "red", "External": "grey"}
 
 
 @dataclass(frozen=True)
@@ -25,14 +23,16 @@ class Styles:
 
     def colour(self, name: str) -> str:
         spare = PALETTE[sum(map(ord, name)) % len(PALETTE)]
-        return hex_colour(self.colours.get(name)) or hex_colour(_USUAL.get(name)) or spare
+        return hex_colour(self.colours.get(name)) or hex_colour(OTHER_LINES.get(name)) or spare
 
     def dashes(self, name: str) -> Dashes:
         return dashes_of(self.linetypes.get(name)) or ()
 
     def including(self, names: Iterable[str]) -> "Styles":
         """These styles, with a different spare colour for each of `names` that has none."""
-        bare = [n for n in dict.fromkeys(names) if not hex_colour(self.colours.get(n)) and n not in _USUAL]
+        bare = [
+            n for n in dict.fromkeys(names) if not hex_colour(self.colours.get(n)) and n not in OTHER_LINES
+        ]
         taken = set(map(hex_colour, self.colours.values()))
         free = [colour for colour in PALETTE if colour not in taken] or list(PALETTE)
         lent = {name: free[i % len(free)] for i, name in enumerate(bare)}
