@@ -3,7 +3,8 @@
 Temperatures are in degrees C. therMizer converts to kelvin with 273, not 273.15.
 """
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -56,6 +57,18 @@ class Thermal:
         temperature = self.temperature[:, :, None]
         outside = (temperature > self.temp_max) | (temperature < self.temp_min)
         return np.where(outside, 0.0, (arrhenius(temperature) - self.metab_min) / self.metab_range)
+
+    def each(self, temperatures: Array) -> Iterator["Thermal"]:
+        """These species under each of several series [row, realm], with all factors worked out at once."""
+        together = replace(self, temperature=temperatures.reshape(-1, temperatures.shape[2]))
+        for index, series in enumerate(temperatures):
+            one, rows = (
+                replace(self, temperature=series),
+                slice(index * len(series), (index + 1) * len(series)),
+            )
+            for name in ("aerobic_by_realm", "metabolic_by_realm"):
+                vars(one)[name] = getattr(together, name)[rows]
+            yield one
 
     def aerobic(self, row: int) -> SpeciesBySize:
         """The factor on encounter and predation. R: scaled_temp_effect."""

@@ -1,34 +1,49 @@
-"""Grid cells as members of an ensemble: what each is run with, and what is kept of it."""
+"""Grid cells as members of an ensemble: what each is run with."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass, field
+from itertools import repeat
+from typing import Any
 
 import numpy as np
 
-from pymizer_engine.forcing import Plankton
+from pymizer_engine.forcing import Plankton, Thermal
 from pymizer_engine.model import Array
 from pymizer_engine.projection import Schedule
-from pymizer_engine.summaries import mass_weight
 from pymizer_io.ensemble.members import Member
-from pymizer_io.ensemble.outputs import Output, Saved, fishes_its_own_way
 from pymizer_io.errors import MizerError
 from pymizer_io.model.params import MizerParams
-from pymizer_io.ocean.plankton import on_line
-from pymizer_io.ocean.results import class_shares
-from pymizer_io.simulate.arrays import engine_model
 from pymizer_io.simulate.forcing import Forcing
 from pymizer_io.simulate.state import state_of
 
+# Cells are prepared together until their forcing has this many rows, which still fits the processor's cache.
+_ROWS = 2_000
 
-class _FinitePlankton(Plankton):
-    """The same densities to rounding error, several times faster than a power and a selection give them."""
+
+@dataclass(frozen=True, eq=False)
+class _Line(Plankton):
+    """A cell's plankton, straight from its line. `log10_per_bin` is the grid's mean, and is not used."""
+
+    terms: Array  # [row, 3]: the intercept, the slope and 1
+    factors: Array  # [3, size]: what they multiply in the natural logarithm of the density
 
     def density(self, row: int | slice) -> Array:
-        values = self.log10_per_bin[row] * np.log(10)
+        values = self.terms[row] @ self.factors
         np.exp(values, out=values)
-        values *= self.present / self.dw_full
+        values[..., ~self.present] = 0.0
         return values
+
+
+@dataclass(frozen=True, eq=False)
+class _Remembering(Forcing):
+    """All cells ask for the rows at the same times, so the answers are shared between them."""
+
+    answers: dict[bytes, Any] = field(default_factory=dict)
+
+    def rows(self, times: Array) -> Any:
+        if (key := times.tobytes()) not in self.answers:
+            self.answers[key] = super().rows(times)
+        return self.answers[key]
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,58 +67,40 @@ class Cells:
     series: Mapping[str, np.ndarray]
 
     def __iter__(self) -> Iterator[Member | MizerError]:
-        for values in zip(*self.series.values(), strict=True):
-            yield self._member(
-                {
-                    name: each[self.common.records[name]]
-                    for name, each in zip(self.series, values, strict=True)
-                }
-            )
+        records, (name, first) = self.common.records, next(iter(self.series.items()))
+        step = max(1, _ROWS // len(records[name]))
+        answers: dict[bytes, Any] = {}
+        for at in range(0, len(first), step):
+            rows = {name: each[at : at + step, records[name]] for name, each in self.series.items()}
+            yield from self._members(rows, answers)
 
-    def _member(self, rows: Mapping[str, np.ndarray]) -> Member | MizerError:
+    def _members(
+        self, rows: Mapping[str, np.ndarray], answers: dict[bytes, Any]
+    ) -> Iterator[Member | MizerError]:
         common = self.common
-        forcing, state = common.forcing, state_of(common.params)
-        for name, values in rows.items():
-            if not np.isfinite(values).all():
-                more = ", or under two of its sizes are above zero" if name == "plankton" else ""
-                return MizerError(f"At some times its {name} is missing{more}.")
-        if "temperature" in rows and forcing.thermal:
-            thermal = replace(forcing.thermal, temperature=rows["temperature"][:, common.realms])
-            forcing = replace(forcing, thermal=thermal)
-        if "plankton" in rows and forcing.plankton:
-            intercept, slope = ((rows["plankton"] + [common.log10_size, 0]) * common.line_factors).T
-            own = forcing.plankton
-            plankton = _FinitePlankton(on_line(common.params, intercept, slope), own.dw_full, own.present)
-            forcing, state = replace(forcing, plankton=plankton), state._replace(n_pp=plankton.density(0))
-        return Member(common.params, common.schedule, forcing, state)
+        own, start = common.forcing, state_of(common.params)
+        whole = {name: np.isfinite(values).all(axis=(1, 2)) for name, values in rows.items()}
+        thermals, planktons = self._thermals(rows.get("temperature")), self._planktons(rows.get("plankton"))
+        for cell in range(len(next(iter(whole.values())))):
+            thermal, plankton = next(thermals), next(planktons)
+            if missing := next((name for name in whole if not whole[name][cell]), None):
+                more = ", or under two of its sizes are above zero" if missing == "plankton" else ""
+                yield MizerError(f"At some times its {missing} is missing{more}.")
+                continue
+            state = start._replace(n_pp=plankton.density(0)) if isinstance(plankton, _Line) else start
+            forcing = _Remembering(own.clock, thermal, plankton, own.scales_all_food, answers)
+            yield Member(common.params, common.schedule, forcing, state)
 
+    def _thermals(self, celsius: np.ndarray | None) -> Iterator[Thermal | None]:
+        own = self.common.forcing.thermal
+        return repeat(own) if own is None or celsius is None else own.each(celsius[:, :, self.common.realms])
 
-def outputs_of(params: MizerParams) -> list[Output]:
-    """Biomass in g and mean catch in g/year, each by species and then by weight class."""
-    model = engine_model(params)
-    parts = np.column_stack([np.ones(len(model.w)), class_shares(params).T])
-    biomass = mass_weight(model, np.ones_like(model.psi))[:, :, None] * parts
-    catch = np.einsum("giw,wk->iwgk", mass_weight(model, model.catch_rate), parts, order="C")
-    return [
-        Output("biomass", ("part",), partial(_biomass, biomass), "biomass", "g"),
-        Output("catch", ("part",), partial(_catch, catch, parts), "catch", "g year-1", over_intervals=True),
-    ]
-
-
-# Each is one matrix product for each species, so that a cell's spectra are read only once.
-def _biomass(weights: Array, saved: Saved) -> Array:
-    return _side_by_side(saved.n.swapaxes(0, 1) @ weights)
-
-
-def _catch(weights: Array, parts: Array, saved: Saved) -> Array:
-    if fishes_its_own_way(saved.dispatch):
-        return _side_by_side(saved.mean_catch.swapaxes(0, 1) @ parts)
-    species, sizes, gears, count = weights.shape
-    by_gear = saved.mean_n.swapaxes(0, 1) @ weights.reshape(species, sizes, gears * count)
-    by_gear = by_gear.reshape(species, len(saved.effort), gears, count)
-    return _side_by_side(np.einsum("itgk,tg->itk", by_gear, saved.effort))
-
-
-def _side_by_side(sums: Array) -> Array:
-    """From [species, time, whole and classes] to [time, species and classes]."""
-    return np.hstack([sums[:, :, 0].T, sums[:, :, 1:].sum(axis=0)])
+    def _planktons(self, lines: np.ndarray | None) -> Iterator[Plankton | None]:
+        common, own = self.common, self.common.forcing.plankton
+        if own is None or lines is None:
+            return repeat(own)
+        w = common.params.raw.w_full
+        terms = np.ones((*lines.shape[:2], 3))
+        terms[:, :, :2] = (lines + np.array([common.log10_size, 0])) * common.line_factors
+        factors = np.array([np.full(len(w), np.log(10)), np.log(w), -np.log(own.dw_full)])
+        return (_Line(own.log10_per_bin, own.dw_full, own.present, each, factors) for each in terms)

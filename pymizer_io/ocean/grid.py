@@ -17,7 +17,8 @@ from pymizer_io.ensemble.running import Job, run_job
 from pymizer_io.errors import MizerError, suggestion, warn
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.ocean.basis import Basis
-from pymizer_io.ocean.cell_runs import Cells, Common, outputs_of
+from pymizer_io.ocean.cell_outputs import outputs_of
+from pymizer_io.ocean.cell_runs import Cells, Common
 from pymizer_io.ocean.cells import Gridded, Staged, gridded_among, wet_cells
 from pymizer_io.ocean.forcing import attach, set_forcing
 from pymizer_io.ocean.maps import Maps
@@ -99,7 +100,7 @@ def project_grid(
             lambda start, stop: Cells(
                 common, {name: each.read(start, stop) for name, each in staged.items()}
             ),
-            outputs_of(model),
+            outputs_of(dispatch, schedule, method),
             method,
             backend,
             {"model": model, "times or effort": whole, "cells": cells, "realms": common.realms}

@@ -10,6 +10,7 @@ import xarray as xr
 from pymizer_io.atomic import PathLike, replacing
 from pymizer_io.ensemble.members import Chunk
 from pymizer_io.limits import check_run_memory
+from pymizer_io.ocean.cell_outputs import biomass_and_catch
 from pymizer_io.ocean.results import CHARACTERS, as_characters, attributes_of, open_results
 
 _VARIABLES = {
@@ -80,18 +81,16 @@ class Maps:
         shape, species = tuple(self._sizes.values()), self._frame.sizes["species"]
         for chunk in chunks:
             self.failures |= {int(self._cells[index]): reason for index, reason in chunk.failures.items()}
-            biomass, cells = chunk.values["biomass"], self._cells[chunk.start : chunk.stop]
-            catch = np.concatenate([0 * biomass[:, :1], chunk.values["catch"] * self._years[:, None]], axis=1)
+            (biomass, rates), cells = biomass_and_catch(chunk), self._cells[chunk.start : chunk.stop]
+            catch = np.concatenate([0 * biomass[:, :1], rates * self._years[:, None]], axis=1)
             for members in np.split(np.arange(len(cells)), np.flatnonzero(np.diff(cells // shape[-1])) + 1):
                 *row, columns = np.unravel_index(cells[members], shape)
                 window = (..., *(int(axis[0]) for axis in row), slice(columns[0], columns[-1] + 1))
                 for name, values in (("biomass", biomass), ("catch", catch)):
-                    strip = np.full((*values.shape[1:], columns[-1] + 1 - columns[0]), np.nan)
-                    strip[..., columns - columns[0]] = np.moveaxis(values[members], 0, -1) / (
-                        self._area or 1.0
-                    )
-                    targets[name][window] = strip[:, :species]
-                    targets[f"{name}_by_weight"][window] = strip[:, species:]
+                    strip = np.full((columns[-1] + 1 - columns[0], *values.shape[1:]), np.nan)
+                    strip[columns - columns[0]] = values[members[0] : members[-1] + 1] / (self._area or 1.0)
+                    targets[name][window] = np.moveaxis(strip[..., :species], 0, -1)
+                    targets[f"{name}_by_weight"][window] = np.moveaxis(strip[..., species:], 0, -1)
         failed = np.zeros(shape, bool)
         failed.flat[list(self.failures)] = True
         return failed

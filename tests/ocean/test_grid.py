@@ -35,16 +35,23 @@ def grid(sea):
 
 
 @pytest.mark.parametrize(
-    ("backend", "method"), [("numpy", "euler"), ("numba", "euler"), ("numba", "tr_bdf2")]
+    ("backend", "method", "steady"),
+    [
+        ("numpy", "euler", False),
+        ("numba", "euler", False),
+        ("numba", "euler", True),
+        ("numba", "tr_bdf2", False),
+    ],
 )
-def test_a_cell_equals_a_single_run(sea, ocean_file, backend, method):
+def test_a_cell_equals_a_single_run(sea, ocean_file, backend, method, steady):
     if backend == "numba":
         pytest.importorskip("numba", reason="numba is absent")
     params, place = fixture("models/external"), {"lat": 53.5, "lon": 1.5}
     forcing = FORCING | {"slope_factor": 1.02, "intercept_factor": 0.98}
     forcing["vertical_migration"] = {"floor": [0, 0.5, 1], "top": [1, 0.5, 0]}
     effort = pd.Series([0.2, 1.0, 0.5], pd.Index([2001, 2001.5, 2002], name="time"))
-    run = {"effort": effort, "t_save": 0.25, "method": method}
+    effort = 0.7 if steady else effort  # saved at every step, its catch comes from the saved states
+    run = {"effort": effort, "t_save": 1 / 12 if steady else 0.25, "method": method}
     cell = mz.ocean.project_grid(params, *sea, spin_up=2, backend=backend, **forcing, **run).sel(place)
     temperature = mz.ocean.read_temperature(ocean_file, **place, depth={"top": "surface", "floor": "bottom"})
     alone = mz.ocean.set_forcing(params, temperature, mz.ocean.read_plankton(ocean_file, **place), **forcing)
