@@ -237,3 +237,47 @@ def test_stamps_at_the_end_with_bounds_that_are_not_named(read, name):
     sea = surface().assign_coords(time=("time", [30.0, 60, 90], surface().time.attrs))
     sea[name] = ("time", "two"), [[0.0, 30], [30, 60], [60, 90]]
     assert list(read(sea, 10, 10).time_start.dt.month.values) == [1, 2, 3]
+
+
+@pytest.mark.parametrize("level", [0, [0]])
+def test_one_level_of_roms_is_not_the_surface(read, level):
+    with refused("only the levels from 75%"):
+        read(roms().isel(s_rho=level), 61.2, 5.8, depth="surface")
+    assert read(roms().isel(s_rho=-1), 61.2, 5.8, depth="surface")[0] == 12
+
+
+def test_levels_out_of_order(read):
+    with refused("out of order"):
+        read(columns().isel(lev=[1, 0, 2]), 10, 10)
+
+
+def test_monthly_thickness_in_files_of_its_own(read):
+    sea = bounded(columns()).isel(time=[0, 0]).assign_coords(time=surface(2).time)
+    layers = np.ones((2, 3, 3, 4)) * np.array([[10, 30, 5], [10, 30, 10]])[..., None, None]
+    thickness = sea.thetao.copy(data=layers).assign_attrs(units="m").to_dataset(name="thkcello")
+    assert list(read([sea, thickness], 10, 10, depth=(0, 99)).values) == pytest.approx([520 / 45, 540 / 50])
+    with pytest.warns(mz.MizerNotice, match="is not used"):
+        read([sea.isel(time=[0]), thickness], 10, 10, depth=(0, 99))
+
+
+def test_an_analysis_that_is_filled_in_over_land(read):
+    sea = surface(1, lat=np.arange(-87.5, 90, 5), lon=np.arange(2.5, 360, 5))
+    wet = sea.tos[0].notnull().drop_vars("time").drop_attrs(deep=False)
+    sea["tos"] = sea.tos.copy(data=np.full(sea.tos.shape, 12.5))
+    with pytest.warns(mz.MizerWarning, match="land cannot be told from sea"):
+        read(sea, 87, -2)
+    noaa = wet.astype("i2").assign_attrs(long_name="Land Sea Mask").to_dataset(name="mask")
+    for mask in (noaa, (100.0 * ~wet).to_dataset(name="sftlf")):
+        assert read([sea, mask], 0, 0).item() == 12.5
+        with refused("on land"):
+            read([sea, mask], 87, -2)
+
+
+def test_a_file_under_another_name_is_not_dropped_in_silence(read):
+    with pytest.warns(mz.MizerNotice, match='has "sst" in place of "tos"'):
+        assert read([surface(), surface(first=3, name="sst")], 10, 10).size == 3
+
+
+def test_a_valid_range_in_whole_degrees_on_packed_values(read):
+    sea = packed(surface(1), "tos", 0.01, 0.0, valid_min=np.int32(-3), valid_max=np.int32(45))
+    assert read(sea, 10, -30).item() == 5

@@ -81,7 +81,7 @@ def test_zeros_are_land_only_where_every_group_has_them(groups):
     assert groups(sea, (0, 60), missing_value=np.nan)["phydiat"] == pytest.approx(30)
 
 
-@pytest.mark.parametrize("fill", [9999, 99999, 1e10, 1e15])
+@pytest.mark.parametrize("fill", [-9, -999, 9999, 99999, 1e10, 1e15])
 def test_undeclared_fills(groups, fill):
     sea = tracers("g C m-3", "zmeso")
     sea.zmeso[..., 0] = fill

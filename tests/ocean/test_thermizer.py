@@ -132,7 +132,7 @@ def test_models_forced_here_run_in_r(tmp_path, ocean_file, temperature, plankton
     realms = mz.ocean.read_temperature(ocean_file, 56.5, 3.5, depth={"top": "surface", "floor": "bottom"})
     shares = {"top": [1, 0.4, 0], "floor": [0, 0.6, 1]}
     cases = [
-        (force(small, realms, plankton, vertical_migration=shares), 2, 1 / 12, "euler"),
+        (force(small, realms, plankton, vertical_migration=shares, temp_min=0, temp_max=20), 2, 1 / 12, "euler"),
         (force(small, temperature[5:], metabolism_effect=False), 1.5, 1 / 24, "tr_bdf2"),
         (force(small, plankton=plankton), 2, 0.1, "predictor_corrector"),
         (force(alone, temperature[:12], beyond="cycle", years=(1999, 2001)), 3, 1 / 12, "euler"),

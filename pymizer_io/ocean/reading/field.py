@@ -8,12 +8,12 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from pymizer_io.errors import MizerError
-from pymizer_io.ocean.reading import land, reach
+from pymizer_io.errors import MizerError, notice
+from pymizer_io.ocean.reading import land, reach, terrain
 from pymizer_io.ocean.reading.grid import Grid, east_of, find_grid, need_grid
 from pymizer_io.ocean.reading.levels import Depth, Levels, collapse, is_vertical, lone_depth
 from pymizer_io.ocean.reading.mesh import with_triangles
-from pymizer_io.ocean.reading.source import File, Surroundings, close, take
+from pymizer_io.ocean.reading.source import File, Surroundings, attribute, close, take
 from pymizer_io.ocean.reading.timeline import Timeline, join, read_stamps
 
 Window = tuple[slice, ...]
@@ -47,6 +47,15 @@ class Part:
     def span(self) -> tuple[float, float] | None:
         """The depths between which the levels lie, if the file says."""
         return self.levels.span if self.levels else lone_depth(self.around)
+
+    @property
+    def fractions(self) -> np.ndarray | None:
+        """How far down the water each terrain-following level lies, from 0 to 1."""
+        if self.levels is None:
+            lone = self.around.find(["s_rho"], over=())
+            return None if lone is None else np.abs(take(lone, {}, ["level"]))
+        follows = terrain.kind_of(self.levels) and self.levels.centres.max() <= 1
+        return self.levels.centres if follows else None
 
     def selection(self, rows: Any, window: Window, top_only: bool) -> dict[str, Any]:
         where = {self.dims[0]: rows, **dict(zip(self.dims[2:], window, strict=False))}
@@ -156,13 +165,18 @@ def open_field(
     """Lay out a variable over the files that hold it. The others may describe its grid."""
     holders = [file for file in files if name in file.data.variables]
     beside = [file for file in files if file not in holders and _is_static(file)]
+    # Thickness that changes with time comes in files of its own, split as the variable's are.
+    thick = [file for file in files if file not in (*holders, *beside) and "thkcello" in file.data.variables]
     parts, stamps, grids = [], [], []
     for file in holders:
         variable, where = file.variables[name], f'{file.label}, "{name}"'
         if variable.size == 0 or variable.dtype.kind not in "iuf":
             raise MizerError(f"{where} holds no numbers. Choose another variable or file.")
-        around = Surroundings([file, *beside], {str(dim): size for dim, size in variable.sizes.items()})
         stamps.append(read_stamps(file, variable, calendar))
+        timely = [each for each in thick if _same_times(file, each, stamps[-1].dim)]
+        if thick and not timely and "thkcello" not in file.data.variables:
+            notice(f"{thick[0].label} is not used where its times are not those of one file of {name}.")
+        around = Surroundings([file, *timely, *beside], {str(dim): n for dim, n in variable.sizes.items()})
         grids.append(find_grid(around, variable, stamps[-1].dim))
         dims = _dimensions(file, variable, stamps[-1].dim, grids[-1], where)
         levels = Levels(around, variable, dims, where) if dims[1] in variable.dims else None
@@ -173,6 +187,13 @@ def open_field(
         close([file])
     timeline = join(stamps, [file.label for file in holders], years, gaps)
     return Field(name, parts, timeline, with_triangles(grids[0]), hold=gaps == "hold")
+
+
+def _same_times(first: File, second: File, dim: str | None) -> bool:
+    ours, theirs = (each.data.variables.get(dim) for each in (first, second))
+    if ours is None or theirs is None:
+        return False
+    return ours.equals(theirs) and attribute(ours, "units") == attribute(theirs, "units")
 
 
 def _is_static(file: File) -> bool:

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from pymizer_io.errors import notice
 from pymizer_io.ocean.reading.source import Surroundings, attribute, take
 
 _SEA = ("mask_rho", "tmask", "maskc", "hfacc", "wet", "sftof", "tmaskutil")
@@ -25,6 +26,10 @@ def dry(
     land = around.find((), ["land_binary_mask"], over=over)
     if land is not None and land.ndim:
         masks.append(take(land, window, dims)[:, order] > 0.5)
+    share = around.find(["sftlf"], ["land_area_fraction"], over=over)
+    if share is not None and share.ndim:
+        whole = 1 if attribute(share, "units") == "1" else 100
+        masks.append(take(share, window, dims)[:, order] > 0.9999 * whole)
     flagged = around.find(["mask", "lsmask", "land_mask", "landmask"], over=over)
     meanings = [] if flagged is None else attribute(flagged, "flag_meanings").lower().split()
     if flagged is not None and "land" in meanings:
@@ -34,6 +39,10 @@ def dry(
             if len(codes) == len(meanings) and codes.dtype.kind in "iuf":
                 code = int(codes[meanings.index("land")])
                 masks.append(flags & code > 0 if kind == "flag_masks" else flags == code)
+    elif flagged is not None and attribute(flagged, "long_name") == "Land Sea Mask":
+        # NOAA's, beside analyses that are filled in over land.
+        notice('"Land Sea Mask" was taken to be 0 on land.')
+        masks.append(take(flagged, window, dims)[:, order] < 0.5)
     count = around.find(_WET_LEVELS, over=dims[2:])
     if count is not None and count.ndim:
         levels = np.arange(around.sizes.get(dims[1], 1))[order][window.get(dims[1], slice(None))][order]

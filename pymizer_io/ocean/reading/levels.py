@@ -72,7 +72,7 @@ class Levels:
             axis = self.around.find([name], over=self.dims)
             if axis is not None and self.dim in axis.dims and is_vertical(name, axis):
                 counts = axis.ndim == 1 and attribute(axis, "units") in ("", "1", "level")
-                if not (counts and np.all(np.diff(unpack(axis)) == 1)):
+                if not (counts and np.array_equal(unpack(axis), unpack(axis)[0] // 1 + np.arange(axis.size))):
                     return axis
         return None
 
@@ -87,7 +87,13 @@ class Levels:
                 notice(f'{self.where}: "{self.dim}" has no depths, so its {end} level was taken as the top.')
         else:
             distance = np.abs(take(axis, {self.dims[0]: slice(1)}, self.dims))
-            upward = np.nansum(np.diff(distance, axis=1)) < 0
+            steps = np.diff(distance, axis=1)
+            upward = np.nansum(steps) < 0
+            if axis.ndim == 1 and (steps > 0).any() and (steps < 0).any():
+                raise MizerError(
+                    f"{self.where}: its levels are out of order. Open the file with xarray, use "
+                    f'.sortby("{self.dim}"), and pass the dataset.'
+                )
         return slice(None, None, -1 if upward else 1)
 
     @cached_property

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import xarray as xr
 
-from pymizer_io.errors import MizerError, quoted, suggestion
+from pymizer_io.errors import MizerError, notice, quoted, suggestion
 from pymizer_io.ocean.reading.levels import Depth, is_vertical
 from pymizer_io.ocean.reading.source import File, attribute
 
@@ -77,4 +77,9 @@ def find_temperature(files: Sequence[File], depth: Depth | None) -> str:
     best = [name for name, rank in ranks.items() if rank == min(ranks.values())]
     if len(best) > 1:
         raise MizerError(f"{files[0].label}: {quoted(best)} are all temperatures. Choose one with variable=.")
+    kind = temperature_kind(best[0], variables[best[0]][1])
+    for name in ranks:
+        file, variable = variables[name]
+        if best[0] not in file.data.variables and temperature_kind(name, variable) == kind:
+            notice(f'{file.label} has "{name}" in place of "{best[0]}", and was not read.')
     return best[0]

@@ -27,6 +27,20 @@ def check_top(span: tuple[float, float] | None, depth: Depth | None, where: str)
         notice(f"{start}, and was read from there.")
 
 
+def check_fractions(fractions: np.ndarray | None, depth: Depth | None, where: str) -> None:
+    """The same for terrain-following levels, each given as its share of the water's depth."""
+    if fractions is None or list(fractions) == [0.5]:
+        return
+    steps = 1.001 * np.diff(fractions)[[0, -1]] if len(fractions) > 1 else (0.25, 0.25)
+    no_top, no_floor = fractions[0] > steps[0], 1 - fractions[-1] > steps[1]
+    lacks = no_top if depth in (None, "surface") else no_floor if depth == "bottom" else no_top or no_floor
+    cut = f"{where} holds only the levels from {fractions[0]:.0%} to {fractions[-1]:.0%} of the water's depth"
+    if lacks and depth is not None:
+        raise MizerError(f"{cut}, so it cannot give depth={depth!r}. Give a file with every level.")
+    if lacks:
+        notice(f"{cut}, and was read from there.")
+
+
 def is_within(span: tuple[float, float] | None, depth: Depth | None) -> bool:
     """Whether this is one depth among the levels, as nearly as a user would type it."""
     return bool(span and isinstance(depth, float) and 0.99 * span[0] - 0.5 <= depth <= 1.01 * span[1] + 0.5)

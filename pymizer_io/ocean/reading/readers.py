@@ -167,6 +167,7 @@ def _reaching(found: Field, depth: Depth | None) -> tuple[Field, Depth | None]:
     """See that the levels start high enough. The depth of a file's only level asks for that level."""
     span = found.parts[0].span
     reach.check_top(span, depth, found.where)
+    reach.check_fractions(found.parts[0].fractions, depth, found.where)
     if span and found.parts[0].n_levels == 1 and (depth is None or reach.is_within(span, depth)):
         return replace(found, level=sum(span) / 2 if span[0] else None), None
     return found, depth
@@ -195,11 +196,24 @@ def _temperature(found: Field, depth: Depth | None, units: str | None) -> Field:
         if stated not in conversions:
             sample = part.stored(part.selection(slice(1), (), True))
             conversions[stated] = celsius_conversion(stated, sample, part.where)
+            if not np.isnan(sample).any() and _is_global(found):
+                warn(
+                    f"{part.where} has a value in every cell of the globe, so land cannot be told from sea. "
+                    "Give its land mask beside it."
+                )
         scale, offset = conversions[stated]
         # Zero kelvin is a fill, whatever the file declares.
         meaningful = (1.0, 900.0) if offset < -200 else part.meaningful
         parts.append(replace(part, scale=scale, offset=offset, meaningful=meaningful))
     return replace(found, parts=parts, check=sea_water, needs_floor=True)
+
+
+def _is_global(found: Field) -> bool:
+    """Whether the grid is too wide, and too fine, to hold no land."""
+    grid = found.grid
+    if grid is None or len(grid.shape) < 2 or grid.lat.size < 1000:
+        return False
+    return bool(np.nanmax(grid.lat) - np.nanmin(grid.lat) > 120 and np.ptp(np.nan_to_num(grid.lon)) > 300)
 
 
 def sea_water(celsius: np.ndarray, where: str) -> np.ndarray:

@@ -20,7 +20,7 @@ Files = PathLike | xr.Dataset | xr.DataArray | Sequence[PathLike | xr.Dataset]
 # No ocean quantity is this large; the usual undeclared fills (1e20, -1e34, 9.97e36) are.
 _FILL_FROM = 1e19
 # What stands for a missing value in data that declares none. The first is NetCDF's own for short integers.
-_USUAL_FILLS = {"i": (-32767, -32768, 32767), "f": (9999, 32767, 99999, 999999, 1e10, 1e15)}
+_USUAL_FILLS = {"i": (-32767, -32768, 32767), "f": (-9, -9.9, -9.99, 9999, 32767, 99999, 999999, 1e10, 1e15)}
 
 
 @dataclass(frozen=True, eq=False)
@@ -156,7 +156,9 @@ def _invalid(variable: xr.Variable, raw: np.ndarray, values: np.ndarray) -> np.n
         kind = np.asarray(limit).dtype.kind
         if kind in "iuf":
             # CF wants limits in packed numbers, yet many writers give physical ones, as floats.
-            invalid |= beyond(values if kind == "f" else raw, limit)
+            outside = beyond(values if kind == "f" else raw, limit)
+            either = kind != "f" and np.asarray(limit).dtype != variable.dtype
+            invalid |= outside & beyond(values, limit) if either else outside
     return invalid
 
 
