@@ -1,6 +1,7 @@
 """Models saved by therMizer, and models forced here that go to it."""
 
 import warnings
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -128,13 +129,14 @@ def test_incomplete_forcing_is_refused(saved, lost):
 @pytest.mark.skipif(not has_r_package("therMizer"), reason="the R package therMizer is not installed")
 @pytest.mark.filterwarnings("ignore::pymizer_io.MizerWarning", "ignore::pymizer_io.MizerNotice")
 def test_models_forced_here_run_in_r(tmp_path, ocean_file, temperature, plankton):
-    small, alone, force = fixture("models/external"), fixture("models/one_species"), mz.ocean.set_forcing
+    small, alone = fixture("models/external"), fixture("models/one_species")
+    force = partial(mz.ocean.set_forcing, temp_min=-4, temp_max=17)
     realms = mz.ocean.read_temperature(ocean_file, 56.5, 3.5, depth={"top": "surface", "floor": "bottom"})
     shares = {"top": [1, 0.4, 0], "floor": [0, 0.6, 1]}
     cases = [
-        (force(small, realms, plankton, vertical_migration=shares, temp_min=0, temp_max=20), 2, 1 / 12, "euler"),
+        (force(small, realms, plankton, vertical_migration=shares), 2, 1 / 12, "euler"),
         (force(small, temperature[5:], metabolism_effect=False), 1.5, 1 / 24, "tr_bdf2"),
-        (force(small, plankton=plankton), 2, 0.1, "predictor_corrector"),
+        (mz.ocean.set_forcing(small, plankton=plankton), 2, 0.1, "predictor_corrector"),
         (force(alone, temperature[:12], beyond="cycle", years=(1999, 2001)), 3, 1 / 12, "euler"),
     ]
     for k, (params, t_max, dt, method) in enumerate(cases):
