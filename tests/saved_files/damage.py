@@ -41,6 +41,9 @@ def _other(random, values):
 
 def make(random, folder):
     root = rds.loads(_serialized(random.choice(SOURCES))).value
+    for value in list(walk(root)):
+        if isinstance(value, rds.Vector):
+            value.compact = None  # a damaged compact form could not be written; the rds target covers those
     values = [value for value in walk(root) if isinstance(value, rds.Vector)]
     spare = [
         value for value in walk(rds.loads(_serialized(odd_model)).value) if isinstance(value, rds.Vector)
