@@ -14,7 +14,7 @@ import xarray as xr
 from pymizer_io.errors import MizerError, notice, warn
 from pymizer_io.ocean.plankton import is_line, measure_of, per_unit
 from pymizer_io.ocean.reading.grid import east_of
-from pymizer_io.ocean.reading.readers import sea_water
+from pymizer_io.ocean.reading.quantities import sea_water
 from pymizer_io.ocean.reading.units import celsius_conversion
 from pymizer_io.ocean.spectrum import make_recipe
 

@@ -14,7 +14,7 @@ from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.ocean import storing
 from pymizer_io.ocean.basis import Basis, area_caveat
 from pymizer_io.ocean.plankton import log10_per_bin, require_one_place
-from pymizer_io.ocean.reading.readers import sea_water
+from pymizer_io.ocean.reading.quantities import sea_water
 from pymizer_io.ocean.reading.units import celsius_conversion
 from pymizer_io.ocean.spans import Layout, Span, lay_out, records_of, span_of
 from pymizer_io.ocean.spectrum import Groups, positive

@@ -18,7 +18,7 @@ from pymizer_io.model.params import MizerParams
 from pymizer_io.ocean.basis import area_of, need_area
 from pymizer_io.ocean.forcing import set_forcing
 from pymizer_io.ocean.plankton import on_line
-from pymizer_io.ocean.reading.readers import sea_water
+from pymizer_io.ocean.reading.quantities import sea_water
 from pymizer_io.ocean.spectrum import PLANKTON_GROUPS, below_cutoff, make_recipe
 from pymizer_io.ocean.storing import realms_of
 from pymizer_io.simulate.dispatch import Dispatch

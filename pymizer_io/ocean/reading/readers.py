@@ -3,20 +3,19 @@
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from pymizer_io.errors import MizerError, notice, warn
-from pymizer_io.ocean.reading import names, reach, zeros
+from pymizer_io.ocean.reading import names, zeros
 from pymizer_io.ocean.reading.extract import Place, extract, unread_realms
-from pymizer_io.ocean.reading.field import Field, Part, open_field, same_grid
-from pymizer_io.ocean.reading.groups import find_plankton, plankton_group, usual_substance
+from pymizer_io.ocean.reading.field import Field, open_field, same_grid
+from pymizer_io.ocean.reading.groups import find_plankton
 from pymizer_io.ocean.reading.levels import Depth, parse_depth
-from pymizer_io.ocean.reading.source import File, Files, attribute, close, open_files
-from pymizer_io.ocean.reading.units import SEA_WATER_CELSIUS, celsius_conversion, plankton_unit
+from pymizer_io.ocean.reading.quantities import as_plankton, as_temperature
+from pymizer_io.ocean.reading.source import File, Files, close, open_files
 
 Range = float | tuple[float, float] | None
 
@@ -57,7 +56,7 @@ def read_temperature(
         def read(level: Any) -> tuple[Field, xr.DataArray]:
             level = None if level is None else parse_depth(level)
             name = names.existing(opened, variable) if variable else names.find_temperature(opened, level)
-            found = _temperature(open_field(opened, name, **options), level, units)
+            found = as_temperature(open_field(opened, name, **options), level, units)
             series = extract(found, place).assign_attrs(
                 units="degC", long_name="sea water temperature", **_provenance(found)
             )
@@ -107,7 +106,7 @@ def read_plankton(
         given = variable if isinstance(variable, list | tuple) else [variable] if variable else []
         chosen = [names.existing(opened, name) for name in given] or find_plankton(opened, level)
         beside = list(names.all_variables(opened))
-        groups = [_plankton(open_field(opened, name, **options), level, units, beside) for name in chosen]
+        groups = [as_plankton(open_field(opened, name, **options), level, units, beside) for name in chosen]
         _check_alike([found for found, _ in groups])
         fields = zeros.plankton_without_zeros([found for found, _ in groups])
         arrays = [
@@ -161,127 +160,3 @@ def _check_alike(fields: Sequence[Field]) -> None:
                 f"{other.where} and {fields[0].where} differ in their {'grids' if same_times else 'times'}. "
                 "Give files that match, or choose years= that all cover."
             )
-
-
-def _reaching(found: Field, depth: Depth | None) -> tuple[Field, Depth | None]:
-    """See that the levels start high enough. The depth of a file's only level asks for that level."""
-    span = found.parts[0].span
-    reach.check_top(span, depth, found.where)
-    reach.check_fractions(found.parts[0].fractions, depth, found.where)
-    if span and found.parts[0].n_levels == 1 and (depth is None or reach.is_within(span, depth)):
-        return replace(found, level=sum(span) / 2 if span[0] else None), None
-    return found, depth
-
-
-def _temperature(found: Field, depth: Depth | None, units: str | None) -> Field:
-    first = found.parts[0]
-    kind = names.temperature_kind(found.name, first.variable)
-    if kind not in ("surface", "bottom") or first.n_levels > 1:
-        found, depth = _reaching(found, depth)
-    if first.n_levels == 1:
-        own = "bottom" if kind == "bottom" else "surface"
-        if depth not in (None, own):
-            which = f"at {first.span[0]:.4g} m" if first.span and first.span[0] else f"the {own}"
-            raise MizerError(
-                f"{found.where} has one level, {which}, so it cannot give depth={depth!r}. "
-                "Give a file with levels, such as thetao, or leave depth out."
-            )
-        depth = own
-    found = replace(found, parts=[replace(part, meaningful=(-90.0, 900.0)) for part in found.parts])
-    found = zeros.temperature_without_zeros(replace(found, depth="surface" if depth is None else depth))
-    conversions: dict[str, tuple[float, float]] = {}
-    parts = []
-    for part in found.parts:
-        stated = str(units or attribute(part.variable, "units") or attribute(part.variable, "unit"))
-        if stated not in conversions:
-            sample = part.stored(part.selection(slice(1), (), True))
-            conversions[stated] = celsius_conversion(stated, sample, part.where)
-            if not np.isnan(sample).any() and _is_global(found):
-                warn(
-                    f"{part.where} has a value in every cell of the globe, so land cannot be told from sea. "
-                    "Give its land mask beside it."
-                )
-        scale, offset = conversions[stated]
-        # Zero kelvin is a fill, whatever the file declares.
-        meaningful = (1.0, 900.0) if offset < -200 else part.meaningful
-        parts.append(replace(part, scale=scale, offset=offset, meaningful=meaningful))
-    return replace(found, parts=parts, check=sea_water, needs_floor=True)
-
-
-def _is_global(found: Field) -> bool:
-    """Whether the grid is too wide, and too fine, to hold no land."""
-    grid = found.grid
-    if grid is None or len(grid.shape) < 2 or grid.lat.size < 1000:
-        return False
-    return bool(np.nanmax(grid.lat) - np.nanmin(grid.lat) > 120 and np.ptp(np.nan_to_num(grid.lon)) > 300)
-
-
-def sea_water(celsius: np.ndarray, where: str) -> np.ndarray:
-    impossible = (celsius < SEA_WATER_CELSIUS[0]) | (celsius > SEA_WATER_CELSIUS[1])
-    if impossible.any():
-        raise MizerError(
-            f"{where} reads as {celsius[impossible][0]:.6g} degrees C, which is not sea water. "
-            "Pass units= if its unit is wrong, or missing_value= if that number marks land."
-        )
-    return celsius
-
-
-def _plankton(
-    found: Field, depth: Depth | None, units: str | None, beside: Sequence[str]
-) -> tuple[Field, dict[str, str]]:
-    def unit_of(part: Part) -> Any:
-        described = f"{attribute(part.variable, 'standard_name')} {attribute(part.variable, 'long_name')}"
-        described += f" {usual_substance(found.name)}"
-        return plankton_unit(str(units or attribute(part.variable, "units")), described, found.where)
-
-    first, stated = found.parts[0], [unit_of(part) for part in found.parts]
-    unit, thickness = stated[0], 1.0
-    if len({(each.per, each.substance) for each in stated}) > 1:
-        raise MizerError(
-            f"{found.where}: the files give it in units of different kinds. Give files of one run."
-        )
-    layered = first.n_levels > 1
-    if unit.per == "m3" and found.name.lower().endswith("vint"):
-        raise MizerError(
-            f"{found.where} is named as a depth integral, but its unit is per volume. Pass units=, such as "
-            '"mol C m-2".'
-        )
-    if unit.per == "m3":
-        found, depth = _reaching(found, depth)
-    if unit.per != "m3" and (layered or depth is not None):
-        raise MizerError(
-            f"{found.where} is an amount per {unit.per}, "
-            + (
-                "yet has levels. Sum them with xarray first."
-                if layered
-                else "already summed over depth. Leave depth out."
-            )
-        )
-    integrate = unit.per == "m3" and layered and (depth is None or isinstance(depth, tuple))
-    per_area = integrate or unit.per != "m3"
-    if not layered and isinstance(depth, tuple) and np.isfinite(depth[1]):
-        thickness, per_area = depth[1] - depth[0], True
-        notice(f"{found.where} has one level, whose concentration was taken to hold over {thickness:g} m.")
-    elif not layered and depth not in (None, "surface"):
-        raise MizerError(f"{found.where} has one level, so it cannot give depth={depth!r}. Leave depth out.")
-    parts = [
-        replace(part, scale=each.grams * thickness, meaningful=(-90.0, np.inf))
-        for part, each in zip(found.parts, stated, strict=True)
-    ]
-    found = replace(
-        found,
-        parts=parts,
-        depth="surface" if not layered else (0.0, np.inf) if depth is None else depth,
-        integrate=integrate,
-        per_cell=unit.per == "cell",
-        check=_not_negative,
-    )
-    attrs = {"units": "g m-2" if per_area else "g m-3", "substance": unit.substance}
-    attrs["long_name"] = f"{found.name}, {unit.substance}"
-    group = plankton_group(found.name, attribute(first.variable, "standard_name"), beside)
-    return found, attrs | ({"group": group} if group else {})
-
-
-def _not_negative(grams: np.ndarray, where: str) -> np.ndarray:
-    """Advection schemes leave small negative concentrations, which stand for none."""
-    return np.maximum(grams, 0.0)
