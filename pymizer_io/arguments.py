@@ -1,13 +1,14 @@
 """Checking a single argument: each check returns the value in its plain form, or refuses it by name."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 from numpy.typing import NDArray
 
-from pymizer_io.errors import MizerError, quoted
+from pymizer_io.errors import MizerError, quoted, suggestion
 
 
 def is_na(value: Any) -> bool:
@@ -37,6 +38,11 @@ def number(value: Any, what: str, *, positive: bool = False) -> float:
     return float(array.item())
 
 
+def positive(value: Any, what: str) -> float:
+    """`value` as one positive, finite float."""
+    return number(value, what, positive=True)
+
+
 def flag(value: Any, what: str) -> bool:
     """`value`, if it is True or False."""
     if not isinstance(value, bool | np.bool_ | int) or value not in (0, 1):
@@ -50,3 +56,22 @@ def one_of(value: Any, what: str, choices: Sequence[str]) -> str:
     if len(found) != 1:
         raise MizerError(f"{what} must be one of {quoted(choices)}, not {value!r:.80}.")
     return found[0]
+
+
+def by_species(species: list[str], value: Any, what: str) -> NDArray[np.float64]:
+    """One number for all, one for each species, or some by name; NaN for those left out."""
+    if isinstance(value, xr.DataArray) and value.ndim == 1 and value.indexes:
+        value = value.to_series()
+    if isinstance(value, pd.Series) and (
+        not pd.api.types.is_numeric_dtype(value.index) or sorted(map(str, value.index)) == sorted(species)
+    ):
+        value = value.to_dict()
+    if isinstance(value, Mapping):
+        value = {str(name): item for name, item in value.items()}  # trait-based species are "1", "2", ...
+        for name in (name for name in value if name not in species):
+            raise MizerError(f'{what}: species "{name}" is not in the model. {suggestion(name, species)}')
+        value = [value.get(name, np.nan) for name in species]
+    values = numbers(value, what)
+    if values.ndim > 1 or values.size not in (1, len(species)):
+        raise MizerError(f"{what} must be one number, {len(species)} of them, or a mapping from species.")
+    return np.broadcast_to(values, len(species))

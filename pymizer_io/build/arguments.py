@@ -1,16 +1,14 @@
 """Checking the arguments of the functions that build and edit."""
 
 import inspect
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
 import numpy as np
-import pandas as pd
-import xarray as xr
 
 from pymizer_engine.model import Array, BySpecies
-from pymizer_io.arguments import number, numbers
+from pymizer_io.arguments import by_species, number, numbers
 from pymizer_io.errors import MizerError, suggestion
 from pymizer_io.model.axes import Axes
 
@@ -86,22 +84,3 @@ def finite_by_species(species: list[str], value: Any, what: str) -> BySpecies:
     if not np.isfinite(values).all():
         raise MizerError(f"{what} must be a finite number for every species, not {value!r:.80}.")
     return values
-
-
-def by_species(species: list[str], value: Any, what: str) -> BySpecies:
-    """One number for all, one for each species, or some by name; NaN for those left out."""
-    if isinstance(value, xr.DataArray) and value.ndim == 1 and value.indexes:
-        value = value.to_series()
-    if isinstance(value, pd.Series) and (
-        not pd.api.types.is_numeric_dtype(value.index) or sorted(map(str, value.index)) == sorted(species)
-    ):
-        value = value.to_dict()
-    if isinstance(value, Mapping):
-        value = {str(name): item for name, item in value.items()}  # trait-based species are "1", "2", ...
-        for name in (name for name in value if name not in species):
-            raise MizerError(f'{what}: species "{name}" is not in the model. {suggestion(name, species)}')
-        value = [value.get(name, np.nan) for name in species]
-    values = numbers(value, what)
-    if values.ndim > 1 or values.size not in (1, len(species)):
-        raise MizerError(f"{what} must be one number, {len(species)} of them, or a mapping from species.")
-    return np.broadcast_to(values, len(species))

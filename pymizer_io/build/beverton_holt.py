@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from pymizer_io.analysis.flux import required_rdd
-from pymizer_io.build.arguments import by_species, public
+from pymizer_io.arguments import by_species
+from pymizer_io.build.arguments import public
 from pymizer_io.build.defaults import filled
 from pymizer_io.build.draft import Draft, initial_rates
 from pymizer_io.errors import MizerError, quoted, warn

@@ -35,7 +35,7 @@ def sheet_of(species: list[str], columns: Mapping[str, Any]) -> Sheet:
     return sheet
 
 
-def positive(**arguments: Any) -> list[float]:
+def all_positive(**arguments: Any) -> list[float]:
     return [number(value, name, positive=True) for name, value in arguments.items()]
 
 
@@ -58,7 +58,7 @@ def bin_count(no_w: Any, smallest: float, largest: float) -> int:
 
 
 def feeding_columns(h: Any, gamma: Any, ks: Any, f0: Any, fc: Any, beta: Any, sigma: Any, alpha: Any) -> dict:
-    h, f0, beta, sigma, alpha = positive(h=h, f0=f0, beta=beta, sigma=sigma, alpha=alpha)
+    h, f0, beta, sigma, alpha = all_positive(h=h, f0=f0, beta=beta, sigma=sigma, alpha=alpha)
     if not is_na(fc) and not 0 <= number(fc, "fc") <= f0:
         raise MizerError(f"The critical feeding level fc ({fc}) must lie between 0 and f0 ({f0:g}).")
     columns = {"h": h, "gamma": gamma, "ks": ks, "f0": f0 if is_na(gamma) else None, "fc": fc}

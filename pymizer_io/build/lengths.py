@@ -7,8 +7,8 @@ import xarray as xr
 
 from pymizer_engine.model import Array
 from pymizer_io.analysis.lengths import length_of, weight_of
-from pymizer_io.arguments import numbers
-from pymizer_io.build.arguments import by_species, public
+from pymizer_io.arguments import by_species, numbers
+from pymizer_io.build.arguments import public
 from pymizer_io.build.reading import sheet_as_it_stands
 from pymizer_io.build.sheet import Sheet
 from pymizer_io.errors import MizerError

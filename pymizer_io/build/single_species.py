@@ -48,8 +48,8 @@ def new_single_species_params(
     """
     if not isinstance(species_name, str) or not species_name:
         raise MizerError(f"species_name must be one name, not {species_name!r:.80}.")
-    w_max, w_min, eta = idealised.positive(w_max=w_max, w_min=w_min, eta=eta)
-    w_mat, n, lambda_, kappa = idealised.positive(
+    w_max, w_min, eta = idealised.all_positive(w_max=w_max, w_min=w_min, eta=eta)
+    w_mat, n, lambda_, kappa = idealised.all_positive(
         w_mat=w_max * eta if w_mat is None else w_mat, n=n, lambda_=lambda_, kappa=kappa
     )
     idealised.require_increasing(w_min=w_min, w_mat=w_mat, w_max=w_max)

@@ -74,14 +74,14 @@ def new_trait_params(
     grow with maximum size, `resource_scaling` lets the resource fill up to the power law, and
     `perfect_scaling` does both without limits, which makes the initial state exactly steady.
     """
-    min_w_max, max_w_max, min_w, eta = idealised.positive(
+    min_w_max, max_w_max, min_w, eta = idealised.all_positive(
         min_w_max=min_w_max, max_w_max=max_w_max, min_w=min_w, eta=eta
     )
-    min_w_mat, max_w = idealised.positive(
+    min_w_mat, max_w = idealised.all_positive(
         min_w_mat=min_w_max * eta if min_w_mat is None else min_w_mat,
         max_w=max_w_max if max_w is None else max_w,
     )
-    n, r_pp, lambda_, kappa = idealised.positive(n=n, r_pp=r_pp, lambda_=lambda_, kappa=kappa)
+    n, r_pp, lambda_, kappa = idealised.all_positive(n=n, r_pp=r_pp, lambda_=lambda_, kappa=kappa)
     idealised.require_increasing(min_w=min_w, min_w_mat=min_w_mat, min_w_max=min_w_max, max_w_max=max_w_max)
     idealised.require_increasing(min_w_max=min_w_max, max_w=max_w)
     if (count := int(number(no_sp, "no_sp"))) < 2:

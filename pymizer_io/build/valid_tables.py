@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pymizer_io.arguments import by_species
 from pymizer_io.build import species
-from pymizer_io.build.arguments import by_species, public
+from pymizer_io.build.arguments import public
 from pymizer_io.build.gears import completed_gears, warn_of_odd_gears
 from pymizer_io.build.kernels import add_kernel_defaults
 from pymizer_io.build.reading import gear_sheet, refuse_impossible, sheet_as_it_stands, species_sheet

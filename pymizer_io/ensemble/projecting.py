@@ -9,7 +9,6 @@ import numpy as np
 import xarray as xr
 
 from pymizer_engine.projection import Schedule
-from pymizer_io.atomic import PathLike
 from pymizer_io.ensemble import dataset
 from pymizer_io.ensemble.design import Design, listed_models, member_axes
 from pymizer_io.ensemble.efforts import Efforts, by_member, stand_in
@@ -20,6 +19,7 @@ from pymizer_io.ensemble.variations import Varied, check_parameter, parameter_ar
 from pymizer_io.errors import MizerError, notice, quoted, warn
 from pymizer_io.model.params import MizerParams
 from pymizer_io.netcdf.opening import open_results
+from pymizer_io.paths import PathLike
 from pymizer_io.simulate.choices import choices_of
 from pymizer_io.simulate.dispatch import Dispatch
 from pymizer_io.simulate.projecting import planned

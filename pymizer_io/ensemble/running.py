@@ -11,7 +11,6 @@ from math import prod
 from numbers import Integral
 from typing import Any
 
-from pymizer_io.atomic import PathLike
 from pymizer_io.ensemble import cluster
 from pymizer_io.ensemble.fingerprint import digests
 from pymizer_io.ensemble.members import Chunk, Member, Members, Task, task_for
@@ -19,6 +18,7 @@ from pymizer_io.ensemble.outputs import Output
 from pymizer_io.ensemble.store import InMemory, OnDisk, Results
 from pymizer_io.errors import MizerError
 from pymizer_io.limits import check_run_memory
+from pymizer_io.paths import PathLike
 from pymizer_io.simulate import backends, registry
 from pymizer_io.simulate.dispatch import Dispatch
 from pymizer_io.simulate.progress import shown_progress

@@ -9,9 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
-from pymizer_io.atomic import PathLike, replacing
+from pymizer_io.atomic import replacing
 from pymizer_io.ensemble.members import Chunk
 from pymizer_io.errors import MizerError, notice
+from pymizer_io.paths import PathLike
 
 _MANIFEST = "job.json"
 _PART = re.compile(r"members_([0-9]+)_([0-9]+)\.npz")

@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
-from pymizer_io.arguments import number, numbers  # noqa: F401
+from pymizer_io.arguments import numbers
 from pymizer_io.errors import MizerError, quoted, suggestion
 
 _NAMED = ("species", "predator", "prey", "gear")

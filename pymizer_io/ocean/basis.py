@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, fields
 from typing import Any
 
+from pymizer_io.arguments import number
 from pymizer_io.errors import MizerError
-from pymizer_io.model.axes import number
 from pymizer_io.model.params import MizerParams
 from pymizer_io.simulate.thermizer import BASIS, stored
 

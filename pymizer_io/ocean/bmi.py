@@ -10,13 +10,13 @@ from typing import Any, NamedTuple, NoReturn
 import numpy as np
 
 from pymizer_engine.budget import GAINS, LOSSES
-from pymizer_io.atomic import PathLike
+from pymizer_io.arguments import number, numbers
 from pymizer_io.errors import MizerError, import_extra, suggestion
 from pymizer_io.files import read
-from pymizer_io.model.axes import number, numbers
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.model.sim import MizerSim
 from pymizer_io.ocean.stepper import Stepper
+from pymizer_io.paths import PathLike
 from pymizer_io.simulate.runs import get_params
 
 Bmi: Any = import_extra("bmipy", "ocean", "The Basic Model Interface").Bmi

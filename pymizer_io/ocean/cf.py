@@ -7,11 +7,12 @@ from typing import Any
 import netCDF4
 import numpy as np
 
-from pymizer_io.atomic import PathLike, replacing
+from pymizer_io.atomic import replacing
 from pymizer_io.ocean.calendars import calendar_name
 from pymizer_io.ocean.periods import Periods, periods_of
 from pymizer_io.ocean.reading.extract import LAT, LON
 from pymizer_io.ocean.results import STATES, SUMS, as_characters
+from pymizer_io.paths import PathLike
 
 FILL = 1e20
 

@@ -3,9 +3,10 @@
 import numpy as np
 import xarray as xr
 
-from pymizer_io.atomic import PathLike, replacing
-from pymizer_io.model.axes import number
+from pymizer_io.arguments import number
+from pymizer_io.atomic import replacing
 from pymizer_io.ocean.reading.extract import LAT, LON
+from pymizer_io.paths import PathLike
 
 # Mean mol C m-2, and the month and strength of the bloom.
 _PLANKTON = {

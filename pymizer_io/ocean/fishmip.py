@@ -10,9 +10,9 @@ import netCDF4
 import numpy as np
 
 from pymizer_engine.forcing import SLACK
-from pymizer_io.atomic import PathLike, replacing
+from pymizer_io.arguments import numbers
+from pymizer_io.atomic import replacing
 from pymizer_io.errors import MizerError, notice, quoted, suggestion, warn
-from pymizer_io.model.axes import numbers
 from pymizer_io.ocean.basis import need_area
 from pymizer_io.ocean.cf import FILL, add_variable
 from pymizer_io.ocean.periods import Periods, periods_of
@@ -20,6 +20,7 @@ from pymizer_io.ocean.protocol import BINS, VARIABLES, Experiment, Variable, che
 from pymizer_io.ocean.reading.extract import LAT, LON
 from pymizer_io.ocean.reading.grid import east_of
 from pymizer_io.ocean.results import INFERRED
+from pymizer_io.paths import PathLike
 
 _MEANING = {
     "biomass": "Wet weight of the modelled species, without the plankton: the mean of the month's two ends.",

@@ -11,8 +11,8 @@ from pymizer_engine.budget import GAINS, LOSSES, step_with_budget
 from pymizer_engine.forcing import SLACK
 from pymizer_engine.projection import Schedule
 from pymizer_engine.summaries import mass_weight
+from pymizer_io.arguments import number
 from pymizer_io.errors import MizerError
-from pymizer_io.model.axes import number
 from pymizer_io.model.sim import MizerSim, require_sim
 from pymizer_io.ocean.basis import Basis, area_of
 from pymizer_io.ocean.reading.extract import LAT, LON

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from pymizer_io.arguments import numbers, positive
 from pymizer_io.errors import MizerError, notice, warn
-from pymizer_io.model.axes import numbers
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.ocean import storing
 from pymizer_io.ocean.basis import Basis, area_caveat
@@ -17,7 +17,7 @@ from pymizer_io.ocean.plankton import log10_per_bin, require_one_place
 from pymizer_io.ocean.reading.quantities import sea_water
 from pymizer_io.ocean.reading.units import celsius_conversion
 from pymizer_io.ocean.spans import Layout, Span, lay_out, records_of, span_of
-from pymizer_io.ocean.spectrum import Groups, positive
+from pymizer_io.ocean.spectrum import Groups
 from pymizer_io.ocean.thermal import realm_arrays, thermal_columns, thermal_limits, warn_of_intolerable
 from pymizer_io.simulate import thermizer
 from pymizer_io.simulate.choices import choices_of

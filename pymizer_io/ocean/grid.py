@@ -12,7 +12,6 @@ import numpy as np
 import xarray as xr
 
 from pymizer_engine.projection import Schedule
-from pymizer_io.atomic import PathLike
 from pymizer_io.ensemble.running import Job, run_job
 from pymizer_io.errors import MizerError, suggestion, warn
 from pymizer_io.model.params import MizerParams, require_params
@@ -27,6 +26,7 @@ from pymizer_io.ocean.reading.readers import read_plankton, read_temperature
 from pymizer_io.ocean.results import frame_of
 from pymizer_io.ocean.spinning import spin_up_schedule
 from pymizer_io.ocean.storing import realms_of
+from pymizer_io.paths import PathLike
 from pymizer_io.simulate.dispatch import Dispatch
 from pymizer_io.simulate.projecting import planned
 from pymizer_io.simulate.schedule import method_name

@@ -7,11 +7,12 @@ import netCDF4
 import numpy as np
 import xarray as xr
 
-from pymizer_io.atomic import PathLike, replacing
+from pymizer_io.atomic import replacing
 from pymizer_io.ensemble.members import Chunk
 from pymizer_io.limits import check_run_memory
 from pymizer_io.ocean.cell_outputs import biomass_and_catch
 from pymizer_io.ocean.results import CHARACTERS, as_characters, attributes_of, open_results
+from pymizer_io.paths import PathLike
 
 _VARIABLES = {
     "biomass": "species",

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from pymizer_io.arguments import number
 from pymizer_io.errors import MizerError
 from pymizer_io.files import read
-from pymizer_io.model.axes import number
 from pymizer_io.model.sim import MizerSim
 from pymizer_io.ocean.calendars import cftime, to_dates
 from pymizer_io.ocean.fluxes import get_fluxes

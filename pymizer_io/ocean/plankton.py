@@ -7,10 +7,11 @@ import numpy as np
 import xarray as xr
 
 from pymizer_engine.encounter import feeding_level, prey_encounter
+from pymizer_io.arguments import positive
 from pymizer_io.errors import MizerError, warn
 from pymizer_io.model.params import MizerParams
 from pymizer_io.ocean.basis import Basis
-from pymizer_io.ocean.spectrum import below_cutoff, fit_plankton, positive
+from pymizer_io.ocean.spectrum import below_cutoff, fit_plankton
 from pymizer_io.simulate.arrays import engine_model
 
 _MEASURES = {"g m-2": "area", "g m-3": "volume"}

@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from pymizer_io.atomic import PathLike, replacing
+from pymizer_io.atomic import replacing
 from pymizer_io.ocean.calendars import as_dates, cftime
+from pymizer_io.paths import PathLike
 from pymizer_io.tables.writing import write_table
 
 _TIMES = ("time", "time_start", "time_end")

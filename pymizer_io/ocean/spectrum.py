@@ -9,13 +9,12 @@ model (Woodworth-Jefcoats), which therMizer's plankton forcing expects.
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from types import MappingProxyType
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from pymizer_io.arguments import positive
 from pymizer_io.errors import MizerError, notice, quoted, warn
-from pymizer_io.model.axes import number
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.ocean.reading.groups import plankton_group
 
@@ -25,10 +24,6 @@ Groups = Mapping[str, float | tuple[float, float]]
 PLANKTON_GROUPS: Groups = MappingProxyType(
     {"phypico": (0.2, 10), "zmicro": (2, 200), "phydiat+phydiaz": (10, 200), "zmeso": (200, 20_000)}
 )
-
-
-def positive(value: Any, name: str) -> float:
-    return number(value, name, positive=True)
 
 
 @dataclass(frozen=True)

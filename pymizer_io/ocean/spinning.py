@@ -7,8 +7,8 @@ import numpy as np
 
 from pymizer_engine.model import Array
 from pymizer_engine.projection import Schedule
+from pymizer_io.arguments import number
 from pymizer_io.errors import MizerError
-from pymizer_io.model.axes import number
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.simulate import backends
 from pymizer_io.simulate.dispatch import Dispatch

@@ -12,8 +12,8 @@ from pymizer_engine.model import Array
 from pymizer_engine.projection import advance
 from pymizer_engine.stepping import System
 from pymizer_engine.summaries import mass_weight
+from pymizer_io.arguments import number
 from pymizer_io.errors import MizerError
-from pymizer_io.model.axes import number
 from pymizer_io.model.params import MizerParams
 from pymizer_io.ocean.basis import area_of, need_area
 from pymizer_io.ocean.forcing import set_forcing

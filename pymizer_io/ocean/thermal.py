@@ -8,32 +8,20 @@ import pandas as pd
 import xarray as xr
 
 from pymizer_engine.forcing import arrhenius, performance
+from pymizer_io.arguments import by_species, numbers
 from pymizer_io.errors import MizerError, quoted, suggestion, warn
-from pymizer_io.model.axes import numbers
 from pymizer_io.model.params import MizerParams
 from pymizer_io.simulate.arrays import species_column
 
 
-def by_species(params: MizerParams, value: Any, what: str) -> np.ndarray:
-    """One number for all, one for each species, or a mapping that names some. NaN where none is given."""
-    if isinstance(value, pd.Series) and not pd.api.types.is_numeric_dtype(value.index):
-        value = value.to_dict()
-    if isinstance(value, Mapping):
-        for name in value:
-            if name not in params.species:
-                raise MizerError(
-                    f'{what}: species "{name}" is not in the model. {suggestion(name, params.species)}'
-                )
-        value = [value.get(name, np.nan) for name in params.species]
-    if value is None or numbers(value, what).ndim == 0:
-        return np.full(len(params.species), np.nan if value is None else float(value))
-    return params._axes.plain(value, ("species",), what)
+def _by_species_or_none(params: MizerParams, value: Any, what: str) -> np.ndarray:
+    return by_species(params.species, np.nan if value is None else value, what)
 
 
 def thermal_limits(params: MizerParams, temp_min: Any, temp_max: Any, met: tuple[float, float]) -> np.ndarray:
     """[2, species]: the limits that are given, else the model's own. `met` is the range of temperature."""
     given = {"temp_min": temp_min, "temp_max": temp_max}
-    limits = np.array([by_species(params, value, name) for name, value in given.items()])
+    limits = np.array([_by_species_or_none(params, value, name) for name, value in given.items()])
     limits = np.where(np.isnan(limits), [species_column(params, name, np.nan) for name in given], limits)
     if (lacking := np.isnan(limits)).any():
         which = " or ".join(np.array(list(given))[lacking.any(axis=1)])
@@ -110,7 +98,7 @@ def _by_realm(
         if np.ndim(part if isinstance(part, xr.DataArray | np.ndarray | list) else 0) == 2 == row.ndim:
             row[...] = params._axes.plain(part, ("species", "w"), where)
         else:
-            shares = by_species(params, part, where)
+            shares = _by_species_or_none(params, part, where)
             row.T[...] = np.nan_to_num(shares) if isinstance(part, Mapping) else shares
     if not np.all((result >= 0) & (result <= 1)):
         raise MizerError(f"{what} must hold shares from 0 to 1.")

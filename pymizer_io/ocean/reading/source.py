@@ -12,8 +12,8 @@ import numpy as np
 import xarray as xr
 from xarray.backends import NetCDF4DataStore
 
-from pymizer_io.atomic import PathLike
 from pymizer_io.errors import MizerError
+from pymizer_io.paths import PathLike
 
 Files = PathLike | xr.Dataset | xr.DataArray | Sequence[PathLike | xr.Dataset]
 
