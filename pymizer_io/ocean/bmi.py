@@ -50,22 +50,19 @@ class MizerBmi(Bmi):
             model, settings = get_params(model), {"t_start": float(model.raw.time[-1])} | settings
         stepper = Stepper(require_params(model, "model"), **settings)
         mass, outputs = "g m-2" if stepper.area else "g", stepper.outputs
-        self._stepper, self._variables = (
-            stepper,
-            {
-                "sea_water__temperature": _Variable(stepper.temperature, "degC", "realm", True),
-                "plankton__carbon": _Variable(stepper.carbon, "g m-2", "group", True),
-                "resource__number_density": _Variable(stepper.resource, "g-1", "w_full", True),
-                "fishing__effort": _Variable(stepper.effort, "1", "gear", True),
-                "fish__biomass": _Variable(outputs["biomass"], mass, "species"),
-                "fish__number_density": _Variable(outputs["n"], "g-1", "species by w"),
-                **{
-                    f"fish__{key}": _Variable(outputs[key], f"{mass} year-1", "species")
-                    for key in GAINS | LOSSES
-                },
-                "plankton__grazing": _Variable(outputs["plankton_grazed"], f"{mass} year-1", "group"),
+        self._stepper = stepper
+        self._variables = {
+            "sea_water__temperature": _Variable(stepper.temperature, "degC", "realm", True),
+            "plankton__carbon": _Variable(stepper.carbon, "g m-2", "group", True),
+            "resource__number_density": _Variable(stepper.resource, "g-1", "w_full", True),
+            "fishing__effort": _Variable(stepper.effort, "1", "gear", True),
+            "fish__biomass": _Variable(outputs["biomass"], mass, "species"),
+            "fish__number_density": _Variable(outputs["n"], "g-1", "species by w"),
+            **{
+                f"fish__{key}": _Variable(outputs[key], f"{mass} year-1", "species") for key in GAINS | LOSSES
             },
-        )
+            "plankton__grazing": _Variable(outputs["plankton_grazed"], f"{mass} year-1", "group"),
+        }
 
     @property
     def _running(self) -> Stepper:

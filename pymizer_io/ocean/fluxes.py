@@ -13,12 +13,13 @@ from pymizer_engine.projection import Schedule
 from pymizer_engine.summaries import mass_weight
 from pymizer_io.arguments import number
 from pymizer_io.errors import MizerError
+from pymizer_io.model.axes import to_15_digits
 from pymizer_io.model.sim import MizerSim, require_sim
 from pymizer_io.ocean.basis import Basis, area_of
 from pymizer_io.ocean.reading.extract import LAT, LON
 from pymizer_io.ocean.results import attributes_of, class_shares, frame_of
 from pymizer_io.simulate.dispatch import Dispatch
-from pymizer_io.simulate.schedule import method_name
+from pymizer_io.simulate.schedule import DEFAULT_DT, method_name
 from pymizer_io.simulate.state import saved_state
 
 # Wide enough for van Leer's scheme, which amplifies rounding, and far below the effect of another dt.
@@ -41,7 +42,7 @@ def get_fluxes(
     """
     params, recorded = require_sim(sim).params, sim.raw.sim_params
     given_area, area = area, area_of(params, area)
-    dt = number(recorded.get("dt", 0.1) if dt is None else dt, "dt", positive=True)
+    dt = number(recorded.get("dt", DEFAULT_DT) if dt is None else dt, "dt", positive=True)
     schedule = Schedule.of(sim.raw.time, sim.raw.effort, dt)
     if not schedule.steps.any():
         raise MizerError("The run is shorter than one step, so it has no fluxes. Give a longer one.")
@@ -90,7 +91,7 @@ def _reported(schedule: Schedule, t_save: Any) -> tuple[np.ndarray, np.ndarray]:
             f"dt = {schedule.dt:.6g}. Run it with a dt that divides them: 1/12 or 1/24 for months."
         )
     ends = np.arange(0, ends[-1] + 1, each)
-    return np.array([float(f"{t:.15g}") for t in schedule.times[0] + t_save * np.arange(len(ends))]), ends
+    return to_15_digits(schedule.times[0] + t_save * np.arange(len(ends))), ends
 
 
 def _retraced(

@@ -164,9 +164,8 @@ def _temperature(given: Any) -> _Series:
         tuple(map(str, np.ravel(given["realm"]))) if "realm" in (*given.dims, *given.coords) else ("sea",)
     )
     span = span_of(given, "temperature")
-    values = numbers(given.transpose("time", ..., missing_dims="ignore"), "temperature").reshape(
-        -1, len(realms)
-    )
+    by_time = given.transpose("time", ..., missing_dims="ignore")
+    values = numbers(by_time, "temperature").reshape(-1, len(realms))
     if np.isnan(values).any() or len(set(realms)) < len(realms):
         raise MizerError("The temperature has missing values or repeats a realm. Fill or drop those.")
     scale, offset = celsius_conversion(given.attrs.get("units") or "degC", values, "The temperature")

@@ -10,8 +10,9 @@ import xarray as xr
 from pymizer_io.atomic import replacing
 from pymizer_io.ensemble.members import Chunk
 from pymizer_io.limits import check_run_memory
+from pymizer_io.netcdf.opening import open_results
 from pymizer_io.ocean.cell_outputs import biomass_and_catch
-from pymizer_io.ocean.results import CHARACTERS, as_characters, attributes_of, open_results
+from pymizer_io.ocean.results import CHARACTERS, as_characters, attributes_of
 from pymizer_io.paths import PathLike
 
 _VARIABLES = {
@@ -65,7 +66,7 @@ class Maps:
                 variable = file.createVariable("failed", "i1", tuple(self._sizes))
                 variable.setncatts(_FAILED | {"dtype": "bool"})  # xarray's mark for true and false
                 variable[...] = failed
-        return open_results(path)
+        return open_results(path, decode_times=False, cache=False)
 
     def _create(self, file: netCDF4.Dataset, name: str) -> Any:
         times, parts, *rows, columns = self._dims(name).values()

@@ -13,9 +13,10 @@ from pymizer_io.arguments import number
 from pymizer_io.errors import MizerError
 from pymizer_io.files import read
 from pymizer_io.model.sim import MizerSim
+from pymizer_io.netcdf.opening import open_results
 from pymizer_io.ocean.calendars import cftime, to_dates
 from pymizer_io.ocean.fluxes import get_fluxes
-from pymizer_io.ocean.results import STATES, checked_results, is_results_file, open_results
+from pymizer_io.ocean.results import STATES, checked_results, is_results_file
 
 _BLOCK = 4_000_000
 
@@ -62,7 +63,7 @@ def periods_of(source: Any, area: Any, first_year: Any, t_save: float | None = N
     """`source` is a run, what `get_fluxes` or `project_grid` returns, or a file that holds one of these."""
     is_path = isinstance(source, str | os.PathLike)
     if is_path and is_results_file(source):
-        with open_results(source) as results:
+        with open_results(source, decode_times=False, cache=False) as results:
             yield _periods(results, area, first_year)
         return
     source = read(source) if is_path else source

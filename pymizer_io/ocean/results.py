@@ -1,20 +1,20 @@
 """The one form that results take here, from a run or a grid: what writers and maps start from."""
 
-import os
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from pymizer_engine.budget import GAINS, LOSSES
+from pymizer_io.analysis.lengths import length_of
 from pymizer_io.errors import MizerError
 from pymizer_io.model.params import MizerParams
+from pymizer_io.netcdf.layout import KIND_ATTRIBUTE
+from pymizer_io.netcdf.opening import open_results
 from pymizer_io.ocean.basis import Basis, area_caveat, area_of
 from pymizer_io.simulate.arrays import species_column
 
-KIND = "pymizer_io_kind"
 INFERRED = "area_inferred"
 # netcdf-c can crash on variable-length strings when a file is open twice.
 CHARACTERS = {"dtype": "S1"}
@@ -59,7 +59,7 @@ def frame_of(params: MizerParams, times: np.ndarray, given_area: Any, kind: str)
         ),
     }
     attrs = {
-        KIND: kind,
+        KIND_ATTRIBUTE: kind,
         "title": raw.metadata.get("title") if isinstance(raw.metadata.get("title"), str) else None,
         "comment": area_caveat(params),
         "area": area_of(params, given_area),
@@ -82,26 +82,20 @@ def _lengths(params: MizerParams) -> np.ndarray:
     a, b, w_max = (species_column(params, name, np.nan) for name in ("a", "b", "w_max"))
     with np.errstate(all="ignore"):
         # Rounded, so that a length which was turned into a weight does not slip below a class's edge.
-        from_weight = np.round((species_column(params, "w_inf", w_max) / a) ** (1 / b), 9)
+        from_weight = np.round(length_of(species_column(params, "w_inf", w_max), a, b), 9)
     return species_column(params, "l_inf", from_weight)
 
 
 def is_results_file(path: Any) -> bool:
     try:
-        with xr.open_dataset(Path(path).expanduser(), engine="netcdf4", decode_cf=False) as data:
-            return data.attrs.get(KIND) in ("grid", "fluxes")
+        with open_results(path, decode_cf=False) as data:
+            return data.attrs.get(KIND_ATTRIBUTE) in ("grid", "fluxes")
     except (OSError, ValueError, RuntimeError):
         return False
 
 
-def open_results(path: str | os.PathLike[str]) -> xr.Dataset:
-    return xr.open_dataset(
-        Path(path).expanduser(), engine="netcdf4", decode_times=False, decode_timedelta=False, cache=False
-    )
-
-
 def checked_results(results: xr.Dataset) -> xr.Dataset:
-    if results.attrs.get(KIND) not in ("grid", "fluxes") or results.sizes.get("time", 0) < 2:
+    if results.attrs.get(KIND_ATTRIBUTE) not in ("grid", "fluxes") or results.sizes.get("time", 0) < 2:
         raise MizerError(
             "This dataset is not from get_fluxes or project_grid, has lost its attributes, or has under two "
             "times. Give a run, or what those return."

@@ -15,6 +15,7 @@ import xarray as xr
 
 from pymizer_io.arguments import positive
 from pymizer_io.errors import MizerError, notice, quoted, warn
+from pymizer_io.model.axes import to_15_digits
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.ocean.reading.groups import plankton_group
 
@@ -171,13 +172,9 @@ def fit_plankton(
     )
 
 
-def labels_as_in_r(numbers: np.ndarray) -> list[str]:
-    return [f"{value:.15g}" for value in numbers]
-
-
 def below_cutoff(params: MizerParams) -> np.ndarray:
     """The sizes at which forced plankton is present. therMizer compares their labels with the cutoff."""
-    sizes = np.array(labels_as_in_r(params.raw.w_full), float)
+    sizes = to_15_digits(params.raw.w_full)
     return sizes < params.raw.resource_params.get("w_pp_cutoff", np.inf)
 
 

@@ -13,7 +13,7 @@ from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.simulate import backends
 from pymizer_io.simulate.dispatch import Dispatch
 from pymizer_io.simulate.effort import effort_by_gear, effort_table, varies_in_time
-from pymizer_io.simulate.schedule import method_name, schedule_of
+from pymizer_io.simulate.schedule import DEFAULT_DT, method_name, schedule_of
 from pymizer_io.simulate.state import state_of
 
 
@@ -55,7 +55,7 @@ def spin_up(
     if varies_in_time(effort):
         t_start, effort = (column[0] for column in effort_table(params, effort))
     start = dispatch.forcing.start if t_start is None else t_start
-    dt = dispatch.forcing.defaults().get("dt", 0.1) if dt is None else dt
+    dt = dispatch.forcing.defaults().get("dt", DEFAULT_DT) if dt is None else dt
     method = method_name(method or "euler")
     schedule = spin_up_schedule(dispatch, years, cycle, start, effort_by_gear(params, effort), dt, method)
     _, states = backends.states(dispatch, state_of(params), schedule, method, backend)

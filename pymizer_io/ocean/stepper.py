@@ -23,7 +23,7 @@ from pymizer_io.ocean.spectrum import PLANKTON_GROUPS, below_cutoff, make_recipe
 from pymizer_io.ocean.storing import realms_of
 from pymizer_io.simulate.dispatch import Dispatch
 from pymizer_io.simulate.effort import effort_by_gear
-from pymizer_io.simulate.schedule import method_name
+from pymizer_io.simulate.schedule import DEFAULT_DT, method_name
 from pymizer_io.simulate.state import state_of
 
 _ALWAYS = BoundsClock(np.array([0.0, 1.0]), "hold")
@@ -53,7 +53,7 @@ class Stepper:
         forcing = self.dispatch.forcing
         self.start = self.dispatch.first_time if t_start is None else number(t_start, "t_start")
         defaults = forcing.defaults(self.start, dt) if forcing else {}
-        self.dt = number(defaults.get("dt", 0.1) if dt is None else dt, "dt", positive=True)
+        self.dt = number(defaults.get("dt", DEFAULT_DT) if dt is None else dt, "dt", positive=True)
         length = number(defaults.get("t_max", 100) if t_max is None else t_max, "t_max", positive=True)
         self.end, self.area, self.steps = self.start + length, area_of(params, area), 0
         self._limits = temp_min, temp_max

@@ -12,11 +12,15 @@ from pymizer_io.model.params import MizerParams
 from pymizer_io.model.slots import STOCK_RATES_FUNCS
 from pymizer_io.ocean.basis import Basis
 from pymizer_io.ocean.spans import Layout
-from pymizer_io.ocean.spectrum import below_cutoff, labels_as_in_r
+from pymizer_io.ocean.spectrum import below_cutoff
 from pymizer_io.simulate import registry, thermizer
 from pymizer_io.simulate.choices import choices_of
 
 _EFFECTS = {"aerobic_effect": ("Encounter", "PredRate"), "metabolism_effect": ("EReproAndGrowth",)}
+
+
+def _labels_as_in_r(numbers: np.ndarray) -> list[str]:
+    return [f"{value:.15g}" for value in numbers]
 
 
 def _labelled(values: np.ndarray, **axes: Sequence[str]) -> xr.DataArray:
@@ -51,9 +55,9 @@ def with_temperature(
     migration: np.ndarray,
     exposure: np.ndarray,
 ) -> MizerParams:
-    sizes = labels_as_in_r(params.raw.w)
+    sizes = _labels_as_in_r(params.raw.w)
     arrays = {
-        "ocean_temp": _labelled(temperature, time=labels_as_in_r(layout.labels), realm=realms),
+        "ocean_temp": _labelled(temperature, time=_labels_as_in_r(layout.labels), realm=realms),
         "vertical_migration": _labelled(migration, realm=realms, sp=params.species, w=sizes),
         "exposure": _labelled(exposure, realm=realms, sp=params.species),
     }
@@ -64,7 +68,7 @@ def without_temperature(params: MizerParams, layout: Layout) -> MizerParams:
     """therMizer finds the plankton's times among the temperature's labels, so those are still needed."""
     unknown = np.full((len(layout.labels), 1), np.nan)
     return _with_other(
-        params, {"ocean_temp": _labelled(unknown, time=labels_as_in_r(layout.labels), realm=["sea"])}
+        params, {"ocean_temp": _labelled(unknown, time=_labels_as_in_r(layout.labels), realm=["sea"])}
     )
 
 
@@ -94,7 +98,7 @@ def with_plankton(params: MizerParams, spectra: np.ndarray, layout: Layout, rest
     raw = params.raw
     if raw.resource_dynamics != thermizer.PLANKTON and not registry.is_stock(raw.resource_dynamics):
         warn(f'The plankton replaces the model\'s own resource dynamics, "{raw.resource_dynamics}".')
-    array = _labelled(spectra, time=labels_as_in_r(layout.labels), w=labels_as_in_r(raw.w_full))
+    array = _labelled(spectra, time=_labels_as_in_r(layout.labels), w=_labels_as_in_r(raw.w_full))
     first = Plankton(spectra, raw.dw_full, below_cutoff(params)).density(0)
     return _with_other(
         params,

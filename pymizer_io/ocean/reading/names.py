@@ -48,9 +48,8 @@ def temperature_kind(name: str, variable: xr.Variable) -> str | None:
             described = f"{attribute(variable, 'standard_name')} {attribute(variable, 'long_name')}"
             return None if re.search(_SOMETHING_ELSE, described.lower().replace("_", " ")) else kind
     words = attribute(variable, "long_name").lower().replace("_", " ")
-    if re.search(r"\b(sea|ocean|water|potential)\b.*temperature", words) and not re.search(
-        f"{_SOMETHING_ELSE}|{_NOT_SEA_WATER}", words
-    ):
+    is_other = re.search(f"{_SOMETHING_ELSE}|{_NOT_SEA_WATER}", words)
+    if re.search(r"\b(sea|ocean|water|potential)\b.*temperature", words) and not is_other:
         return "surface" if "surface" in words else "bottom" if re.search("bottom|floor", words) else "any"
     return None
 

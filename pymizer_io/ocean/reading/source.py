@@ -37,10 +37,8 @@ class File:
 
 def open_files(files: Files) -> list[File]:
     """Open paths, glob patterns, folders and datasets. Only headers are read."""
-    single = isinstance(files, str | os.PathLike | xr.Dataset | xr.DataArray) or not isinstance(
-        files, Iterable
-    )
-    opened = [file for item in ([files] if single else files) for file in _open(item)]  # type: ignore[union-attr]
+    several = isinstance(files, Iterable) and not isinstance(files, str | xr.Dataset | xr.DataArray)
+    opened = [file for item in (files if several else [files]) for file in _open(item)]  # type: ignore[union-attr]
     if not opened:
         raise MizerError("No ocean file was given. Give a path, a pattern such as tos_*.nc, or a list.")
     return list({id(file) if file.store is None else file.label: file for file in opened}.values())
