@@ -13,6 +13,7 @@ from typing import Any
 import pymizer_io as mz
 from pymizer_io.cli.output import prints_on_stderr
 from pymizer_io.errors import MizerError, notice
+from pymizer_io.paths import require_path
 
 _PART = "::"
 _ASSIGNMENT = re.compile(r"\s*([^=]+?)\s*=([^=,]*)(?:,|$)")
@@ -24,7 +25,7 @@ def load_functions(functions: Iterable[Path] | None, r_source: Iterable[Path] | 
         for path in r_source or ():
             mz.r.source(path)
         for path in functions or ():
-            module = _imported(path.expanduser())
+            module = _imported(require_path(path))
             for name, value in vars(module).items():
                 if isfunction(value) and value.__module__ == module.__name__ and not name.startswith("_"):
                     mz.register_function(name, value)
@@ -80,7 +81,7 @@ def effort_from(typed: Sequence[str] | None, params: Any, **options: str | None)
         return number
     if (path := effort_file(typed)) is None:
         return _by_gear(typed)
-    if not path.expanduser().exists():
+    if not require_path(path).exists():
         raise MizerError(
             f'--effort: "{typed[0]}" is neither a number, such as 0.5, nor GEAR=NUMBER, nor a file.'
         )

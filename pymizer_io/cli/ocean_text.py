@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from pymizer_io.errors import MizerError
+from pymizer_io.paths import require_path
 
 _KEYWORDS = "variable|units|calendar|missing_value|years|gaps|depth|area|volume|temp_min|temp_max|beyond"
 _KEYWORDS += "|pelagic|first_year|region|sens|bias_adjustment|contact|polygon|t_save|dt"
@@ -77,5 +78,5 @@ def names_in(texts: Sequence[str] | None) -> list[str] | None:
 
 def files_in(patterns: Sequence[str | Path | None]) -> list[Path]:
     """The files that patterns stand for, so that none is written over."""
-    paths = [Path(pattern).expanduser() for pattern in patterns if pattern]
+    paths = [require_path(pattern) for pattern in patterns if pattern]
     return [*paths, *(Path(name) for path in paths for name in glob(str(path)))]  # noqa: PTH207

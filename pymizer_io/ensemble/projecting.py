@@ -19,7 +19,7 @@ from pymizer_io.ensemble.variations import Varied, check_parameter, parameter_ar
 from pymizer_io.errors import MizerError, notice, quoted, warn
 from pymizer_io.model.params import MizerParams
 from pymizer_io.netcdf.opening import open_results
-from pymizer_io.paths import PathLike
+from pymizer_io.paths import PathLike, require_path
 from pymizer_io.simulate.choices import choices_of
 from pymizer_io.simulate.dispatch import Dispatch
 from pymizer_io.simulate.projecting import planned
@@ -171,7 +171,7 @@ def _streamed(
 ) -> xr.Dataset:
     if not isinstance(path, str | os.PathLike) or Path(path).suffix.lower() not in (".nc", ".nc4"):
         raise MizerError(f'path must name a NetCDF file, such as "runs.nc", not {path!r:.200}.')
-    file, inputs = Path(path).expanduser(), inputs_of(job, job.functions)
+    file, inputs = require_path(path), inputs_of(job, job.functions)
     if file.exists() and not overwrite:
         earlier = dataset.recorded_inputs(file)
         if earlier == inputs:

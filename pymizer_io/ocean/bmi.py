@@ -16,7 +16,7 @@ from pymizer_io.files import read
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.model.sim import MizerSim
 from pymizer_io.ocean.stepper import Stepper
-from pymizer_io.paths import PathLike
+from pymizer_io.paths import PathLike, require_path
 from pymizer_io.simulate.runs import get_params
 
 Bmi: Any = import_extra("bmipy", "ocean", "The Basic Model Interface").Bmi
@@ -233,13 +233,13 @@ def _filled(dest: np.ndarray, values: np.ndarray, name: str) -> np.ndarray:
 def _settings(config: Any) -> dict[str, Any]:
     where = "The configuration"
     if isinstance(config, str | os.PathLike) and Path(config).suffix.lower() == ".toml":
-        where, path = str(config), Path(config).expanduser()
+        where, path = str(config), require_path(config)
         try:
             config = tomllib.loads(path.read_text(encoding="utf-8-sig"))
         except (OSError, ValueError) as error:
             raise MizerError(f"{where}: this cannot be read as TOML ({error}). Mend the file.") from error
         if isinstance(config.get("model"), str):
-            config["model"] = path.parent / Path(config["model"]).expanduser()
+            config["model"] = path.parent / require_path(config["model"])
     settings = dict(config) if isinstance(config, Mapping) else {"model": config}
     known = ["model", "name", *list(inspect.signature(Stepper).parameters)[1:]]
     for key in settings:

@@ -20,7 +20,7 @@ from pymizer_io.ocean.protocol import BINS, VARIABLES, Experiment, Variable, che
 from pymizer_io.ocean.reading.extract import LAT, LON
 from pymizer_io.ocean.reading.grid import east_of
 from pymizer_io.ocean.results import INFERRED
-from pymizer_io.paths import PathLike
+from pymizer_io.paths import PathLike, require_path
 
 _MEANING = {
     "biomass": "Wet weight of the modelled species, without the plankton: the mean of the month's two ends.",
@@ -82,8 +82,8 @@ def write_fishmip(
         plane = _global_plane(periods, experiment) if gridded else _regional_plane(periods)
         counted = _counted(periods, variables, pelagic)
         span = round(periods.edges[0]), round(periods.edges[-1]) - 1
-        paths = {name: Path(folder).expanduser() / experiment.file_name(name, *span) for name in counted}
-        _make_room(Path(folder).expanduser(), paths.values(), overwrite)
+        paths = {name: require_path(folder) / experiment.file_name(name, *span) for name in counted}
+        _make_room(require_path(folder), paths.values(), overwrite)
         header["source"] = "a mizer size-spectrum model, run by pymizer-io"
         if caveats := periods.results.attrs.get("comment"):
             warn(f"These results rest on assumptions, which each file records. {caveats}")

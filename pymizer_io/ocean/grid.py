@@ -5,7 +5,6 @@ import os
 import tempfile
 from collections.abc import Mapping
 from contextlib import ExitStack
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -26,7 +25,7 @@ from pymizer_io.ocean.reading.readers import read_plankton, read_temperature
 from pymizer_io.ocean.results import frame_of
 from pymizer_io.ocean.spinning import spin_up_schedule
 from pymizer_io.ocean.storing import realms_of
-from pymizer_io.paths import PathLike
+from pymizer_io.paths import PathLike, require_path
 from pymizer_io.simulate.dispatch import Dispatch
 from pymizer_io.simulate.projecting import planned
 from pymizer_io.simulate.schedule import method_name
@@ -73,7 +72,7 @@ def project_grid(
         choices = [*known, *inspect.signature(project_grid).parameters]
         raise MizerError(f'project_grid has no argument "{name}". {suggestion(name, choices)}')
     require_params(params)
-    method, path = method_name(method or "euler"), None if output is None else Path(output).expanduser()
+    method, path = method_name(method or "euler"), None if output is None else require_path(output)
     if path and (path.is_dir() or not os.access(path.parent, os.W_OK)):
         raise MizerError(f"{output}: this cannot be written. Give a file's name in a folder that exists.")
     given = {"temperature": _read(temperature, read_temperature), "plankton": _read(plankton, read_plankton)}

@@ -21,3 +21,11 @@ def test_what_cannot_name_a_file_is_refused(tmp_path, monkeypatch, suffix, stem)
     with pytest.raises(mz.MizerError, match=r"not the name of a file|does not exist|could not be written"):
         WRITERS[suffix](f"{stem}.{suffix}" if isinstance(stem, str) else stem)
     assert not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    "name", ["a\0b.nc", "~nobody_of_this_name/a.nc", "a" * 300], ids=["NUL", "user", "long"]
+)
+def test_what_cannot_name_an_ocean_file_is_refused(name):
+    with pytest.raises(mz.MizerError, match=r"not the name of a file|no such NetCDF file"):
+        mz.ocean.read_temperature(name)

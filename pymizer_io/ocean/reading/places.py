@@ -3,7 +3,6 @@
 import json
 import os
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -12,6 +11,7 @@ import xarray as xr
 from pymizer_io.errors import MizerError, quoted
 from pymizer_io.ocean.reading.grid import Grid, east_of
 from pymizer_io.ocean.reading.source import close, open_files, unpack
+from pymizer_io.paths import require_path
 
 # Coordinates stored in single precision miss a round number by this much.
 _EDGE = 2e-5
@@ -65,7 +65,7 @@ def in_polygon(grid: Grid, polygon: Any) -> np.ndarray:
 
 def _shapes(polygon: Any) -> list[Any]:
     if isinstance(polygon, str | os.PathLike):
-        polygon = json.loads(Path(polygon).expanduser().read_text(encoding="utf-8-sig"))
+        polygon = json.loads(require_path(polygon).read_text(encoding="utf-8-sig"))
     polygon = getattr(polygon, "__geo_interface__", polygon)
     if not isinstance(polygon, Mapping):
         return [[polygon]]

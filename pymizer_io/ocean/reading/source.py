@@ -13,7 +13,7 @@ import xarray as xr
 from xarray.backends import NetCDF4DataStore
 
 from pymizer_io.errors import MizerError
-from pymizer_io.paths import PathLike
+from pymizer_io.paths import PathLike, require_path
 
 Files = PathLike | xr.Dataset | xr.DataArray | Sequence[PathLike | xr.Dataset]
 
@@ -52,7 +52,7 @@ def _open(item: object) -> Iterator[File]:
         return
     if not isinstance(item, str | os.PathLike):
         raise MizerError(f"Ocean output is a NetCDF path or an xarray Dataset, not {type(item).__name__}.")
-    for path in _expand(Path(item).expanduser()):
+    for path in _expand(require_path(item)):
         try:
             with closing(NetCDF4DataStore.open(str(path.absolute()))) as store:
                 data = xr.open_dataset(store, decode_cf=False, cache=False)
@@ -62,9 +62,10 @@ def _open(item: object) -> Iterator[File]:
 
 
 def _expand(path: Path) -> list[Path]:
-    if path.is_file():
+    # Unlike those of Path, these tests do not raise on a name that is too long.
+    if os.path.isfile(path):  # noqa: PTH113
         return [path]
-    pattern = f"{glob.escape(str(path))}/*.nc" if path.is_dir() else str(path)
+    pattern = f"{glob.escape(str(path))}/*.nc" if os.path.isdir(path) else str(path)  # noqa: PTH112
     found = [Path(name) for name in sorted(glob.glob(pattern)) if Path(name).is_file()]  # noqa: PTH207
     if not found:
         raise MizerError(f"{path}: there is no such NetCDF file. Check the name and the working folder.")
