@@ -10,8 +10,8 @@ from pymizer_io.cli import options
 from pymizer_io.cli.description import described, print_description
 from pymizer_io.cli.inputs import effort_file, effort_from, load_functions, read_table, table_file
 from pymizer_io.cli.outfiles import MODEL_SUFFIXES, check_outputs
-from pymizer_io.cli.output import print_json, prints_on_stderr, tell
-from pymizer_io.cli.results import Outputs
+from pymizer_io.cli.printing import print_json, prints_on_stderr, tell
+from pymizer_io.cli.saving import Outputs
 from pymizer_io.errors import MizerError
 
 

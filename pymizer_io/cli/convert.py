@@ -8,7 +8,7 @@ import typer
 import pymizer_io as mz
 from pymizer_io.cli import options
 from pymizer_io.cli.inputs import load_functions
-from pymizer_io.cli.results import Outputs
+from pymizer_io.cli.saving import Outputs
 from pymizer_io.errors import MizerError
 
 

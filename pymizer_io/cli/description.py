@@ -3,7 +3,7 @@
 from typing import Any
 
 import pymizer_io as mz
-from pymizer_io.cli.output import plain, print_table, say
+from pymizer_io.cli.printing import plain, print_table, say
 
 _COLUMNS = {
     "w_min": "w_min (g)",

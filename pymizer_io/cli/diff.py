@@ -5,7 +5,7 @@ from typing import Annotated
 import typer
 
 import pymizer_io as mz
-from pymizer_io.cli import faults, options, output
+from pymizer_io.cli import faults, options, printing
 
 
 def diff(
@@ -30,8 +30,8 @@ def diff(
     """
     result = mz.diff(first, second, tolerance=tolerance, name=name, second_name=second_name)
     if json:
-        output.print_json(result.to_dict())
+        printing.print_json(result.to_dict())
     else:
-        output.say(str(result))
+        printing.say(str(result))
     if not result.same:
         raise typer.Exit(faults.DIFFERENT)

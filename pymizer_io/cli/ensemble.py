@@ -9,21 +9,10 @@ import pymizer_io as mz
 from pymizer_io.cli import options
 from pymizer_io.cli.inputs import effort_file, effort_from, load_functions, table_file
 from pymizer_io.cli.outfiles import check_outputs
-from pymizer_io.cli.output import print_json, print_table, prints_on_stderr, tell
+from pymizer_io.cli.printing import print_json, print_table, prints_on_stderr, tell
 from pymizer_io.errors import MizerError
 
-_MEMBERS, _WHERE = "The members", "Where they run"
-
-Workers = Annotated[
-    int | None, typer.Option("--workers", help="Threads. Default: one for each core.", rich_help_panel=_WHERE)
-]
-Scheduler = Annotated[
-    str | None,
-    typer.Option("--scheduler", metavar="ADDRESS", help="Run on this dask cluster.", rich_help_panel=_WHERE),
-]
-ChunkSize = Annotated[
-    int | None, typer.Option("--chunk-size", help="Members in each piece of work.", rich_help_panel=_WHERE)
-]
+_MEMBERS = "The members"
 
 
 def ensemble(
@@ -67,9 +56,9 @@ def ensemble(
     t_start: options.TStart = None,
     method: options.Method = None,
     backend: options.Backend = "auto",
-    workers: Workers = None,
-    scheduler: Scheduler = None,
-    chunk_size: ChunkSize = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    chunk_size: options.ChunkSize = None,
     functions: options.Functions = None,
     r_source: options.RSource = None,
     encoding: options.Encoding = None,

@@ -12,7 +12,7 @@ from typing import Any, NoReturn
 
 import typer
 
-from pymizer_io.cli.output import tell
+from pymizer_io.cli.printing import tell
 from pymizer_io.errors import MizerError, MizerNotice, MizerWarning
 
 DIFFERENT = 1

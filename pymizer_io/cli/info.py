@@ -4,7 +4,7 @@ import pymizer_io as mz
 from pymizer_io.cli import options
 from pymizer_io.cli.description import described, print_description
 from pymizer_io.cli.inputs import load_functions
-from pymizer_io.cli.output import print_json, print_table, say
+from pymizer_io.cli.printing import print_json, print_table, say
 from pymizer_io.errors import notice
 
 _KINDS = ("MizerParams", "MizerSim")

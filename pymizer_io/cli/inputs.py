@@ -11,7 +11,7 @@ from types import ModuleType
 from typing import Any
 
 import pymizer_io as mz
-from pymizer_io.cli.output import prints_on_stderr
+from pymizer_io.cli.printing import prints_on_stderr
 from pymizer_io.errors import MizerError, notice
 from pymizer_io.paths import require_path
 

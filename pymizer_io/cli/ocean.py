@@ -7,12 +7,11 @@ import typer
 
 import pymizer_io as mz
 from pymizer_io.cli import options
-from pymizer_io.cli.ensemble import Scheduler, Workers
 from pymizer_io.cli.forcing import Forcing, Reading, require_one_place, with_options
 from pymizer_io.cli.inputs import effort_file, effort_from, load_functions
 from pymizer_io.cli.ocean_text import depth_in, files_in, in_options, names_in, years_in
 from pymizer_io.cli.outfiles import MODEL_SUFFIXES, check_outputs
-from pymizer_io.cli.output import print_json, print_table, say, tell
+from pymizer_io.cli.printing import print_json, print_table, say, tell
 from pymizer_io.errors import MizerError
 
 group = typer.Typer(
@@ -125,8 +124,8 @@ def grid(
     t_start: options.TStart = None,
     method: options.Method = None,
     backend: options.Backend = "auto",
-    workers: Workers = None,
-    scheduler: Scheduler = None,
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
     functions: options.Functions = None,
     *,
     ocean: Forcing,

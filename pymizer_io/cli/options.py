@@ -90,3 +90,16 @@ Separator = Annotated[
 Decimal = Annotated[
     str | None, typer.Option("--decimal", help='The decimal mark, "." or ",".', rich_help_panel=_TABLES)
 ]
+
+
+_WHERE = "Where they run"
+Workers = Annotated[
+    int | None, typer.Option("--workers", help="Threads. Default: one for each core.", rich_help_panel=_WHERE)
+]
+Scheduler = Annotated[
+    str | None,
+    typer.Option("--scheduler", metavar="ADDRESS", help="Run on this dask cluster.", rich_help_panel=_WHERE),
+]
+ChunkSize = Annotated[
+    int | None, typer.Option("--chunk-size", help="Members in each piece of work.", rich_help_panel=_WHERE)
+]

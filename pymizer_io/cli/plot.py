@@ -10,8 +10,8 @@ from pymizer_io.atomic import replacing
 from pymizer_io.cli import options
 from pymizer_io.cli.inputs import load_functions
 from pymizer_io.cli.outfiles import check_outputs
-from pymizer_io.cli.output import tell
 from pymizer_io.cli.plot_kinds import PLOTS, Source, drawing, options_of, source_in, time_options
+from pymizer_io.cli.printing import tell
 from pymizer_io.errors import MizerError, import_extra, suggestion
 
 _SUFFIXES = (".png", ".pdf", ".svg", ".jpg", ".jpeg")

@@ -9,7 +9,7 @@ import pymizer_io as mz
 from pymizer_io.cli import options
 from pymizer_io.cli.inputs import load_functions
 from pymizer_io.cli.outfiles import check_outputs
-from pymizer_io.cli.output import tell
+from pymizer_io.cli.printing import tell
 from pymizer_io.errors import MizerError
 
 _CHECK = "Validation"

@@ -9,8 +9,8 @@ import pymizer_io as mz
 from pymizer_io.cli import options
 from pymizer_io.cli.forcing import Forcing, with_options
 from pymizer_io.cli.inputs import effort_file, effort_from, load_functions
-from pymizer_io.cli.output import print_json, print_table, prints_on_stderr
-from pymizer_io.cli.results import Outputs
+from pymizer_io.cli.printing import print_json, print_table, prints_on_stderr
+from pymizer_io.cli.saving import Outputs
 from pymizer_io.errors import notice
 
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 import pymizer_io as mz
-from pymizer_io.cli import faults, options, output
+from pymizer_io.cli import faults, options, printing
 from pymizer_io.cli.inputs import load_functions
 from pymizer_io.cli.outfiles import check_outputs
 from pymizer_io.errors import MizerError
@@ -63,16 +63,16 @@ def validate(
             "--port compares one function and no run. Give it with --r-source and --functions alone."
         )
     load_functions(functions, r_source)
-    with output.prints_on_stderr():
+    with printing.prints_on_stderr():
         if port is not None:
             result = mz.validate_port(file, port, tolerance=tolerance, name=name)
         else:
             result = mz.validate(file, live=live, tolerance=tolerance, name=name, backend=backend, **run)
     if record:
-        output.tell(f"Wrote {record}")
+        printing.tell(f"Wrote {record}")
     if json:
-        output.print_json(result.to_dict())
+        printing.print_json(result.to_dict())
     else:
-        output.say(str(result))
+        printing.say(str(result))
     if not result.agrees:
         raise typer.Exit(faults.DIFFERENT)

@@ -8,7 +8,7 @@ from typing import Any
 
 import pymizer_io as mz
 from pymizer_io.cli.outfiles import MODEL_SUFFIXES, check_outputs
-from pymizer_io.cli.output import tell
+from pymizer_io.cli.printing import tell
 from pymizer_io.errors import MissingFunctionError, MizerError, warn
 
 _ONLY_TABLES = (".csv", ".tsv", ".xlsx")
