@@ -13,9 +13,10 @@ demo: $(VENV)/core
 test: $(VENV)/dev bridge
 	$(BIN)/pytest -n auto
 
-# Thousands of drawn models against live mizer.
+# Thousands of drawn models against live mizer, in about 45 minutes.
 test-deep: $(VENV)/dev bridge
-	HYPOTHESIS_PROFILE=deep $(BIN)/pytest -n auto tests/cross_checks
+	rm -rf build/survey
+	cd tests && ../$(BIN)/python -m cross_checks.survey ../build/survey --models 2000
 
 lint: $(VENV)/dev
 	$(BIN)/ruff check .

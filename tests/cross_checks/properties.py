@@ -14,7 +14,7 @@ from analyses.calls import OF_MODEL, OF_RUN
 from building import cases
 from cross_checks import live
 from cross_checks.differences import explanation
-from cross_checks.rounding import compared, compared_lazily, noise_in, shaken_model
+from cross_checks.rounding import compared, compared_lazily, in_logarithms, noise_in, shaken_model
 from pymizer_io.model.slots import PARAMS_SLOTS
 from pymizer_io.rds.equality import identical
 from pymizer_io.saved import to_r_object
@@ -163,7 +163,8 @@ def _summaries(answers, model, run):
             continue
         for key, theirs in expected.items():
             theirs = theirs if isinstance(theirs, str) else {key: theirs}
-            yield _calculation(name, part, partial(_asked, questions, [key]), subject, theirs, shaken)
+            work = partial(_asked, questions, [key])
+            yield _calculation(name, part, work, subject, theirs, in_logarithms(shaken) if "slope" in key else shaken)
 
 
 def _files(answers, in_r, subjects, made):
@@ -210,6 +211,6 @@ def findings(draw, answer, in_r=None, backends=("numpy",)):
         return [*found, *_files(answers, in_r, subjects, made)]
 
 
-def faults(draw, answer, in_r=None):
+def faults(draw, answer, in_r=None, backends=("numpy",)):
     """The unexplained disagreements, in words."""
-    return [f"{f.property}, {f.where}: {f.fault}" for f in findings(draw, answer, in_r) if f.fault]
+    return [f"{f.property}, {f.where}: {f.fault}" for f in findings(draw, answer, in_r, backends) if f.fault]

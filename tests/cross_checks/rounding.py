@@ -51,6 +51,16 @@ def shaken_model(params):
     return subject
 
 
+def in_logarithms(subject):
+    """For work that starts by taking logarithms, the last bits that count are theirs."""
+
+    def shaken(shake):
+        with np.errstate(divide="ignore"):
+            return subject(lambda values: np.sign(values) * np.exp(shake(np.log(np.abs(values)))))
+
+    return shaken
+
+
 def noise_in(ours, work, subject):
     """How far rounding may move each array of `ours`, which `work` gave for the unshaken `subject`."""
     spread = {key: np.zeros(np.shape(value)) for key, value in ours.items()}
