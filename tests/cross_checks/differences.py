@@ -1,32 +1,56 @@
-"""The deliberate differences from mizer that draws run into. Each is recognised by its cause."""
+"""The deliberate differences from mizer that draws run into. Each is recognised by its cause.
+
+`ours` and `theirs` are each a result, or the text of a refusal.
+"""
 
 import numpy as np
 
-
-def _unusable_reproduction(model):
-    table = model.raw.species_params
-    erepro, r_max = np.asarray(table["erepro"]), np.asarray(table.get("R_max", np.inf))
-    return not (np.isfinite(erepro) & (erepro > 0) & (r_max >= 0)).all()
+_FROM_SEARCH_VOLUME = {"species_params$gamma", "species_params$f0"}
 
 
-def _of_a_setter(ours, theirs, step, before):
-    function, arguments = step
-    if isinstance(ours, str) and "erepro" in ours and _unusable_reproduction(theirs):
-        return "mizer stores an erepro or R_max that is negative, zero or not a number, which we refuse"
-    if function == "addSpecies" and isinstance(theirs, str) and "non-numeric" in theirs:
-        egg = ours.raw.species_params["w_min"].iloc[-1]
-        if egg not in ours.raw.w:
+def _refused(result, words):
+    return isinstance(result, str) and words in result
+
+
+def _column(table, name, default=np.nan):
+    return np.asarray(table[name], float) if name in table else np.full(len(table), default)
+
+
+def _differing(finding):
+    return {one.quantity.split("[")[0] for one in finding.checks if not one.agrees}
+
+
+def _of_a_setter(finding, ours, theirs, step, before):
+    if isinstance(theirs, str):
+        between_edges = ours.raw.species_params["w_min"].iloc[-1] not in ours.raw.w
+        if step[0] == "addSpecies" and "non-numeric" in theirs and between_edges:
             return "mizer cannot add a species whose egg size lies between bin edges"
-    if function == "adjustSizeGrid" and {"selectivity", "catchability"} & {*before.comments}:
-        return "mizer recalculates frozen fishing arrays on a new grid, where we carry them over"
+        return ""
+    table, old = theirs.raw.species_params, before.raw.species_params
+    if isinstance(ours, str):
+        erepro, r_max = _column(table, "erepro"), _column(table, "R_max", np.inf)
+        if "erepro" in ours and (~np.isfinite(erepro) | np.isnan(r_max)).any():
+            return "mizer stores an erepro or R_max that is not a number, which we refuse"
+        if "erepro is -" in ours and (old["erepro"] < 0).any():
+            return "mizer retunes the reproduction of a model whose erepro is negative, which we refuse"
+        return ""
+    differing = _differing(finding)
+    if "search_vol" in before.comments and differing and differing <= _FROM_SEARCH_VOLUME:
+        return "mizer 3.2.1 reads the default gamma or f0 off a frozen search volume"
+    if step[0].endswith("species_params<-"):
+        forgotten = np.isnan(_column(before.raw.given_species_params, "w_min")) & (old["w_min"] != 0.001)
+        if forgotten.any() and (table["w_min"][forgotten] == 0.001).all():
+            return "mizer 3.2.1 resets an egg size that was not given to 0.001 when the table is edited"
     return ""
 
 
 def explanation(finding, ours, theirs, context):
-    """The deliberate difference behind a finding's fault, if there is one. A refusal is its text."""
+    """The deliberate difference behind a finding's fault, if there is one."""
     if finding.property == "setters":
-        return _of_a_setter(ours, theirs, *context)
-    if finding.property.startswith("steps") and isinstance(ours, str) and "non-finite" in ours:
-        if not (np.isfinite(theirs["n"]).all() and np.isfinite(theirs["n_pp"]).all()):
-            return "mizer returns a run that has turned non-finite, which we refuse"
+        return _of_a_setter(finding, ours, theirs, *context)
+    if finding.property.startswith("steps") and _refused(ours, "non-finite"):
+        finite = np.isfinite(theirs["n"]).all() and np.isfinite(theirs["n_pp"]).all()
+        return "" if finite else "mizer returns a run that has turned non-finite, which we refuse"
+    if " growth_" in finding.where and _refused(theirs, "number of items to replace"):
+        return "mizer's solver for growth curves breaks down on stepping past the last size"
     return ""

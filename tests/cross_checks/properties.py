@@ -86,7 +86,7 @@ def _same_model(ours, theirs, take, before):
 
 def _building(draw, answers):
     """Findings for the constructor and each setter, and the last model that we made."""
-    findings, model = [], None
+    findings, model, made = [], None, None
     for step, answer in zip(draw["steps"], answers, strict=False):
 
         def take(model, step=step):
@@ -105,8 +105,11 @@ def _building(draw, answers):
         findings.append(finding)
         if isinstance(theirs, str):
             break
-        model = theirs if finding.fault or finding.difference else ours
-    return findings, model
+        # Noise that one step is allowed must not be held against the next.
+        same = not (finding.fault or finding.difference or any(one.noisy for one in finding.checks))
+        model = ours if same else theirs
+        made = made if isinstance(ours, str) else ours
+    return findings, made
 
 
 def _rates(model):
@@ -164,7 +167,14 @@ def _summaries(answers, model, run):
         for key, theirs in expected.items():
             theirs = theirs if isinstance(theirs, str) else {key: theirs}
             work = partial(_asked, questions, [key])
-            yield _calculation(name, part, work, subject, theirs, in_logarithms(shaken) if "slope" in key else shaken)
+            yield _calculation(
+                name,
+                f"{part} {key}",
+                work,
+                subject,
+                theirs,
+                in_logarithms(shaken) if "slope" in key else shaken,
+            )
 
 
 def _files(answers, in_r, subjects, made):

@@ -7,39 +7,52 @@ from unittest import mock
 import numpy as np
 from scipy import fft
 
-from pymizer_engine import kernels, resource
+from pymizer_engine import flux, kernels, resource, summaries
 from pymizer_engine.convolution import convolution
+from pymizer_engine.flux import required_rdd
+from pymizer_engine.summaries import total
 from pymizer_io.compare import measure, noise
 from pymizer_io.compare.results import Check
 from pymizer_io.errors import MizerError
 
 TOLERANCE = 1e-10
-_REPEATS = 3
-
-
-def _shaken(values, random):
-    return values * (1 + noise._LAST_BITS * random.uniform(-1, 1, np.shape(values)))
+_REPEATS = 4
 
 
 def _repeat(work, subject, seed):
-    """The work again, with the state changed in its last bits, and convolutions as rough as R's FFT."""
+    """The work again, with the last bits changed in the state, and wherever R rounds unlike us."""
     random = np.random.default_rng(seed)
 
-    def rough(kernel, *sizes):
+    def last_bits(size):
+        # Floors and limits hide noise of one sign, so the first two repeats take one each.
+        signs = (1.0, -1.0)[seed] if seed < 2 else random.choice((-1.0, 1.0), np.shape(size))
+        return noise._LAST_BITS * signs * size
+
+    def shaken(values):
+        return values * (1 + noise._LAST_BITS * random.uniform(-1, 1, np.shape(values)))
+
+    def as_rough_as_an_fft(kernel, *sizes):
         exact, spectrum = convolution(kernel, *sizes), fft.fft(kernel)
 
         def convolved(x):
             result = exact(x)
-            # The first repeat lifts every sum, since R drops those that rounding leaves below a floor.
-            signs = random.choice((-1.0, 1.0), result.shape) if seed else 1.0
-            return result + noise._LAST_BITS * signs * noise._largest_term(spectrum, x)
+            return result + last_bits(np.broadcast_to(noise._largest_term(spectrum, x), result.shape))
 
         return convolved
 
+    def rough_recruitment(model, n, *rates):
+        # R adds the egg bin's loss rate to 1, and takes the 1 off again.
+        return required_rdd(model, n, *rates) + last_bits(n[model.eggs] * model.dw[model.egg_bin])
+
     # numpy's exp and the C library's differ in the last bit, which a resource far below its level magnifies.
-    numpy = SimpleNamespace(**vars(np) | {"exp": lambda x: _shaken(np.exp(x), random)})
-    with mock.patch.object(kernels, "convolution", rough), mock.patch.object(resource, "np", numpy):
-        return work(subject(lambda values: _shaken(values, random)))
+    numpy = SimpleNamespace(**vars(np) | {"exp": lambda x: shaken(np.exp(x))})
+    with (
+        mock.patch.object(kernels, "convolution", as_rough_as_an_fft),
+        mock.patch.object(flux, "required_rdd", rough_recruitment),
+        mock.patch.object(resource, "np", numpy),
+        mock.patch.object(summaries, "total", lambda *terms: shaken(total(*terms))),
+    ):
+        return work(subject(shaken))
 
 
 def shaken_model(params):
