@@ -21,6 +21,8 @@ def _differing(finding):
 
 
 def _of_a_setter(finding, ours, theirs, step, before):
+    if step[0] == "adjustSizeGrid" and _refused(theirs, "pred_kernel is marked as set by hand but holds no"):
+        return "mizer returns a broken model for a frozen kernel on a shorter grid, where we cut the kernel"
     if isinstance(theirs, str):
         between_edges = ours.raw.species_params["w_min"].iloc[-1] not in ours.raw.w
         if step[0] == "addSpecies" and "non-numeric" in theirs and between_edges:
@@ -44,6 +46,16 @@ def _of_a_setter(finding, ours, theirs, step, before):
     return ""
 
 
+def _of_a_slope(ours, theirs):
+    """Each row holds a slope, an intercept and r2."""
+    ours, theirs = ours.reshape(-1, 3), theirs.reshape(-1, 3)
+    flat = np.isnan(ours[:, 2]) & (np.abs(theirs[:, 0]) < 1e-14)
+    expected = np.where(flat[:, None], [0.0, 1.0, np.nan], 1.0) * theirs
+    if flat.any() and np.allclose(ours, expected, rtol=1e-10, atol=1e-14, equal_nan=True):
+        return "the r2 of a flat spectrum is 0 / 0, which is rounding noise in mizer and NaN here"
+    return ""
+
+
 def explanation(finding, ours, theirs, context):
     """The deliberate difference behind a finding's fault, if there is one."""
     if finding.property == "setters":
@@ -53,4 +65,6 @@ def explanation(finding, ours, theirs, context):
         return "" if finite else "mizer returns a run that has turned non-finite, which we refuse"
     if " growth_" in finding.where and _refused(theirs, "number of items to replace"):
         return "mizer's solver for growth curves breaks down on stepping past the last size"
+    if " slope" in finding.where and finding.checks:
+        return _of_a_slope(*ours.values(), *theirs.values())
     return ""

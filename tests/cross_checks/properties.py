@@ -14,7 +14,7 @@ from analyses.calls import OF_MODEL, OF_RUN
 from building import cases
 from cross_checks import live
 from cross_checks.differences import explanation
-from cross_checks.rounding import compared, compared_lazily, in_logarithms, noise_in, shaken_model
+from cross_checks.rounding import compared, compared_lazily, in_logarithms, noise_in, shaken_model, shaken_run
 from pymizer_io.model.slots import PARAMS_SLOTS
 from pymizer_io.rds.equality import identical
 from pymizer_io.saved import to_r_object
@@ -132,32 +132,33 @@ def _calculation(name, where, work, subject, theirs, shaken):
     return _judged(name, where, ours, theirs, compare, subject)
 
 
-def _steps(method, work, model, answer, backends):
-    theirs, noise = cases.from_r(answer), None
+def _steps(method, run, model, answer, backends):
+    """Only numpy can be made to round as R does. Another backend adds noise of its own to that."""
+    theirs, noise = cases.from_r(answer), {}
+
+    def compare(ours, work):
+        checks = compared(ours, theirs, noise) if noise else []
+        if checks and all(one.agrees for one in checks):
+            return checks
+        own = noise_in(ours, work, shaken_model(model))
+        noise.update({key: np.fmax(spread, noise.get(key, 0.0)) for key, spread in own.items()})
+        return compared(ours, theirs, noise)
+
     for backend in backends:
-        ours = _attempt(partial(work, backend=backend), model)
-        if noise is None and not isinstance(ours, str):
-            noise = noise_in(ours, work, shaken_model(model))
-        compare = partial(compared, ours, theirs, noise)
-        yield _judged(f"steps ({backend})", method, ours, theirs, compare, model)
+        work = partial(_project, run=run, method=method, backend=backend)
+        ours = _attempt(work, model)
+        yield _judged(f"steps ({backend})", method, ours, theirs, partial(compare, ours, work), model)
 
 
 def _asked(questions, keys, subject):
     return {key: np.asarray(questions[key](subject), float) for key in keys}
 
 
-def _shaken_run(run):
-    def subject(shake):
-        return run.replace(params=run.params.replace(), n=shake(run.raw.n), n_pp=shake(run.raw.n_pp))
-
-    return subject
-
-
 def _summaries(answers, model, run):
     asked = [("summaries", "model_summaries", OF_MODEL, model, shaken_model(model))]
     if run is not None:
-        asked += [("totals", "totals", _TOTALS, run, _shaken_run(run))]
-        asked += [("summaries", "run_summaries", OF_RUN, run, _shaken_run(run))]
+        asked += [("totals", "totals", _TOTALS, run, shaken_run(run))]
+        asked += [("summaries", "run_summaries", OF_RUN, run, shaken_run(run))]
     for name, part, questions, subject, shaken in asked:
         if part not in answers:
             continue
@@ -210,9 +211,7 @@ def findings(draw, answer, in_r=None, backends=("numpy",)):
         shaken = shaken_model(model)
         found.append(_calculation("rates", "getRates", _rates, model, cases.from_r(answers["rates"]), shaken))
         for method, expected in cases.entries(answers["runs"]).items():
-            # Only the numpy engine can be made to round as R does.
-            work = partial(_project, run=draw["run"], method=method, backend="numpy")
-            found += _steps(method, work, model, expected, backends)
+            found += _steps(method, draw["run"], model, expected, backends)
         found += _summaries(answers, model, subjects.get("run"))
         if len(draw["state"]) % 2:  # a run holds its model, but takes other code
             subjects.pop("run", None)

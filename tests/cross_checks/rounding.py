@@ -20,7 +20,7 @@ _REPEATS = 4
 
 
 def _repeat(work, subject, seed):
-    """The work again, with the last bits changed in the state, and wherever R rounds unlike us."""
+    """The work again, with the last bits changed in its inputs, and wherever R rounds unlike us."""
     random = np.random.default_rng(seed)
 
     def last_bits(size):
@@ -56,9 +56,19 @@ def _repeat(work, subject, seed):
 
 
 def shaken_model(params):
+    """A constructor has no model to start from, and gives None."""
+    slots = ("initial_n", "initial_n_pp", "ft_pred_kernel_e", "ft_pred_kernel_p", "ft_pred_kernel_d")
+
     def subject(shake):
-        return params and params.replace(
-            initial_n=shake(params.raw.initial_n), initial_n_pp=shake(params.raw.initial_n_pp)
+        return params and params.replace(**{name: shake(getattr(params.raw, name)) for name in slots})
+
+    return subject
+
+
+def shaken_run(run):
+    def subject(shake):
+        return run.replace(
+            params=shaken_model(run.params)(shake), n=shake(run.raw.n), n_pp=shake(run.raw.n_pp)
         )
 
     return subject
@@ -68,8 +78,11 @@ def in_logarithms(subject):
     """For work that starts by taking logarithms, the last bits that count are theirs."""
 
     def shaken(shake):
-        with np.errstate(divide="ignore"):
-            return subject(lambda values: np.sign(values) * np.exp(shake(np.log(np.abs(values)))))
+        def by_logarithm(values):
+            size = np.log(np.where(values == 0, 1.0, np.abs(values)))
+            return values * np.exp(shake(size) - size)
+
+        return subject(by_logarithm)
 
     return shaken
 
