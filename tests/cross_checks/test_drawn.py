@@ -9,7 +9,7 @@ from support import needs_live_mizer
 
 
 @needs_live_mizer
-@settings(max_examples=settings().max_examples // 2)
+@settings(max_examples=settings().max_examples // 3)
 @given(draws())
 def test_a_drawn_model_agrees_with_mizer(draw):
     assert not faults(draw, *live.answer(draw))

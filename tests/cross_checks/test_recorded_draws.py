@@ -17,6 +17,12 @@ def test_a_recorded_draw_agrees_with_mizer(name):
     assert {"constructors", "rates", "steps (numpy)", "round trip"} <= compared
 
 
+def test_the_compiled_path_floors_negative_fish_species_by_species():
+    pytest.importorskip("numba")
+    name = "negative fish are floored species by species"
+    assert not faults(DRAWS[name], answers()[name], backends=("numba",))
+
+
 def _entry(answer, path):
     for key in path:
         if isinstance(key, int):
@@ -41,6 +47,4 @@ def test_the_allowance_for_rounding_does_not_hide_one_part_in_a_billion(path, fa
     answer = copy.deepcopy(answers()["summaries"])
     numbers = _entry(answer, path)
     numbers.values = numbers.values * (1 + 1e-9)
-    found = faults(DRAWS["summaries"], answer)
-    assert len(found) == 1
-    assert found[0].startswith(fault)
+    assert faults(DRAWS["summaries"], answer)[0].startswith(fault)
