@@ -37,7 +37,11 @@ _TO_VALUE = np.where(_ODD, _POINTS, 1.0)
 
 # `interpolate` starts from P(a) + P(-a) and P(-a) - P(a).
 _SIGNS = constant(np.where(_ODD, -1.0, 1.0))
-_FROM_SQUARES = np.linalg.inv(np.vander(_POINTS[::2] ** 2, increasing=True))
+# Lagrange's cubics have exact coefficients but for one division; an inverted matrix would lose two digits.
+_OTHERS = [np.delete(_POINTS[::2] ** 2, k) for k in range(BLOCK)]
+_FROM_SQUARES = np.column_stack(
+    [np.poly(rest)[::-1] / np.prod(a**2 - rest) for a, rest in zip(_POINTS[::2], _OTHERS, strict=True)]
+)
 _WEIGHTS = np.repeat(_FROM_SQUARES, 2, axis=0) / np.where(_ODD[:, None], -2 * _POINTS[::2], 2.0)
 _WEIGHTS[-1] = 0.0  # a product of cubics has seven coefficients
 # The matrix by its diagonals, each of which meets the pairs turned by one more place.

@@ -17,7 +17,6 @@ Integers = NDArray[np.intp]
 
 # by_size[layer, species, w]. The model's own arrays come first.
 SEARCH_VOL, INTAKE_MAX, METAB, PSI, EXT_ENCOUNTER, EXT_MORT, EXT_DIFFUSION = range(7)
-MODEL_LAYERS = 7
 # What temperature and fishing make of them.
 SEARCH_TO_EAT, SEARCH_TO_KILL, EXT_ENCOUNTER_NOW, METAB_NOW, OTHER_MORT = range(7, 12)
 N, N_TRIAL, N_HALFWAY = range(12, 15)
