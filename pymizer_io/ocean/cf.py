@@ -8,6 +8,7 @@ import netCDF4
 import numpy as np
 
 from pymizer_io.atomic import replacing
+from pymizer_io.netcdf.layout import LIBRARY_LOCK
 from pymizer_io.ocean.calendars import calendar_name
 from pymizer_io.ocean.periods import Periods, periods_of
 from pymizer_io.ocean.reading.extract import LAT, LON
@@ -61,7 +62,7 @@ def write_cf(
             "history": f"{datetime.now(UTC):%Y-%m-%dT%H:%M:%SZ} written by pymizer-io",
             "comment": f"All masses are wet weight. {about.get('comment', '')}".strip(),
         }
-        with replacing(path) as temporary, netCDF4.Dataset(temporary, "w") as file:
+        with LIBRARY_LOCK, replacing(path) as temporary, netCDF4.Dataset(temporary, "w") as file:
             file.setncatts(
                 as_characters(header | {name: str(value) for name, value in (attrs or {}).items()})
             )

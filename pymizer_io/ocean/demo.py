@@ -5,6 +5,7 @@ import xarray as xr
 
 from pymizer_io.arguments import number
 from pymizer_io.atomic import replacing
+from pymizer_io.netcdf.layout import LIBRARY_LOCK
 from pymizer_io.ocean.reading.extract import LAT, LON
 from pymizer_io.paths import PathLike
 
@@ -67,5 +68,5 @@ def write_demo(path: PathLike, *, first_year: int = 2001, years: int = 5) -> Non
         int(np.clip(number(value, name, positive=True), 1, most))
         for name, value, most in (("first_year", first_year, 9000), ("years", years, 1000))
     )
-    with replacing(path) as temporary:
+    with LIBRARY_LOCK, replacing(path) as temporary:
         demo_ocean(lat, lon, land, first_year, years).to_netcdf(temporary, engine="netcdf4")

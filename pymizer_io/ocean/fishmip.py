@@ -13,6 +13,7 @@ from pymizer_engine.forcing import SLACK
 from pymizer_io.arguments import numbers
 from pymizer_io.atomic import replacing
 from pymizer_io.errors import MizerError, notice, quoted, suggestion, warn
+from pymizer_io.netcdf.layout import LIBRARY_LOCK
 from pymizer_io.ocean.basis import need_area
 from pymizer_io.ocean.cf import FILL, add_variable
 from pymizer_io.ocean.periods import Periods, periods_of
@@ -89,7 +90,7 @@ def write_fishmip(
             warn(f"These results rest on assumptions, which each file records. {caveats}")
             header["comment"] = caveats
         for source in dict.fromkeys(VARIABLES[name].source for name in counted):
-            with ExitStack() as stack:
+            with LIBRARY_LOCK, ExitStack() as stack:
                 targets = {}
                 for name in (name for name in counted if VARIABLES[name].source == source):
                     temporary = stack.enter_context(replacing(paths[name]))

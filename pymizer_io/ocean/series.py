@@ -7,6 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from pymizer_io.atomic import replacing
+from pymizer_io.netcdf.layout import LIBRARY_LOCK
 from pymizer_io.ocean.calendars import as_dates, cftime
 from pymizer_io.paths import PathLike
 from pymizer_io.tables.writing import write_table
@@ -45,5 +46,5 @@ def write_series(series: xr.Dataset, path: PathLike) -> None:
     encoding: dict = {name: {"_FillValue": None} for name in saved.variables}
     if "time_bnds" in saved:
         saved.variables["time_bnds"].encoding["coordinates"] = None
-    with replacing(path) as temporary:
+    with LIBRARY_LOCK, replacing(path) as temporary:
         saved.to_netcdf(temporary, engine="netcdf4", encoding=encoding)
