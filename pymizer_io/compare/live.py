@@ -74,7 +74,7 @@ def _loaded(params: MizerParams, original: rds.RValue) -> Live:
     if original is not None and not values.is_newer(saved.saved_by(params) or ""):
         try:
             return values.helper(
-                "loaded_model", original, live=True, doing="mizer cannot load the file's model"
+                "upgraded_model", original, live=True, doing="mizer cannot load the file's model"
             )
         except MizerError as error:
             warn(f"{error}. It is given the model as it was read here, so the reading is not tested.")

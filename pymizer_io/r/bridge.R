@@ -202,6 +202,18 @@ local(envir = new.env(parent = baseenv()), {
         suppressMessages(mizer::validParams(object))
     }
 
+    # mizer's upgrade turns some old models into ones that it cannot run.
+    upgraded_model <- function(object) {
+        params <- loaded_model(object)
+        if (is.null(comment(slot_of(params, "pred_kernel"))) && anyNA(slot_of(params, "ft_pred_kernel_e"))) {
+            stop("its upgrade loses the predation kernel, which makes the rates NA", call. = FALSE)
+        }
+        if (identical(slot_of(params, "rates_funcs")[["PlanktonMort"]], "mizerPlanktonMort")) {
+            stop("its upgrade still calls mizerPlanktonMort, which mizer no longer has", call. = FALSE)
+        }
+        params
+    }
+
     projected <- function(params, times, effort, dt, method) {
         gears <- dimnames(slot_of(params, "catchability"))[[1]]
         effort <- array(effort, c(length(times), length(gears)), list(time = times, gear = gears))

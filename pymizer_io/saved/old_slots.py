@@ -91,6 +91,11 @@ class OldSlots:
 
     def rates_funcs(self, table: pd.DataFrame) -> dict[str, str]:
         saved = self.get("rates_funcs") or {}
+        if "PlanktonMort" in saved:  # on the way to 2.0, when mizer's own functions had other names
+            saved = {
+                rate: f"mizer{rate}" if name == f"get{rate}" else _RENAMED_FUNCTIONS.get(name, name)
+                for rate, name in saved.items()
+            }
         if saved.get("PlanktonMort") == "mizerPlanktonMort":
             del saved["PlanktonMort"]
         elif "PlanktonMort" in saved:

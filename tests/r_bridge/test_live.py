@@ -8,8 +8,10 @@ import pytest
 import pymizer_io as mz
 from commands.running import cli
 from pymizer_engine import rates
+from pymizer_io import rds
 from pymizer_io.cli.inputs import load_functions
 from pymizer_io.simulate import registry
+from saved_files.objects import put, tree
 from support import FIXTURES, fixture, needs_live_mizer
 
 pytestmark = needs_live_mizer
@@ -23,6 +25,20 @@ def live(subject, **options):
 def test_models_agree_with_mizer(name):
     result = live(FIXTURES / f"{name}.rds", t_max=1.5)
     assert result and result.reference.startswith(f"mizer {mz.r.versions()['mizer']}")
+
+
+@pytest.mark.parametrize("cause", ["loses the predation kernel", "mizerPlanktonMort"])
+def test_a_model_that_mizers_upgrade_breaks_is_compared_as_it_was_read(tmp_path, cause):
+    if "kernel" in cause:
+        model = tree("old/full_kernel_2.0.4")
+        model.attributes["pred_kernel"].attributes.pop("comment", None)
+    else:
+        model = tree("old/run_2.0.4").attributes["params"]
+        put(model.attributes["rates_funcs"], "PlanktonMort", rds.Character(cause))
+    (tmp_path / "old.rds").write_bytes(rds.dumps(rds.Document(model)))
+    with pytest.warns(UserWarning) as said:
+        assert live(tmp_path / "old.rds", t_max=0.2)
+    assert any(cause in str(one.message) and "not tested" in str(one.message) for one in said)
 
 
 def test_the_first_rate_to_disagree_is_named(monkeypatch):

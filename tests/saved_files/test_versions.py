@@ -9,7 +9,7 @@ import pymizer_io as mz
 from pymizer_io import rds
 from pymizer_io.saved import from_r_object, saved_by, to_r_object
 from pymizer_io.saved.objects import slots_of
-from saved_files.objects import as_list, differing, put, quietly, tree
+from saved_files.objects import as_list, differing, named, put, quietly, tree
 from support import FIXTURES, assert_agrees, fixture, recorded
 
 OLD = sorted(path.stem for path in (FIXTURES / "old").glob("*_*.rds"))
@@ -73,6 +73,18 @@ def test_a_forks_slots_are_kept_and_its_diffusion_is_taken_over():
     assert '"emigration" are not part of' in said and "may give other results" in said
     assert (params.ext_diffusion == params.metab).all()
     assert "emigration" in to_r_object(params).attributes
+
+
+def test_mizers_own_functions_are_known_by_the_names_they_had_before_2_0():
+    model = old_model("2.0.4")
+    stock, _ = upgrade(model)
+    rates = model.attributes["rates_funcs"]
+    names = [name.replace("Resource", "Plankton") for name in rates.names]
+    model.attributes["rates_funcs"] = rates = named(**{name: rds.Character(f"get{name}") for name in names})
+    put(rates, "RDD", rds.Character("srrRicker"))
+    put(rates, "FMort", rds.Character("getMyFMort"))
+    params, _ = upgrade(model)
+    assert params.rates_funcs == dict(stock.rates_funcs) | {"RDD": "RickerRDD", "FMort": "getMyFMort"}
 
 
 def test_a_version_from_the_future_opens_with_a_warning():
