@@ -23,6 +23,15 @@ def _differing(finding):
 def _of_a_setter(finding, ours, theirs, step, before):
     if step[0] == "adjustSizeGrid" and _refused(theirs, "pred_kernel is marked as set by hand but holds no"):
         return "mizer returns a broken model for a frozen kernel on a shorter grid, where we cut the kernel"
+    if step[0] == "addSpecies" and _refused(theirs, "initial_effort names the gears"):
+        idle = set(before.gears) - set(before.raw.gear_params.get("gear", []))
+        return (
+            "mizer keeps the effort of a gear that lost its species, and so breaks the model" if idle else ""
+        )
+    if step[0] == "addSpecies":
+        new_eggs = step[1]["species_params"]["table"].get("w_min", [0.001])
+        if min(*new_eggs, *before.raw.species_params["w_min"]) > before.raw.w[0] * (1 + 1e-9):
+            return "mizer misaligns the old species on another grid when the grid starts below every egg"
     if isinstance(theirs, str):
         between_edges = ours.raw.species_params["w_min"].iloc[-1] not in ours.raw.w
         if step[0] == "addSpecies" and "non-numeric" in theirs and between_edges:

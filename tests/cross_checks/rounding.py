@@ -16,7 +16,6 @@ from pymizer_io.compare.results import Check
 from pymizer_io.errors import MizerError
 
 TOLERANCE = 1e-10
-_REPEATS = 4
 
 
 def _repeat(work, subject, seed):
@@ -87,10 +86,10 @@ def in_logarithms(subject):
     return shaken
 
 
-def noise_in(ours, work, subject):
+def noise_in(ours, work, subject, repeats=4):
     """How far rounding may move each array of `ours`, which `work` gave for the unshaken `subject`."""
     spread = {key: np.zeros(np.shape(value)) for key, value in ours.items()}
-    for seed in range(_REPEATS):
+    for seed in range(repeats):
         try:
             repeated = _repeat(work, subject, seed)
         except MizerError:  # a repeat that breaks down excuses nothing
@@ -116,7 +115,12 @@ def compared_lazily(ours, theirs, work, subject, tolerances=None):
     checks = compared(ours, theirs, {}, tolerances)
     if all(one.error <= one.tolerance / 100 for one in checks):
         return checks
-    return compared(ours, theirs, noise_in(ours, work, subject), tolerances)
+    # A few repeats can miss the range of a ratio whose terms are all noise.
+    for repeats in (4, 40):
+        checks = compared(ours, theirs, noise_in(ours, work, subject, repeats), tolerances)
+        if all(one.agrees for one in checks):
+            break
+    return checks
 
 
 def _check(key, ours, theirs, spread, tolerance):
