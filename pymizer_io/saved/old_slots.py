@@ -90,7 +90,7 @@ class OldSlots:
         return stock if name is None else _RENAMED_FUNCTIONS.get(name, name)
 
     def rates_funcs(self, table: pd.DataFrame) -> dict[str, str]:
-        saved = self.get("rates_funcs") or {}
+        saved = {rate.removeprefix("get"): name for rate, name in (self.get("rates_funcs") or {}).items()}
         if "PlanktonMort" in saved:  # on the way to 2.0, when mizer's own functions had other names
             saved = {
                 rate: f"mizer{rate}" if name == f"get{rate}" else _RENAMED_FUNCTIONS.get(name, name)

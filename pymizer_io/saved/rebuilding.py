@@ -84,7 +84,7 @@ def _constructed(old: OldSlots, table: pd.DataFrame, rdd: str) -> tuple[MizerPar
         "maturity": maturity,
         "repro_prop": None if maturity is None else np.clip(np.where(maturity == 0, 0, psi / maturity), 0, 1),
         # The saved selectivity and catchability are kept, so the author's functions are not needed here.
-        "rdd": rdd if rdd == "BevertonHoltRDD" else "noRDD",
+        "RDD": rdd if rdd == "BevertonHoltRDD" else "noRDD",
         "gear_params": pd.DataFrame({"species": table["species"].to_numpy(), "gear": "none"}),
     }
     try:

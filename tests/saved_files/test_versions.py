@@ -75,16 +75,25 @@ def test_a_forks_slots_are_kept_and_its_diffusion_is_taken_over():
     assert "emigration" in to_r_object(params).attributes
 
 
-def test_mizers_own_functions_are_known_by_the_names_they_had_before_2_0():
+@pytest.mark.parametrize("prefix", ["", "get"])
+def test_mizers_own_functions_are_known_by_the_names_they_had_before_2_0(prefix):
     model = old_model("2.0.4")
     stock, _ = upgrade(model)
     rates = model.attributes["rates_funcs"]
     names = [name.replace("Resource", "Plankton") for name in rates.names]
-    model.attributes["rates_funcs"] = rates = named(**{name: rds.Character(f"get{name}") for name in names})
-    put(rates, "RDD", rds.Character("srrRicker"))
-    put(rates, "FMort", rds.Character("getMyFMort"))
+    funcs = {name: f"get{name}" for name in names} | {"RDD": "srrRicker", "FMort": "getMyFMort"}
+    model.attributes["rates_funcs"] = named(**{prefix + key: rds.Character(funcs[key]) for key in funcs})
     params, _ = upgrade(model)
     assert params.rates_funcs == dict(stock.rates_funcs) | {"RDD": "RickerRDD", "FMort": "getMyFMort"}
+
+
+def test_r_max_is_added_only_for_beverton_holt():
+    model = old_model("2.2.1")
+    table = model.attributes["species_params"]
+    table.attributes["names"] = rds.Character([name.replace("R_max", "unused") for name in table.names])
+    assert np.isinf(upgrade(model)[0].species_params["R_max"]).all()
+    put(model.attributes["rates_funcs"], "RDD", rds.Character("noRDD"))
+    assert "R_max" not in upgrade(model)[0].species_params
 
 
 def test_a_version_from_the_future_opens_with_a_warning():
