@@ -208,8 +208,8 @@ local(envir = new.env(parent = baseenv()), {
         if (is.null(comment(slot_of(params, "pred_kernel"))) && anyNA(slot_of(params, "ft_pred_kernel_e"))) {
             stop("its upgrade loses the predation kernel, which makes the rates NA", call. = FALSE)
         }
-        if (identical(slot_of(params, "rates_funcs")[["PlanktonMort"]], "mizerPlanktonMort")) {
-            stop("its upgrade still calls mizerPlanktonMort, which mizer no longer has", call. = FALSE)
+        for (name in intersect(c("mizerPlanktonMort", "getPlanktonMort"), slot_of(params, "rates_funcs"))) {
+            stop("its upgrade still calls ", name, ", which mizer no longer has", call. = FALSE)
         }
         params
     }

@@ -27,7 +27,7 @@ def test_models_agree_with_mizer(name):
     assert result and result.reference.startswith(f"mizer {mz.r.versions()['mizer']}")
 
 
-@pytest.mark.parametrize("cause", ["loses the predation kernel", "mizerPlanktonMort"])
+@pytest.mark.parametrize("cause", ["loses the predation kernel", "mizerPlanktonMort", "getPlanktonMort"])
 def test_a_model_that_mizers_upgrade_breaks_is_compared_as_it_was_read(tmp_path, cause):
     if "kernel" in cause:
         model = tree("old/full_kernel_2.0.4")
