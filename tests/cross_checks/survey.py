@@ -68,16 +68,17 @@ def main():
     options = parser.parse_args()
     options.folder.mkdir(parents=True, exist_ok=True)
     own, processes = map(int, options.share.split("/"))
-    for number in itertools.count(own, processes):
-        path = options.folder / f"{number}.json"
-        if path.exists() and options.again:
+    for path in options.folder.glob("[0-9]*.json") if options.again else ():
+        if (int(path.stem) - own) % processes == 0:
             old = json.loads(path.read_text(encoding="utf-8"))
             _write(path, [entry(e["draw"]) if options.again == "all" or tally.faults(e) else e for e in old])
-        elif not path.exists():
-            if (count := tally.count(tally.read(options.folder))) >= options.models:
-                break
-            print(f"{count} models so far; drawing with seed {number}", flush=True)
-            _write(path, [entry(draw) for draw in shard(number)])
+    for number in itertools.count(own, processes):
+        if (path := options.folder / f"{number}.json").exists():
+            continue
+        if (count := tally.count(tally.read(options.folder))) >= options.models:
+            break
+        print(f"{count} models so far; drawing with seed {number}", flush=True)
+        _write(path, [entry(draw) for draw in shard(number)])
     entries = tally.read(options.folder)
     print(tally.report(entries))
     return int(any(map(tally.faults, entries.values())))

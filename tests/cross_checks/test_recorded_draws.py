@@ -17,9 +17,11 @@ def test_a_recorded_draw_agrees_with_mizer(name):
     assert {"constructors", "rates", "steps (numpy)", "round trip"} <= compared
 
 
-def test_the_compiled_path_floors_negative_fish_species_by_species():
+@pytest.mark.parametrize(
+    "name", ["negative fish are floored species by species", "block sums beside far heavier prey"]
+)
+def test_the_compiled_path_agrees_where_it_once_did_not(name):
     pytest.importorskip("numba")
-    name = "negative fish are floored species by species"
     assert not faults(DRAWS[name], answers()[name], backends=("numba",))
 
 
