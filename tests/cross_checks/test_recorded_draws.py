@@ -22,7 +22,7 @@ def test_a_recorded_draw_agrees_with_mizer(name):
 )
 def test_the_compiled_path_agrees_where_it_once_did_not(name):
     pytest.importorskip("numba")
-    assert not faults(DRAWS[name], answers()[name], backends=("numba",))
+    assert not faults(DRAWS[name], answers()[name], backends=("numpy", "numba"))
 
 
 def _entry(answer, path):
