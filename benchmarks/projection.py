@@ -101,7 +101,8 @@ def starting(report):
             return float(in_new_process(code.format(years, backend), NUMBA_CACHE_DIR=cache))
 
         def auto_beside_numpy(when, years):
-            auto, numpy = (min(took(years, name) for _ in range(2)) for name in ("auto", "numpy"))
+            turns = [(took(years, "auto"), took(years, "numpy")) for _ in range(5)]
+            auto, numpy = map(min, zip(*turns, strict=True))
             detail = f"auto {auto:.2f} s, numpy {numpy:.2f} s"
             report.line(f"auto over numpy, {years} years, {when}", auto / numpy, detail, most=1.25)
 
