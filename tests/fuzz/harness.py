@@ -5,6 +5,7 @@ The parser runs in a process of its own, so that a crash or a hang inside a C li
 
 import faulthandler
 import multiprocessing
+import re
 import signal
 import sys
 import traceback
@@ -122,19 +123,22 @@ def _watched(target):
     if sys.platform == "win32":
         yield
         return
-    import resource
-
-    def peak():
-        largest = max(
-            resource.getrusage(whose).ru_maxrss for whose in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
-        )
-        return largest * (1 if sys.platform == "darwin" else 1024)
-
-    before = peak()
+    before = _peak_bytes()
     signal.setitimer(signal.ITIMER_PROF, target.most_seconds)
     try:
         yield
     finally:
         signal.setitimer(signal.ITIMER_PROF, 0)
-        if peak() - before > target.most_bytes:
-            raise MemoryError(f"took {peak() - before:,} bytes")
+        if _peak_bytes() - before > target.most_bytes:
+            raise MemoryError(f"took {_peak_bytes() - before:,} bytes")
+
+
+def _peak_bytes():
+    import resource
+
+    own, children = (
+        resource.getrusage(whose).ru_maxrss for whose in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)
+    )
+    if sys.platform == "linux":  # where ru_maxrss starts from the size of the process that started this one
+        own = int(re.search(r"VmHWM:\s*(\d+)", Path("/proc/self/status").read_text())[1])
+    return max(own, children) * (1 if sys.platform == "darwin" else 1024)
