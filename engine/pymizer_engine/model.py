@@ -87,6 +87,14 @@ class Model:
         return np.arange(len(self.w)) > self.top_bin[:, None]
 
     @cached_property
+    def face_distance(self) -> Array:
+        """The span in w over which diffusion acts across each bin's upper face."""
+        if self.flux == "upwind":
+            return self.dw
+        ratio = self.w[1] / self.w[0]
+        return np.log(ratio) * np.append(self.w[1:], self.w[-1] * ratio)
+
+    @cached_property
     def below_w_max(self) -> SpeciesByFullSize:
         """1 at prey sizes below the predator's maximum size, else 0. R: ft_mask."""
         return (self.w_full < self.w_max[:, None]).astype(float)

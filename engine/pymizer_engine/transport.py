@@ -25,17 +25,14 @@ def faces(model: Model, n: SpeciesBySize, growth: SpeciesBySize, diffusion: Spec
     """Flux coefficients in the model's scheme, zero up to the egg bin's lower face. `n` sets the limiter."""
     from_below, from_above = np.zeros((2, len(n), len(model.w) + 1))
     if model.flux == "upwind":
-        distance = model.dw
         from_below[:, 1:] = growth
     else:
-        ratio = model.w[1] / model.w[0]
-        distance = np.log(ratio) * np.append(model.w[1:], model.w[-1] * ratio)
         share_above = 0.5 * _limiter(model, n)[:, 1:]
         from_below[:, 1:-1] = growth[:, 1:] * (1.0 - share_above)
         from_below[:, -1] = growth[:, -1]
         from_above[:, 1:-1] = growth[:, 1:] * share_above
-    from_below[:, 1:] += 0.5 * diffusion / distance
-    from_above[:, 1:-1] -= 0.5 * diffusion[:, 1:] / distance[:-1]
+    from_below[:, 1:] += 0.5 * diffusion / model.face_distance
+    from_above[:, 1:-1] -= 0.5 * diffusion[:, 1:] / model.face_distance[:-1]
     closed = np.arange(len(model.w) + 1) <= model.egg_bin[:, None]
     from_below[closed] = from_above[closed] = 0.0
     return Faces(from_below, from_above)

@@ -112,14 +112,11 @@ def _by_size(model: Model, n: Array, rows: int, width: int) -> Array:
 
 
 def _by_full_size(model: Model, n_pp: Array, width: int) -> Array:
-    layers, distance = aligned(at.FULL_SIZE_LAYERS, width), model.dw
-    if model.flux != "upwind":
-        ratio = model.w[1] / model.w[0]
-        distance = np.log(ratio) * np.append(model.w[1:], model.w[-1] * ratio)
+    layers = aligned(at.FULL_SIZE_LAYERS, width)
     for layer, values in (
         (at.DW, model.dw),
         (at.PER_DW, 1 / model.dw),
-        (at.FACE_DISTANCE, distance),
+        (at.FACE_DISTANCE, model.face_distance),
         (at.BIN_MASS, model.bin_mass),
         (at.BIN_MASS_SQUARED, model.w_full**2 * model.dw_full),
         (at.RESOURCE_RATE, model.resource_rate),
