@@ -15,6 +15,7 @@ from pymizer_io.plots.canvas import Axis
 from pymizer_io.plots.chart import NEGLIGIBLE, Chart, Curve
 from pymizer_io.plots.sizes import Sizes, background_species, bin_shift, last_common_bin, sizes_of
 from pymizer_io.plots.styles import styles_of
+from pymizer_io.simulate.runs import mean_spectra
 
 _DENSITIES = {0.0: "Number density [1/g]", 1.0: "Biomass density [g/g]", 2.0: "Biomass density [g]"}
 _SUMS = {0.0: "Cumulative abundance", 1.0: "Cumulative biomass [g]"}
@@ -66,11 +67,7 @@ class Spectra:
         if not isinstance(subject, MizerSim):
             return subject.raw.initial_n, subject.raw.initial_n_pp
         rows = time_indices(subject, **times)
-        n, n_pp = (states[rows[0] : rows[-1] + 1] for states in (subject.raw.n, subject.raw.n_pp))
-        if not self.geometric_mean:
-            return n.mean(axis=0), n_pp.mean(axis=0)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            return np.exp(np.log(n).mean(axis=0)), np.exp(np.log(n_pp).mean(axis=0))
+        return mean_spectra(subject, slice(rows[0], rows[-1] + 1), self.geometric_mean)
 
     def _curves(self, subject: Subject, above: float, up_to: float) -> tuple[list[Curve], float]:
         """The densities over weight, and the lowest value worth showing.

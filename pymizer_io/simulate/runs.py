@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from pymizer_engine.model import Array
 from pymizer_io.errors import MizerError, warn
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.model.sim import MizerSim, require_sim, time_indices
@@ -39,18 +40,23 @@ def set_initial_values(
             )
     indices = time_indices(sim, sim.raw.time[-1] if time_range is None else time_range)
     rows = slice(indices[0], indices[-1] + 1)
-
-    def mean(states: Any) -> Any:
-        with np.errstate(divide="ignore", invalid="ignore"):
-            return np.exp(np.log(states).mean(axis=0)) if geometric_mean else states.mean(axis=0)
-
+    n, n_pp = mean_spectra(sim, rows, geometric_mean)
     return params.replace(
-        initial_n=mean(sim.raw.n[rows]),
-        initial_n_pp=mean(sim.raw.n_pp[rows]),
+        initial_n=n,
+        initial_n_pp=n_pp,
         initial_n_other=params.raw.initial_n_other
         | {name: _mean_state(states[rows], name) for name, states in sim.raw.n_other.items()},
         initial_effort=sim.raw.effort[rows].mean(axis=0),
     )
+
+
+def mean_spectra(sim: MizerSim, rows: slice, geometric: bool) -> tuple[Array, Array]:
+    """The fish and resource densities, averaged over these saved times."""
+    n, n_pp = sim.raw.n[rows], sim.raw.n_pp[rows]
+    if not geometric:
+        return n.mean(axis=0), n_pp.mean(axis=0)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return np.exp(np.log(n).mean(axis=0)), np.exp(np.log(n_pp).mean(axis=0))
 
 
 def _mean_state(states: Sequence[Any], name: str) -> Any:
