@@ -7,7 +7,6 @@ A tenth of the cells is run too, each size in a process of its own. Exits 1 if a
 """
 
 import json
-import resource
 import shutil
 import subprocess
 import sys
@@ -17,6 +16,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from common import peak_megabytes
 
 import pymizer_io as mz
 from pymizer_io.ocean.demo import demo_ocean
@@ -60,9 +60,7 @@ def measure(folder):
         found = {"cpu": time.process_time() - start, "wall": time.perf_counter() - clock}
         found["biomass"] = (grid.biomass[-1, :, row, column] * FORCING["area"]).values.tolist()
         assert not grid.failed.any()
-    found["mib"] = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (
-        2**20 if sys.platform == "darwin" else 2**10
-    )
+    found["mib"] = peak_megabytes()
     print(json.dumps(found))
 
 
