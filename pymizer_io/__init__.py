@@ -16,33 +16,35 @@ from typing import Any as _Any
 
 if TYPE_CHECKING:  # the same names, for editors and type checkers
     from pymizer_io import ocean, r, rds
-    from pymizer_io.analysis import *
-    from pymizer_io.build import *
-    from pymizer_io.calibrate import *
-    from pymizer_io.compare import *
-    from pymizer_io.edit import *
+    from pymizer_io.calibration import *
     from pymizer_io.ensemble import *
     from pymizer_io.errors import *
-    from pymizer_io.files import *
     from pymizer_io.limits import *
     from pymizer_io.model import *
+    from pymizer_io.parameters import *
+    from pymizer_io.parameters.reshaping import *
     from pymizer_io.plots import *
-    from pymizer_io.simulate import *
+    from pymizer_io.simulation import *
+    from pymizer_io.steady_states import *
+    from pymizer_io.storage.files import *
+    from pymizer_io.summaries import *
     from pymizer_io.tables import *
+    from pymizer_io.validation import *
 
 _AREAS = (
     "errors",
     "limits",
     "model",
-    "simulate",
-    "analysis",
-    "files",
-    "build",
-    "edit",
-    "calibrate",
+    "simulation",
+    "summaries",
+    "storage.files",
+    "parameters",
+    "parameters.reshaping",
+    "steady_states",
+    "calibration",
     "tables",
     "ensemble",
-    "compare",
+    "validation",
     "plots",
 )
 _NAMESPACES = ("ocean", "r", "rds")

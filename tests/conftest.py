@@ -3,7 +3,7 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
-from pymizer_io.simulate import registry
+from pymizer_io.simulation import registry
 
 os.environ.setdefault("MPLBACKEND", "Agg")
 

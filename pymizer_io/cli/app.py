@@ -9,17 +9,17 @@ from typing import Annotated
 import typer
 
 import pymizer_io as mz
-from pymizer_io.cli import ocean
-from pymizer_io.cli.build import build
-from pymizer_io.cli.convert import convert
-from pymizer_io.cli.diff import diff
-from pymizer_io.cli.ensemble import ensemble
-from pymizer_io.cli.faults import guarded, stop_on_signal
-from pymizer_io.cli.info import info
-from pymizer_io.cli.plot import plot
-from pymizer_io.cli.report import report
-from pymizer_io.cli.run import run
-from pymizer_io.cli.validate import validate
+from pymizer_io.cli.commands import ocean
+from pymizer_io.cli.commands.build import build
+from pymizer_io.cli.commands.convert import convert
+from pymizer_io.cli.commands.diff import diff
+from pymizer_io.cli.commands.ensemble import ensemble
+from pymizer_io.cli.commands.info import info
+from pymizer_io.cli.commands.plot import plot
+from pymizer_io.cli.commands.report import report
+from pymizer_io.cli.commands.run import run
+from pymizer_io.cli.commands.validate import validate
+from pymizer_io.cli.exits import guarded, stop_on_signal
 
 app = typer.Typer(
     name="pymizer-io",

@@ -19,7 +19,7 @@ _COLUMNS = {
 def described(subject: Any) -> dict[str, Any]:
     """The facts, without calling any of the model's functions. Biomass is that of a run's last time."""
     from pymizer_io.model.sim import params_of
-    from pymizer_io.simulate.choices import choices_of
+    from pymizer_io.simulation.rates.chosen_functions import choices_of
 
     params = params_of(subject)
     raw, is_run = params.raw, subject is not params

@@ -71,7 +71,7 @@ class Source:
 
 @contextmanager
 def source_in(file: Path, name: str | None) -> Iterator[Source]:
-    from pymizer_io.netcdf.opening import open_results
+    from pymizer_io.storage.netcdf.opening import open_results
 
     if not (kind := _plot_for(file)):
         yield Source(file, name, mz.read(file, name=name))
@@ -88,8 +88,8 @@ def source_in(file: Path, name: str | None) -> Iterator[Source]:
 
 def _plot_for(file: Path) -> str | None:
     """The plot that suits a file of results, "map" or "ensemble"; None for any other file."""
-    from pymizer_io.netcdf import layout
-    from pymizer_io.netcdf.opening import opened
+    from pymizer_io.storage.netcdf import layout
+    from pymizer_io.storage.netcdf.opening import opened
 
     if not layout.is_netcdf(file):
         return None

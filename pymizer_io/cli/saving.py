@@ -39,7 +39,7 @@ class Outputs:
     def rehearse(self, params: Any) -> None:
         """Refuse a model that the version asked for cannot hold, before a long run of it is lost."""
         if self._whole and self.mizer_version:
-            from pymizer_io.saved import to_r_object
+            from pymizer_io.storage.r_objects import to_r_object
 
             with warnings.catch_warnings():
                 warnings.simplefilter("ignore")

@@ -12,9 +12,9 @@ from pymizer_io.errors import MizerError
 from pymizer_io.limits import check_run_memory
 from pymizer_io.model.axes import to_15_digits
 from pymizer_io.model.params import MizerParams
-from pymizer_io.netcdf.layout import is_netcdf
-from pymizer_io.netcdf.opening import open_results
-from pymizer_io.simulate.effort import effort_by_gear
+from pymizer_io.simulation.effort import effort_by_gear
+from pymizer_io.storage.netcdf.layout import is_netcdf
+from pymizer_io.storage.netcdf.opening import open_results
 from pymizer_io.tables.cells import as_text
 from pymizer_io.tables.numbers import decimal_mark, numbers
 from pymizer_io.tables.sources import Options, open_table

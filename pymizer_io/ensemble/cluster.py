@@ -12,7 +12,7 @@ import pymizer_io
 from pymizer_io.ensemble.members import Chunk, Members, Task
 from pymizer_io.errors import MizerError, import_extra, quoted
 from pymizer_io.model.edition import defaults_edition
-from pymizer_io.simulate import registry
+from pymizer_io.simulation import registry
 
 _SECONDS_TO_CONNECT = 10
 

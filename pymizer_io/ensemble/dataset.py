@@ -15,8 +15,8 @@ from pymizer_io.atomic import replacing
 from pymizer_io.ensemble.outputs import Output
 from pymizer_io.ensemble.store import Results
 from pymizer_io.errors import MizerError
-from pymizer_io.netcdf.layout import LIBRARY_LOCK, local
-from pymizer_io.netcdf.opening import open_results
+from pymizer_io.storage.netcdf.layout import LIBRARY_LOCK, local
+from pymizer_io.storage.netcdf.opening import open_results
 
 _INPUTS = "pymizer_io_inputs"
 NOTES = {

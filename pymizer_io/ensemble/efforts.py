@@ -14,7 +14,7 @@ from pymizer_io.ensemble.variations import Varied
 from pymizer_io.errors import MizerError, quoted
 from pymizer_io.model.edition import default_effort
 from pymizer_io.model.params import MizerParams
-from pymizer_io.simulate.effort import effort_by_gear
+from pymizer_io.simulation.effort import effort_by_gear
 
 
 def by_member(effort: Any, gears: Sequence[str]) -> xr.DataArray | None:

@@ -15,10 +15,10 @@ from pymizer_engine.projection import Schedule, advance
 from pymizer_io.ensemble.outputs import Output, Saved, fishes_its_own_way
 from pymizer_io.errors import MizerError
 from pymizer_io.model.params import MizerParams
-from pymizer_io.simulate import backends
-from pymizer_io.simulate.dispatch import Dispatch
-from pymizer_io.simulate.forcing import Forcing
-from pymizer_io.simulate.state import state_of
+from pymizer_io.simulation import backends
+from pymizer_io.simulation.forcing_rows import Forcing
+from pymizer_io.simulation.rates.dispatch import Dispatch
+from pymizer_io.simulation.rates.state import state_of
 
 
 class Member(NamedTuple):

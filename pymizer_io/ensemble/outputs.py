@@ -13,7 +13,7 @@ from pymizer_engine.model import Array, Model
 from pymizer_io.errors import MizerError, suggestion
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.slots import STOCK_RATES_FUNCS
-from pymizer_io.simulate.dispatch import Dispatch
+from pymizer_io.simulation.rates.dispatch import Dispatch
 
 
 def fishes_its_own_way(dispatch: Dispatch) -> bool:

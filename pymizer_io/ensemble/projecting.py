@@ -18,12 +18,12 @@ from pymizer_io.ensemble.store import differing
 from pymizer_io.ensemble.variations import Varied, check_parameter, parameter_arrays
 from pymizer_io.errors import MizerError, notice, quoted, warn
 from pymizer_io.model.params import MizerParams
-from pymizer_io.netcdf.opening import open_results
 from pymizer_io.paths import PathLike, require_path
-from pymizer_io.simulate.choices import choices_of
-from pymizer_io.simulate.dispatch import Dispatch
-from pymizer_io.simulate.projecting import planned
-from pymizer_io.simulate.schedule import method_name
+from pymizer_io.simulation.projecting import planned
+from pymizer_io.simulation.rates.chosen_functions import choices_of
+from pymizer_io.simulation.rates.dispatch import Dispatch
+from pymizer_io.simulation.schedule import method_name
+from pymizer_io.storage.netcdf.opening import open_results
 
 
 def project_ensemble(

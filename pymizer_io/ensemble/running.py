@@ -19,9 +19,9 @@ from pymizer_io.ensemble.store import InMemory, OnDisk, Results
 from pymizer_io.errors import MizerError
 from pymizer_io.limits import check_run_memory
 from pymizer_io.paths import PathLike
-from pymizer_io.simulate import backends, registry
-from pymizer_io.simulate.dispatch import Dispatch
-from pymizer_io.simulate.progress import shown_progress
+from pymizer_io.simulation import backends, registry
+from pymizer_io.simulation.progress import shown_progress
+from pymizer_io.simulation.rates.dispatch import Dispatch
 
 _CHUNKS_PER_WORKER = 32  # so that no worker idles long at the end
 _CHUNK_BYTES, _CHUNK_MEMBERS = 16e6, 256

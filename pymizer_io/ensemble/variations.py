@@ -10,12 +10,12 @@ import xarray as xr
 
 from pymizer_engine.model import Array
 from pymizer_engine.reproduction import DENSITY_DEPENDENCE
-from pymizer_io import build
+from pymizer_io import parameters as build
 from pymizer_io.arguments import numbers
 from pymizer_io.errors import MizerError, quoted, suggestion
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.slots import PARAMS_SLOTS
-from pymizer_io.simulate.arrays import species_column
+from pymizer_io.simulation.engine_model import species_column
 
 NAMED_DIMS = ("species", "predator", "prey", "gear")
 MODEL_DIMS = (*NAMED_DIMS, "w", "w_full", "time")

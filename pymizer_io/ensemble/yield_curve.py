@@ -12,7 +12,7 @@ from pymizer_io.ensemble.projecting import project_ensemble
 from pymizer_io.errors import MizerError, notice, quoted, suggestion, warn
 from pymizer_io.model.axes import to_15_digits
 from pymizer_io.model.params import MizerParams, require_params
-from pymizer_io.simulate.effort import effort_by_gear
+from pymizer_io.simulation.effort import effort_by_gear
 
 _JUDGED_SHARE = 0.4  # the last part of a run, in which it must have settled
 

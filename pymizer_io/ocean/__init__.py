@@ -2,15 +2,15 @@
 
 from typing import Any
 
-from pymizer_io.ocean.cf import write_cf
 from pymizer_io.ocean.demo import write_demo
-from pymizer_io.ocean.fishmip import write_fishmip
-from pymizer_io.ocean.fluxes import get_fluxes
-from pymizer_io.ocean.forcing import set_forcing
-from pymizer_io.ocean.grid import project_grid
+from pymizer_io.ocean.forcing.attaching import set_forcing
+from pymizer_io.ocean.forcing.spectrum import PLANKTON_GROUPS, fit_plankton, resource_spectrum
+from pymizer_io.ocean.forcing.spinning import spin_up
+from pymizer_io.ocean.grid.projecting import project_grid
+from pymizer_io.ocean.output.cf import write_cf
+from pymizer_io.ocean.output.fishmip import write_fishmip
+from pymizer_io.ocean.output.fluxes import get_fluxes
 from pymizer_io.ocean.reading.readers import read_plankton, read_temperature
-from pymizer_io.ocean.spectrum import PLANKTON_GROUPS, fit_plankton, resource_spectrum
-from pymizer_io.ocean.spinning import spin_up
 
 __all__ = [
     "PLANKTON_GROUPS",

@@ -12,12 +12,12 @@ import numpy as np
 from pymizer_engine.budget import GAINS, LOSSES
 from pymizer_io.arguments import number, numbers
 from pymizer_io.errors import MizerError, import_extra, suggestion
-from pymizer_io.files import read
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.model.sim import MizerSim
 from pymizer_io.ocean.stepper import Stepper
 from pymizer_io.paths import PathLike, require_path
-from pymizer_io.simulate.runs import get_params
+from pymizer_io.simulation.runs import get_params
+from pymizer_io.storage.files import read
 
 Bmi: Any = import_extra("bmipy", "ocean", "The Basic Model Interface").Bmi
 

@@ -5,9 +5,9 @@ import xarray as xr
 
 from pymizer_io.arguments import number
 from pymizer_io.atomic import replacing
-from pymizer_io.netcdf.layout import LIBRARY_LOCK
 from pymizer_io.ocean.reading.extract import LAT, LON
 from pymizer_io.paths import PathLike
+from pymizer_io.storage.netcdf.layout import LIBRARY_LOCK
 
 # Mean mol C m-2, and the month and strength of the bloom.
 _PLANKTON = {

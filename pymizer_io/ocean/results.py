@@ -7,13 +7,13 @@ import numpy as np
 import xarray as xr
 
 from pymizer_engine.budget import GAINS, LOSSES
-from pymizer_io.analysis.lengths import length_of
 from pymizer_io.errors import MizerError
 from pymizer_io.model.params import MizerParams
-from pymizer_io.netcdf.layout import KIND_ATTRIBUTE
-from pymizer_io.netcdf.opening import open_results
 from pymizer_io.ocean.basis import Basis, area_caveat, area_of
-from pymizer_io.simulate.arrays import species_column
+from pymizer_io.simulation.engine_model import species_column
+from pymizer_io.storage.netcdf.layout import KIND_ATTRIBUTE
+from pymizer_io.storage.netcdf.opening import open_results
+from pymizer_io.summaries.lengths import length_of
 
 INFERRED = "area_inferred"
 # netcdf-c can crash on variable-length strings when a file is open twice.

@@ -16,15 +16,15 @@ from pymizer_io.arguments import number
 from pymizer_io.errors import MizerError
 from pymizer_io.model.params import MizerParams
 from pymizer_io.ocean.basis import area_of, need_area
-from pymizer_io.ocean.forcing import set_forcing
-from pymizer_io.ocean.plankton import on_line
+from pymizer_io.ocean.forcing.attaching import set_forcing
+from pymizer_io.ocean.forcing.plankton import on_line
+from pymizer_io.ocean.forcing.spectrum import PLANKTON_GROUPS, below_cutoff, make_recipe
+from pymizer_io.ocean.forcing.storing import realms_of
 from pymizer_io.ocean.reading.quantities import sea_water
-from pymizer_io.ocean.spectrum import PLANKTON_GROUPS, below_cutoff, make_recipe
-from pymizer_io.ocean.storing import realms_of
-from pymizer_io.simulate.dispatch import Dispatch
-from pymizer_io.simulate.effort import effort_by_gear
-from pymizer_io.simulate.schedule import DEFAULT_DT, method_name
-from pymizer_io.simulate.state import state_of
+from pymizer_io.simulation.effort import effort_by_gear
+from pymizer_io.simulation.rates.dispatch import Dispatch
+from pymizer_io.simulation.rates.state import state_of
+from pymizer_io.simulation.schedule import DEFAULT_DT, method_name
 
 _ALWAYS = BoundsClock(np.array([0.0, 1.0]), "hold")
 

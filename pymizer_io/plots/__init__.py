@@ -3,6 +3,7 @@
 from pymizer_io.plots.arrays import add_plot, plot2, plot_relative
 from pymizer_io.plots.comparing import plot_cdf2, plot_spectra2, plot_spectra_relative
 from pymizer_io.plots.diet import plot_diet
+from pymizer_io.plots.drawing.styles import get_colours, get_linetypes, set_colours, set_linetypes
 from pymizer_io.plots.ensembles import plot_ensemble
 from pymizer_io.plots.frames import plot_data_frame
 from pymizer_io.plots.growth import plot_growth_curves
@@ -13,7 +14,6 @@ from pymizer_io.plots.rates import plot_f_mort, plot_feeding_level, plot_pred_mo
 from pymizer_io.plots.report import write_report
 from pymizer_io.plots.series import plot_biomass, plot_yield, plot_yield_gear
 from pymizer_io.plots.spectra import plot_cdf, plot_spectra
-from pymizer_io.plots.styles import get_colours, get_linetypes, set_colours, set_linetypes
 
 __all__ = [
     "add_plot",

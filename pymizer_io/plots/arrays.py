@@ -8,14 +8,14 @@ import xarray as xr
 from pymizer_io.arguments import number
 from pymizer_io.errors import MizerError, quoted, suggestion, warn
 from pymizer_io.model.sim import params_of
-from pymizer_io.plots import canvas
-from pymizer_io.plots.arguments import Limits, at_time, log_axes, range_of
-from pymizer_io.plots.chart import Chart, overlaid
 from pymizer_io.plots.comparing import relative
-from pymizer_io.plots.labels import label_of
-from pymizer_io.plots.lines import between, over_size, over_time, species_shown
-from pymizer_io.plots.notation import dashes_of, hex_colour
-from pymizer_io.plots.sizes import sizes_of
+from pymizer_io.plots.drawing import canvas
+from pymizer_io.plots.drawing.arguments import Limits, at_time, log_axes, range_of
+from pymizer_io.plots.drawing.chart import Chart, overlaid
+from pymizer_io.plots.drawing.labels import label_of
+from pymizer_io.plots.drawing.lines import between, over_size, over_time, species_shown
+from pymizer_io.plots.drawing.notation import dashes_of, hex_colour
+from pymizer_io.plots.drawing.sizes import sizes_of
 
 _OPTIONS: dict[str, Any] = {
     "params": None,

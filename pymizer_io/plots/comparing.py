@@ -7,10 +7,10 @@ import numpy as np
 
 from pymizer_io.errors import MizerError
 from pymizer_io.model.sim import MizerSim, Subject, params_of
-from pymizer_io.plots.arguments import Limits, log_axes, range_of
-from pymizer_io.plots.canvas import Axis
-from pymizer_io.plots.chart import Chart, overlaid
-from pymizer_io.plots.sizes import sizes_of
+from pymizer_io.plots.drawing.arguments import Limits, log_axes, range_of
+from pymizer_io.plots.drawing.canvas import Axis
+from pymizer_io.plots.drawing.chart import Chart, overlaid
+from pymizer_io.plots.drawing.sizes import sizes_of
 from pymizer_io.plots.spectra import Spectra, power_of
 
 _SAME_PLACE = 1e-12  # relative; two programs may round a grid differently

@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pymizer_io.analysis import get_diet
 from pymizer_io.model.sim import MizerSim, Subject, params_of, time_indices
-from pymizer_io.plots import canvas
-from pymizer_io.plots.arguments import UNLIMITED, Limits, log_axes, species_named, times_shown
-from pymizer_io.plots.chart import Curve
+from pymizer_io.plots.drawing import canvas
+from pymizer_io.plots.drawing.arguments import UNLIMITED, Limits, log_axes, species_named, times_shown
+from pymizer_io.plots.drawing.chart import Curve
+from pymizer_io.plots.drawing.sizes import Sizes, last_common_bin, sizes_of
+from pymizer_io.plots.drawing.styles import Styles, styles_of
 from pymizer_io.plots.rates import mean_of
-from pymizer_io.plots.sizes import Sizes, last_common_bin, sizes_of
-from pymizer_io.plots.styles import Styles, styles_of
+from pymizer_io.summaries import get_diet
 
 _TRACE = 0.001  # mizer leaves out a prey's share up to this
 

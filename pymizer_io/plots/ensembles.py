@@ -10,10 +10,10 @@ import xarray as xr
 from pymizer_io.arguments import numbers
 from pymizer_io.errors import MizerError, quoted, warn
 from pymizer_io.model.sim import Subject, params_of
-from pymizer_io.plots import canvas
-from pymizer_io.plots.arguments import Limits, log_axes, range_of, variable_of
-from pymizer_io.plots.chart import Chart, Curve, as_variant
-from pymizer_io.plots.lines import between, over_time, species_shown
+from pymizer_io.plots.drawing import canvas
+from pymizer_io.plots.drawing.arguments import Limits, log_axes, range_of, variable_of
+from pymizer_io.plots.drawing.chart import Chart, Curve, as_variant
+from pymizer_io.plots.drawing.lines import between, over_time, species_shown
 
 _NOT_MEMBERS = {"gear", "w", "w_full", "predator", "prey", "weight_class", "lat", "lon"}
 

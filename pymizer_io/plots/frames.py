@@ -8,10 +8,10 @@ import pandas as pd
 from pymizer_io.arguments import number, numbers
 from pymizer_io.errors import MizerError, suggestion
 from pymizer_io.model.sim import Subject
-from pymizer_io.plots import canvas
-from pymizer_io.plots.arguments import Limits, range_of
-from pymizer_io.plots.chart import Chart, Curve
-from pymizer_io.plots.styles import styles_of
+from pymizer_io.plots.drawing import canvas
+from pymizer_io.plots.drawing.arguments import Limits, range_of
+from pymizer_io.plots.drawing.chart import Chart, Curve
+from pymizer_io.plots.drawing.styles import styles_of
 
 
 def _among(value: Any, choices: list[Any], what: str) -> Any:

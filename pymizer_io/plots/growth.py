@@ -6,18 +6,18 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pymizer_io.analysis import age_mat_vb, get_growth_curves
-from pymizer_io.analysis.lengths import length_weight, weight_of
-from pymizer_io.analysis.subjects import latest_params
 from pymizer_io.arguments import numbers
 from pymizer_io.errors import MizerError
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.sim import Subject
-from pymizer_io.plots import canvas
-from pymizer_io.plots.arguments import log_axes, species_named
-from pymizer_io.plots.chart import Chart, Curve, as_variant
-from pymizer_io.plots.styles import styles_of
-from pymizer_io.simulate.arrays import engine_model, species_column
+from pymizer_io.plots.drawing import canvas
+from pymizer_io.plots.drawing.arguments import log_axes, species_named
+from pymizer_io.plots.drawing.chart import Chart, Curve, as_variant
+from pymizer_io.plots.drawing.styles import styles_of
+from pymizer_io.simulation.engine_model import engine_model, species_column
+from pymizer_io.summaries import age_mat_vb, get_growth_curves
+from pymizer_io.summaries.lengths import length_weight, weight_of
+from pymizer_io.summaries.subjects import latest_params
 
 _MODEL, _FITTED = "model", "von Bertalanffy"
 _GUIDE = {"color": "0.6", "linewidth": 0.9, "linestyle": ":", "zorder": 1}

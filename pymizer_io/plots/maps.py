@@ -8,9 +8,9 @@ import xarray as xr
 
 from pymizer_engine.model import Array
 from pymizer_io.errors import MizerError, quoted, warn
-from pymizer_io.plots import canvas
-from pymizer_io.plots.arguments import Limits, at_time, chosen, range_of, variable_of
-from pymizer_io.plots.labels import label_of, literal
+from pymizer_io.plots.drawing import canvas
+from pymizer_io.plots.drawing.arguments import Limits, at_time, chosen, range_of, variable_of
+from pymizer_io.plots.drawing.labels import label_of, literal
 
 _LAND = "0.88"
 

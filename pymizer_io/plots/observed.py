@@ -6,17 +6,17 @@ import numpy as np
 import pandas as pd
 
 from pymizer_engine.model import Array
-from pymizer_io.analysis import get_biomass, get_yield
-from pymizer_io.analysis.subjects import latest_params
 from pymizer_io.errors import MizerError, notice, quoted
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.sim import Subject
-from pymizer_io.plots import canvas
-from pymizer_io.plots.arguments import species_named
-from pymizer_io.plots.chart import LARGEST
-from pymizer_io.plots.point_labels import label_points
-from pymizer_io.plots.styles import styles_of
-from pymizer_io.simulate.arrays import species_column
+from pymizer_io.plots.drawing import canvas
+from pymizer_io.plots.drawing.arguments import species_named
+from pymizer_io.plots.drawing.chart import LARGEST
+from pymizer_io.plots.drawing.point_labels import label_points
+from pymizer_io.plots.drawing.styles import styles_of
+from pymizer_io.simulation.engine_model import species_column
+from pymizer_io.summaries import get_biomass, get_yield
+from pymizer_io.summaries.subjects import latest_params
 
 
 def observations(params: MizerParams, quantity: str) -> Array:

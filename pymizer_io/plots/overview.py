@@ -9,12 +9,12 @@ import xarray as xr
 from pymizer_io.errors import MissingFunctionError, MizerError, quoted, warn
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.sim import MizerSim, Subject, params_of
-from pymizer_io.plots import canvas
 from pymizer_io.plots.arrays import array_chart, check_options
+from pymizer_io.plots.drawing import canvas
+from pymizer_io.plots.drawing.styles import styles_of
 from pymizer_io.plots.rates import plot_f_mort, plot_feeding_level, plot_pred_mort
 from pymizer_io.plots.series import plot_biomass
 from pymizer_io.plots.spectra import plot_spectra
-from pymizer_io.plots.styles import styles_of
 
 _OF_MODEL = (plot_feeding_level, plot_pred_mort, plot_spectra)
 _OF_RUN = (plot_feeding_level, plot_biomass, plot_pred_mort, plot_f_mort, plot_spectra)

@@ -6,14 +6,14 @@ from typing import Any
 
 import xarray as xr
 
-from pymizer_io.analysis import get_critical_feeding_level
 from pymizer_io.model.sim import Subject, params_of
-from pymizer_io.plots.arguments import Limits, log_axes, times_shown
-from pymizer_io.plots.canvas import Axis
-from pymizer_io.plots.chart import Chart, as_variant
-from pymizer_io.plots.lines import over_size, species_shown
-from pymizer_io.plots.sizes import Sizes, sizes_of
-from pymizer_io.simulate import get_f_mort, get_feeding_level, get_pred_mort
+from pymizer_io.plots.drawing.arguments import Limits, log_axes, times_shown
+from pymizer_io.plots.drawing.canvas import Axis
+from pymizer_io.plots.drawing.chart import Chart, as_variant
+from pymizer_io.plots.drawing.lines import over_size, species_shown
+from pymizer_io.plots.drawing.sizes import Sizes, sizes_of
+from pymizer_io.simulation import get_f_mort, get_feeding_level, get_pred_mort
+from pymizer_io.summaries import get_critical_feeding_level
 
 
 def mean_of(

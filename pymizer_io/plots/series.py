@@ -5,13 +5,13 @@ from typing import Any
 
 import xarray as xr
 
-from pymizer_io.analysis import get_biomass, get_yield, get_yield_gear, valid_gears_arg
 from pymizer_io.arguments import number
 from pymizer_io.model.sim import MizerSim, require_sim
-from pymizer_io.plots.arguments import Limits, log_axes, range_of
-from pymizer_io.plots.canvas import Axis
-from pymizer_io.plots.chart import Chart, as_variant, overlaid
-from pymizer_io.plots.lines import as_in_mizer, between, over_time, species_shown
+from pymizer_io.plots.drawing.arguments import Limits, log_axes, range_of
+from pymizer_io.plots.drawing.canvas import Axis
+from pymizer_io.plots.drawing.chart import Chart, as_variant, overlaid
+from pymizer_io.plots.drawing.lines import as_in_mizer, between, over_time, species_shown
+from pymizer_io.summaries import get_biomass, get_yield, get_yield_gear, valid_gears_arg
 
 
 def plot_biomass(

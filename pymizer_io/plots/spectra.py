@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 
 from pymizer_engine.model import Array
-from pymizer_io.analysis import valid_species_arg
 from pymizer_io.arguments import number
 from pymizer_io.errors import MizerError
 from pymizer_io.model.sim import MizerSim, Subject, params_of, time_indices
-from pymizer_io.plots.arguments import UNLIMITED, Limits, log_axes, range_of, times_shown
-from pymizer_io.plots.canvas import Axis
-from pymizer_io.plots.chart import NEGLIGIBLE, Chart, Curve
-from pymizer_io.plots.sizes import Sizes, background_species, bin_shift, last_common_bin, sizes_of
-from pymizer_io.plots.styles import styles_of
-from pymizer_io.simulate.runs import mean_spectra
+from pymizer_io.plots.drawing.arguments import UNLIMITED, Limits, log_axes, range_of, times_shown
+from pymizer_io.plots.drawing.canvas import Axis
+from pymizer_io.plots.drawing.chart import NEGLIGIBLE, Chart, Curve
+from pymizer_io.plots.drawing.sizes import Sizes, background_species, bin_shift, last_common_bin, sizes_of
+from pymizer_io.plots.drawing.styles import styles_of
+from pymizer_io.simulation.runs import mean_spectra
+from pymizer_io.summaries import valid_species_arg
 
 _DENSITIES = {0.0: "Number density [1/g]", 1.0: "Biomass density [g/g]", 2.0: "Biomass density [g]"}
 _SUMS = {0.0: "Cumulative abundance", 1.0: "Cumulative biomass [g]"}

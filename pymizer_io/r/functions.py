@@ -9,12 +9,13 @@ from typing import Any
 import numpy as np
 
 from pymizer_engine.rates import CHAIN
-from pymizer_io import rds, saved
+from pymizer_io import rds
 from pymizer_io.errors import MizerError
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.values import unlabelled
 from pymizer_io.r import session, values
-from pymizer_io.simulate.choices import choices_of
+from pymizer_io.simulation.rates.chosen_functions import choices_of
+from pymizer_io.storage import r_objects as saved
 
 
 class RFunction:

@@ -6,13 +6,13 @@ from pathlib import Path
 
 from pymizer_engine.reproduction import DENSITY_DEPENDENCE
 from pymizer_engine.resource import DYNAMICS
-from pymizer_io import build, rds  # noqa: F401 (importing build registers the stock kernels and selectivities)
+from pymizer_io import rds
 from pymizer_io.errors import MizerError, cause_of, quoted, warn
 from pymizer_io.model.slots import STOCK_RATES_FUNCS
 from pymizer_io.paths import PathLike, require_path
 from pymizer_io.r import session
 from pymizer_io.r.functions import RFunction
-from pymizer_io.simulate import registry, thermizer
+from pymizer_io.simulation import registry, thermizer
 
 _NATIVE = sorted({*STOCK_RATES_FUNCS.values(), *DENSITY_DEPENDENCE, *DYNAMICS})
 _defined: dict[Path, list[str]] = {}  # the functions of each script that has run

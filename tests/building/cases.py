@@ -17,7 +17,7 @@ import pandas as pd
 
 import pymizer_io as mz
 from pymizer_io.model.slots import PARAMS_SLOTS
-from pymizer_io.saved import from_r_object, to_python
+from pymizer_io.storage.r_objects import from_r_object, to_python
 from support import FIXTURES
 
 CASES = json.loads((FIXTURES / "building" / "cases.json").read_text(encoding="utf-8"))

@@ -10,6 +10,7 @@ import xarray as xr
 
 import pymizer_io as mz
 from building.cases import assert_same, model
+from pymizer_io.parameters import reshaping
 from support import fixture, needs_mizer, rscript
 
 pytestmark = pytest.mark.filterwarnings("ignore::pymizer_io.MizerNotice")
@@ -172,8 +173,8 @@ SOUND = {
 NONSENSE = ["text", -1, np.nan, [], {"a": object()}, pd.DataFrame({"x": [1]})]
 WITH_SOUND_ARGUMENTS = [
     name
-    for name in (*mz.build.__all__, *mz.edit.__all__)
-    if name in mz.edit.__all__ or name.startswith(("new_", "set_", "empty_"))
+    for name in (*mz.parameters.__all__, *reshaping.__all__)
+    if name in reshaping.__all__ or name.startswith(("new_", "set_", "empty_"))
 ]
 
 

@@ -6,6 +6,7 @@ import pytest
 
 import pymizer_io as mz
 from building.cases import CASES, assert_same, entries, from_r, python_name, result
+from pymizer_io.parameters import reshaping
 from support import FIXTURES
 
 
@@ -27,4 +28,7 @@ def test_every_public_function_has_a_case():
     covered = {python_name(step[0]) for case in CASES.values() for step in case["steps"]}
     newer_than_the_reference = {"gaussian_mixture_pred_kernel", "knife_edge_length"}
     tested_elsewhere = {"get_metadata", "initial_n_other"}
-    assert {*mz.build.__all__, *mz.edit.__all__} - covered == newer_than_the_reference | tested_elsewhere
+    assert {
+        *mz.parameters.__all__,
+        *reshaping.__all__,
+    } - covered == newer_than_the_reference | tested_elsewhere

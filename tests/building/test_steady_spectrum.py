@@ -8,7 +8,7 @@ import pytest
 import pymizer_io as mz
 from pymizer_engine import transport
 from pymizer_engine.steady import steady_state_n
-from pymizer_io.simulate.arrays import engine_model
+from pymizer_io.simulation.engine_model import engine_model
 
 
 def grid(bins, flux):

@@ -12,8 +12,8 @@ from hypothesis import strategies as st
 
 import pymizer_io as mz
 from pymizer_engine.compiled import bands, layout
-from pymizer_io.simulate import backends
-from pymizer_io.simulate.arrays import engine_model
+from pymizer_io.simulation import backends
+from pymizer_io.simulation.engine_model import engine_model
 from support import FEATURE_MODELS, assert_agrees, fixture
 
 METHODS = ["euler", "predictor_corrector", "tr_bdf2"]

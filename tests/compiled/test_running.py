@@ -11,9 +11,9 @@ import pytest
 import pymizer_io as mz
 from pymizer_engine.compiled import availability, loop, runs
 from pymizer_engine.projection import Schedule
-from pymizer_io.simulate import backends
-from pymizer_io.simulate.dispatch import Dispatch
-from pymizer_io.simulate.state import state_of
+from pymizer_io.simulation import backends
+from pymizer_io.simulation.rates.dispatch import Dispatch
+from pymizer_io.simulation.rates.state import state_of
 from support import FIXTURES, assert_agrees, fixture
 
 

@@ -17,7 +17,7 @@ from cross_checks.differences import explanation
 from cross_checks.rounding import compared, compared_lazily, in_logarithms, noise_in, shaken_model, shaken_run
 from pymizer_io.model.slots import PARAMS_SLOTS
 from pymizer_io.rds.equality import identical
-from pymizer_io.saved import to_r_object
+from pymizer_io.storage.r_objects import to_r_object
 
 _TOTALS = {name: getattr(mz, f"get_{name}") for name in ("biomass", "n", "ssb", "yield_gear", "yield")}
 # mizer solves these with LSODA at 1e-6, and its own result moves by 1.4e-5 under last-bit noise.

@@ -11,9 +11,10 @@ from pymizer_engine import flux, kernels, resource, summaries
 from pymizer_engine.convolution import convolution
 from pymizer_engine.flux import required_rdd
 from pymizer_engine.summaries import total
-from pymizer_io.compare import measure, noise
-from pymizer_io.compare.results import Check
 from pymizer_io.errors import MizerError
+from pymizer_io.validation import distance as measure
+from pymizer_io.validation import noise
+from pymizer_io.validation.verdict import Check
 
 TOLERANCE = 1e-10
 

@@ -9,7 +9,7 @@ import pymizer_io as mz
 from pymizer_io.ensemble.members import Member
 from pymizer_io.ensemble.outputs import OUTPUTS, Output
 from pymizer_io.ensemble.running import Job, run_job
-from pymizer_io.simulate.schedule import schedule_of
+from pymizer_io.simulation.schedule import schedule_of
 from support import fixture
 
 GETTERS = {

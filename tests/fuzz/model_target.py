@@ -12,7 +12,7 @@ from fuzz.harness import Target
 from fuzz.mutations import EDGE_DOUBLES, EDGE_NAMES, EDGE_WORDS, mutated
 from pymizer_io import rds
 from pymizer_io.cli.description import described
-from pymizer_io.saved import to_r_object
+from pymizer_io.storage.r_objects import to_r_object
 from rds_codec.samples import payload
 from support import FIXTURES
 

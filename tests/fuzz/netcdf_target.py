@@ -12,7 +12,7 @@ import pymizer_io as mz
 from fuzz import model_target
 from fuzz.harness import Target
 from fuzz.mutations import EDGE_DOUBLES, EDGE_NAMES, mutated
-from pymizer_io.netcdf.soundness import SEAL_SIZE, seal
+from pymizer_io.storage.netcdf.soundness import SEAL_SIZE, seal
 
 _HDF5_STRUCTURE = re.compile(rb"GCOL|OHDR|OCHK|FRHP|FHDB|FHIB|BTHD|BTLF|BTIN|TREE|FSHD|FSSE|FAHD|FADB")
 _ATTRIBUTES = (

@@ -9,7 +9,7 @@ import xarray as xr
 
 import pymizer_io as mz
 from commands.running import in_process_of_its_own
-from pymizer_io.netcdf.soundness import SEAL_SIZE
+from pymizer_io.storage.netcdf.soundness import SEAL_SIZE
 from support import fixture
 
 

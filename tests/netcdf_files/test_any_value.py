@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 
 import pymizer_io as mz
 from pymizer_io import rds
-from pymizer_io.saved import from_r_object, to_r_object
-from pymizer_io.saved.objects import slots_of
+from pymizer_io.storage.r_objects import from_r_object, to_r_object
+from pymizer_io.storage.r_objects.objects import slots_of
 from rds_codec.drawn import r_values
 from saved_files.objects import named, put, tree
 

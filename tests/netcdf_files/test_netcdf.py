@@ -9,7 +9,7 @@ import xarray as xr
 
 import pymizer_io as mz
 from pymizer_io.model.slots import PARAMS_SLOTS, SIM_SLOTS
-from pymizer_io.saved import from_r_object, same, to_r_object
+from pymizer_io.storage.r_objects import from_r_object, same, to_r_object
 from saved_files.objects import as_built_here, as_list, component_run, differing, odd_model, quietly, tree
 from support import FIXTURES, assert_agrees, fixture
 

@@ -7,8 +7,8 @@ from hypothesis import strategies as st
 
 import pymizer_io as mz
 from pymizer_engine.forcing import LabelClock
-from pymizer_io.ocean.spans import Span, lay_out
-from pymizer_io.simulate.dispatch import Dispatch
+from pymizer_io.ocean.forcing.spans import Span, lay_out
+from pymizer_io.simulation.rates.dispatch import Dispatch
 from support import assert_agrees, fixture
 
 LIMITS = {"temp_min": 0, "temp_max": 20}

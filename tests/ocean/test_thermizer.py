@@ -11,8 +11,8 @@ import xarray as xr
 import pymizer_io as mz
 from pymizer_engine.forcing import LabelClock
 from pymizer_io.model.slots import STOCK_RATES_FUNCS
-from pymizer_io.simulate.dispatch import Dispatch
-from pymizer_io.simulate.thermizer import THERMAL_COLUMNS
+from pymizer_io.simulation.rates.dispatch import Dispatch
+from pymizer_io.simulation.thermizer import THERMAL_COLUMNS
 from support import assert_agrees, fixture, has_r_package, recorded, rscript
 
 

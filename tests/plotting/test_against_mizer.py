@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import pymizer_io as mz
-from pymizer_io.plots.notation import hex_colour
+from pymizer_io.plots.drawing.notation import hex_colour
 from support import FIXTURES, fixture, needs_mizer, needs_r, rscript
 
 SET_UP = """

@@ -5,7 +5,7 @@ from numpy.testing import assert_array_equal
 import pymizer_io as mz
 from commands.running import refusal, succeeds
 from plotting.drawn import legend, lines
-from pymizer_io.saved import to_r_object
+from pymizer_io.storage.r_objects import to_r_object
 from support import FIXTURES
 
 MODEL, RUN = FIXTURES / "shelf_sea.rds", FIXTURES / "shelf_sea_run.rds"

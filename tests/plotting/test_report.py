@@ -16,7 +16,7 @@ from commands.running import refusal, succeeds
 from plotting.drawn import AWKWARD, renamed, with_columns
 from pymizer_io.model.show import printable
 from pymizer_io.plots.report.figures import Gallery
-from pymizer_io.saved import to_r_object
+from pymizer_io.storage.r_objects import to_r_object
 from support import FIXTURES, SHARED, fixture, needs_shared
 
 CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")

@@ -10,7 +10,7 @@ from commands.running import cli
 from pymizer_engine import rates
 from pymizer_io import rds
 from pymizer_io.cli.inputs import load_functions
-from pymizer_io.simulate import registry
+from pymizer_io.simulation import registry
 from saved_files.objects import put, tree
 from support import FIXTURES, fixture, needs_live_mizer
 

@@ -10,7 +10,7 @@ import pymizer_io as mz
 from commands.running import cli
 from pymizer_io.cli.inputs import load_functions
 from pymizer_io.r.values import call
-from pymizer_io.simulate import registry
+from pymizer_io.simulation import registry
 from support import FIXTURES, SHARED, assert_agrees, fixture, needs_live_mizer, needs_shared
 
 pytestmark = needs_live_mizer

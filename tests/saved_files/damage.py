@@ -13,7 +13,7 @@ from saved_files.objects import as_list, component_run, odd_model, tree
 SOURCES = [
     odd_model,
     lambda: as_list(odd_model()),
-    lambda: mz.saved.to_r_object(component_run()),
+    lambda: mz.storage.r_objects.to_r_object(component_run()),
     *(lambda v=version: tree(f"old/run_{v}") for version in ("1.0.1", "2.2.1", "2.5.4")),
 ]
 
@@ -80,7 +80,7 @@ def read(path):
         back = mz.read(path.with_suffix(".nc"))
     except mz.MizerError as error:
         raise AssertionError("written, but not read again") from error
-    rds.dumps(mz.saved.to_r_object(back))
+    rds.dumps(mz.storage.r_objects.to_r_object(back))
 
 
 TARGET = Target(make, read)

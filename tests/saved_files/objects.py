@@ -9,7 +9,7 @@ import numpy as np
 import pymizer_io as mz
 from pymizer_io import rds
 from pymizer_io.rds.values import Singleton
-from pymizer_io.saved.objects import slots_of
+from pymizer_io.storage.r_objects.objects import slots_of
 from support import FIXTURES
 
 
@@ -133,7 +133,7 @@ def component_run():
     labels = {"names": rds.Character(["fine", "coarse"])}
     states = {
         "carrion": [1.0, 2.0, 3.0],
-        "detritus": [mz.saved.to_python(rds.Double([1.0, 2.0], labels)), np.ones(2), np.zeros(2)],
+        "detritus": [mz.storage.r_objects.to_python(rds.Double([1.0, 2.0], labels)), np.ones(2), np.zeros(2)],
         "reef": [{"cover": 0.1 * i, "state": "bleached" * i} for i in range(3)],
         "mixture": [1.0, "two", np.arange(3.0)],
     }

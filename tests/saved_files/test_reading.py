@@ -9,7 +9,7 @@ import xarray as xr
 
 import pymizer_io as mz
 from pymizer_io import rds
-from pymizer_io.saved import from_r_object, saved_by
+from pymizer_io.storage.r_objects import from_r_object, saved_by
 from saved_files.objects import as_list, named, odd_model, put, tree
 from support import FIXTURES, fixture
 
@@ -102,7 +102,7 @@ def test_cp1252_is_decoded_and_one_bad_string_does_not_lose_the_file(tmp_path, s
     mz.write(mz.read(tmp_path / "m.rds"), tmp_path / f"copy{suffix}")
     back = mz.read(tmp_path / f"copy{suffix}")
     assert back.metadata == {"title": "Øres", "description": "bad\\x81"}
-    assert b"bad\x81" in rds.dumps(mz.saved.to_r_object(back))
+    assert b"bad\x81" in rds.dumps(mz.storage.r_objects.to_r_object(back))
 
 
 def test_a_model_with_its_authors_functions_opens_converts_and_names_them_when_run(tmp_path):

@@ -7,8 +7,8 @@ import pytest
 
 import pymizer_io as mz
 from pymizer_io import rds
-from pymizer_io.saved import from_r_object, saved_by, to_r_object
-from pymizer_io.saved.objects import slots_of
+from pymizer_io.storage.r_objects import from_r_object, saved_by, to_r_object
+from pymizer_io.storage.r_objects.objects import slots_of
 from saved_files.objects import as_list, differing, named, put, quietly, tree
 from support import FIXTURES, assert_agrees, fixture, recorded
 

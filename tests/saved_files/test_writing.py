@@ -8,8 +8,8 @@ import xarray as xr
 import pymizer_io as mz
 from pymizer_io import rds
 from pymizer_io.rds.graph import walk
-from pymizer_io.saved import from_r_object, to_python, to_r, to_r_object
-from pymizer_io.saved.objects import slots_of
+from pymizer_io.storage.r_objects import from_r_object, to_python, to_r, to_r_object
+from pymizer_io.storage.r_objects.objects import slots_of
 from saved_files.objects import as_built_here, as_list, component_run, differing, odd_model, quietly, tree
 from support import FEATURE_MODELS, assert_agrees, fixture, needs_mizer, needs_r, rscript
 

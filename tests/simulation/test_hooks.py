@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import pymizer_io as mz
-from pymizer_io.simulate import registry
+from pymizer_io.simulation import registry
 from support import assert_agrees, fixture, recorded
 
 

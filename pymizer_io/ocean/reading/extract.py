@@ -12,9 +12,9 @@ from xarray.core import indexing
 
 from pymizer_io.errors import MizerError, notice, warn
 from pymizer_io.ocean.calendars import as_xarray_would, day, to_dates
-from pymizer_io.ocean.reading import places
 from pymizer_io.ocean.reading.field import Field
-from pymizer_io.ocean.reading.grid import EARTH_RADIUS, Grid, RegularGrid, need_grid
+from pymizer_io.ocean.reading.horizontal import places
+from pymizer_io.ocean.reading.horizontal.cells import EARTH_RADIUS, Grid, RegularGrid, need_grid
 from pymizer_io.ocean.reading.timeline import Timeline
 
 LAT = {"standard_name": "latitude", "long_name": "latitude", "units": "degrees_north"}

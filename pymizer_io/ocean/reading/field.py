@@ -9,12 +9,13 @@ import numpy as np
 import xarray as xr
 
 from pymizer_io.errors import MizerError, notice
-from pymizer_io.ocean.reading import land, reach, terrain
-from pymizer_io.ocean.reading.grid import Grid, east_of, find_grid, need_grid
-from pymizer_io.ocean.reading.levels import Depth, Levels, collapse, is_vertical, lone_depth
-from pymizer_io.ocean.reading.mesh import with_triangles
+from pymizer_io.ocean.reading.horizontal import land
+from pymizer_io.ocean.reading.horizontal.cells import Grid, east_of, find_grid, need_grid
+from pymizer_io.ocean.reading.horizontal.mesh import with_triangles
 from pymizer_io.ocean.reading.source import File, Surroundings, attribute, close, take
 from pymizer_io.ocean.reading.timeline import Timeline, join, read_stamps
+from pymizer_io.ocean.reading.vertical import reach, terrain
+from pymizer_io.ocean.reading.vertical.levels import Depth, Levels, collapse, is_vertical, lone_depth
 
 Window = tuple[slice, ...]
 

@@ -4,9 +4,9 @@ import re
 from collections.abc import Collection, Sequence
 
 from pymizer_io.errors import MizerError, quoted
-from pymizer_io.ocean.reading.levels import Depth
 from pymizer_io.ocean.reading.names import all_variables
 from pymizer_io.ocean.reading.source import File, attribute
+from pymizer_io.ocean.reading.vertical.levels import Depth
 
 # For each group: the word in its CF standard name, and what models call it. "+" joins the parts of one group.
 _PLANKTON = {

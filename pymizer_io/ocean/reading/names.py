@@ -6,8 +6,8 @@ from collections.abc import Sequence
 import xarray as xr
 
 from pymizer_io.errors import MizerError, notice, quoted, suggestion
-from pymizer_io.ocean.reading.levels import Depth, is_vertical
 from pymizer_io.ocean.reading.source import File, attribute
+from pymizer_io.ocean.reading.vertical.levels import Depth, is_vertical
 
 # For each kind of temperature: its standard names, and its common names in order of preference.
 _TEMPERATURES = {

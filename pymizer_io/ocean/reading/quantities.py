@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from pymizer_io.errors import MizerError, notice, warn
-from pymizer_io.ocean.reading import names, reach, zeros
+from pymizer_io.ocean.reading import names, zeros
 from pymizer_io.ocean.reading.field import Field, Part
 from pymizer_io.ocean.reading.groups import plankton_group, usual_substance
-from pymizer_io.ocean.reading.levels import Depth
 from pymizer_io.ocean.reading.source import attribute
 from pymizer_io.ocean.reading.units import SEA_WATER_CELSIUS, celsius_conversion, plankton_unit
+from pymizer_io.ocean.reading.vertical import reach
+from pymizer_io.ocean.reading.vertical.levels import Depth
 
 
 def _reaching(found: Field, depth: Depth | None) -> tuple[Field, Depth | None]:

@@ -13,9 +13,9 @@ from pymizer_io.ocean.reading import names, zeros
 from pymizer_io.ocean.reading.extract import Place, extract, unread_realms
 from pymizer_io.ocean.reading.field import Field, open_field, same_grid
 from pymizer_io.ocean.reading.groups import find_plankton
-from pymizer_io.ocean.reading.levels import Depth, parse_depth
 from pymizer_io.ocean.reading.quantities import as_plankton, as_temperature
 from pymizer_io.ocean.reading.source import File, Files, close, open_files
+from pymizer_io.ocean.reading.vertical.levels import Depth, parse_depth
 
 Range = float | tuple[float, float] | None
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from pymizer_io.errors import notice
-from pymizer_io.ocean.reading import land
 from pymizer_io.ocean.reading.field import Field, Part
+from pymizer_io.ocean.reading.horizontal import land
 from pymizer_io.ocean.reading.source import declared_fills
 
 

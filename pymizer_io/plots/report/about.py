@@ -6,14 +6,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from pymizer_io.analysis import get_biomass, get_ssb, get_yield
 from pymizer_io.errors import MizerError
 from pymizer_io.model.show import facts_of_params, facts_of_sim, key_tables
 from pymizer_io.model.sim import MizerSim, Subject, params_of
 from pymizer_io.plots.report import markup
 from pymizer_io.plots.report.markup import element, text
-from pymizer_io.saved import saved_by
-from pymizer_io.simulate import missing_functions
+from pymizer_io.simulation import missing_functions
+from pymizer_io.storage.r_objects import saved_by
+from pymizer_io.summaries import get_biomass, get_ssb, get_yield
 
 _MOST_ITEMS = 50
 _UNITS = {

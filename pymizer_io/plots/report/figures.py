@@ -12,20 +12,21 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from pymizer_io.analysis import get_yield_gear
 from pymizer_io.errors import MissingFunctionError, MizerError, quoted
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.sim import MizerSim, Subject, params_of
-from pymizer_io.plots import canvas, diet, observed
+from pymizer_io.plots import diet, observed
+from pymizer_io.plots.drawing import canvas
+from pymizer_io.plots.drawing.sizes import background_species, sizes_of
+from pymizer_io.plots.drawing.styles import Styles, styles_of
 from pymizer_io.plots.growth import plot_growth_curves
 from pymizer_io.plots.overview import plot
 from pymizer_io.plots.rates import plot_f_mort, plot_feeding_level, plot_pred_mort
 from pymizer_io.plots.report import markup
 from pymizer_io.plots.report.markup import element, text
 from pymizer_io.plots.series import plot_biomass, plot_yield
-from pymizer_io.plots.sizes import background_species, sizes_of
 from pymizer_io.plots.spectra import plot_spectra
-from pymizer_io.plots.styles import Styles, styles_of
+from pymizer_io.summaries import get_yield_gear
 
 _SIZE, _SMALL = (4.7, 3.3), (2.5, 1.9)  # inches; small enough to read on a telephone
 _SMALL_MARGINS = {"left": 0.24, "right": 0.95, "bottom": 0.24, "top": 0.96}

@@ -7,7 +7,7 @@ import pandas as pd
 
 from pymizer_io.errors import printable
 from pymizer_io.model.show import html_table
-from pymizer_io.plots.styles import Styles
+from pymizer_io.plots.drawing.styles import Styles
 
 
 def text(value: object) -> str:

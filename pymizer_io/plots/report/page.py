@@ -11,16 +11,16 @@ from pathlib import Path
 import pandas as pd
 
 from pymizer_io.atomic import replacing
-from pymizer_io.compare import Validation, validate
 from pymizer_io.errors import MissingFunctionError, MizerError, MizerNotice, MizerWarning, notice
-from pymizer_io.files import list_objects, read
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.sim import MizerSim, Subject
 from pymizer_io.paths import PathLike, same_file
-from pymizer_io.plots import canvas
+from pymizer_io.plots.drawing import canvas
 from pymizer_io.plots.report import about, markup
 from pymizer_io.plots.report.figures import Gallery
 from pymizer_io.plots.report.markup import element, text
+from pymizer_io.storage.files import list_objects, read
+from pymizer_io.validation import Validation, validate
 
 _MOST_OBJECTS = 8  # a list of a hundred runs would make a page that nobody could send
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"

@@ -1,0 +1,1 @@
+"""Temperature and plankton, attached to a model."""

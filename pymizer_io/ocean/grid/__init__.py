@@ -1,0 +1,1 @@
+"""A model in every wet cell of a grid."""

@@ -1,0 +1,182 @@
+"""The model in every wet cell of a grid."""
+
+import inspect
+import os
+import tempfile
+from collections.abc import Mapping
+from contextlib import ExitStack
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from pymizer_engine.projection import Schedule
+from pymizer_io.ensemble.running import Job, run_job
+from pymizer_io.errors import MizerError, suggestion, warn
+from pymizer_io.model.params import MizerParams, require_params
+from pymizer_io.ocean.basis import Basis
+from pymizer_io.ocean.forcing.attaching import attach, set_forcing
+from pymizer_io.ocean.forcing.plankton import is_line, measure_of
+from pymizer_io.ocean.forcing.spinning import spin_up_schedule
+from pymizer_io.ocean.forcing.storing import realms_of
+from pymizer_io.ocean.grid.cell_forcing import Gridded, Staged, gridded_among, wet_cells
+from pymizer_io.ocean.grid.cell_outputs import outputs_of
+from pymizer_io.ocean.grid.cell_runs import Cells, Common
+from pymizer_io.ocean.grid.maps import Maps
+from pymizer_io.ocean.reading.readers import read_plankton, read_temperature
+from pymizer_io.ocean.results import frame_of
+from pymizer_io.paths import PathLike, require_path
+from pymizer_io.simulation.projecting import planned
+from pymizer_io.simulation.rates.dispatch import Dispatch
+from pymizer_io.simulation.schedule import method_name
+
+
+def project_grid(
+    params: MizerParams,
+    temperature: Any = None,
+    plankton: Any = None,
+    *,
+    output: PathLike | None = None,
+    where: Any = None,
+    effort: Any = None,
+    t_max: float | None = None,
+    dt: float | None = None,
+    t_save: float | None = None,
+    t_start: float | None = None,
+    method: str | None = None,
+    spin_up: float | None = None,
+    spin_up_cycle: float = 1,
+    backend: str = "auto",
+    workers: int | None = None,
+    client: Any = None,
+    overwrite: bool = False,
+    progress: bool = True,
+    **forcing: Any,
+) -> xr.Dataset:
+    """Run the model in every wet cell, each with its own forcing. Cells are independent: no fish moves.
+
+    temperature, plankton  Files, or whole grids from `read_temperature` and `read_plankton`. One of them may
+              be a single series, which all cells share.
+    output    A NetCDF file to stream to, in flat memory. If the run is stopped, the same call resumes it;
+              `overwrite` discards what a different call left unfinished.
+    where     True for the cells to run. By default, all that have forcing.
+    spin_up   Years for which each cell first repeats the first `spin_up_cycle` years of its forcing.
+    workers, client  How many threads to use, or a dask client, as in `project_ensemble`.
+
+    The run's arguments are those of `project`, and further keywords those of `set_forcing`. Returns
+    `biomass` at each time and `catch` since the time before, over time, species and the grid, and both by
+    weight class: what `get_fluxes` gives for a single run. Land is NaN, as is a cell that is marked `failed`.
+    """
+    known = list(inspect.signature(set_forcing).parameters)[3:]
+    for name in set(forcing) - set(known):
+        choices = [*known, *inspect.signature(project_grid).parameters]
+        raise MizerError(f'project_grid has no argument "{name}". {suggestion(name, choices)}')
+    require_params(params)
+    method, path = method_name(method or "euler"), None if output is None else require_path(output)
+    if path and (path.is_dir() or not os.access(path.parent, os.W_OK)):
+        raise MizerError(f"{output}: this cannot be written. Give a file's name in a folder that exists.")
+    given = {"temperature": _read(temperature, read_temperature), "plankton": _read(plankton, read_plankton)}
+    grids = gridded_among(given, {k: forcing[k] for k in ("groups", "wet_per_carbon") if k in forcing})
+    first, cells = next(iter(grids.values())), wet_cells(list(grids.values()), where)
+    with ExitStack() as stack:
+        staged = {
+            name: Staged.of(
+                each, cells, stack.enter_context(tempfile.TemporaryFile(dir=path and path.parent)), name
+            )
+            for name, each in grids.items()
+        }
+        model, records = _mean_model(params, given, grids, staged, forcing)
+        dispatch = Dispatch(model)
+        schedule = planned(model, dispatch, effort, t_max, dt, t_save, t_start, method, 0)
+        whole = _after_spin_up(dispatch, schedule, spin_up, spin_up_cycle, method) if spin_up else schedule
+        common = _common(dispatch, whole, records, grids, forcing)
+        frame = frame_of(model, schedule.times, None, "grid").assign_coords(first.coords)
+        maps = Maps(frame.assign_attrs(cells=len(cells)), first.sizes, cells, schedule.steps * schedule.dt)
+        if path is None:
+            maps.check_memory()
+        job = Job(
+            len(cells),
+            lambda start, stop: Cells(
+                common, {name: each.read(start, stop) for name, each in staged.items()}
+            ),
+            outputs_of(dispatch, schedule, method),
+            method,
+            backend,
+            {"model": model, "times or effort": whole, "cells": cells, "realms": common.realms}
+            | {name: each.digest for name, each in staged.items()},
+            keep=slice(len(whole.times) - len(schedule.times), None),
+        )
+        store = path and path.with_name(f"{path.name}.parts")
+        results = run_job(job, workers, client, store, progress=progress, overwrite=overwrite)
+    done = maps.in_file(results.chunks(), path) if path else maps.in_memory(results.chunks())
+    results.discard()
+    if maps.failures:
+        cell, reason = min(maps.failures.items())
+        lat, lon = (first.coords[name].set_dims(first.sizes).values.flat[cell] for name in ("lat", "lon"))
+        warn(
+            f"{len(maps.failures)} of {len(cells)} cells failed, and are NaN. The first is at lat={lat:g}, "
+            f"lon={lon:g}: {reason}"
+        )
+    return done
+
+
+def _read(given: Any, reader: Any) -> Any:
+    return reader(given) if isinstance(given, str | os.PathLike | list | tuple) else given
+
+
+def _mean_model(
+    params: MizerParams,
+    given: Mapping[str, Any],
+    grids: Mapping[str, Gridded],
+    staged: Mapping[str, Staged],
+    options: Mapping[str, Any],
+) -> tuple[MizerParams, Mapping[str, np.ndarray]]:
+    """The model under the grid's mean forcing, which settles all that the cells have in common."""
+    arguments = {**given, **options}
+    if "temperature" in grids:
+        coords = grids["temperature"].times | {"realm": grids["temperature"].realms}
+        attrs = {key: value for key, value in given["temperature"].attrs.items() if key == "climatology"}
+        arguments["temperature"] = xr.DataArray(
+            staged["temperature"].mean, coords, ("time", "realm"), attrs=attrs
+        )
+        arguments["extremes"] = staged["temperature"].extremes
+    if "plankton" in grids:
+        plankton, mean = given["plankton"], staged["plankton"].mean
+        attrs = {"per": None if is_line(plankton) else measure_of(plankton)}
+        if any("climatology" in each.attrs for each in (plankton, *plankton.values())):
+            attrs["climatology"] = "yes"
+        line = {"intercept": ("time", mean[:, 0]), "slope": ("time", mean[:, 1])}
+        arguments["plankton"] = xr.Dataset(line, grids["plankton"].times, attrs)
+    model, layout = attach(params, **arguments)
+    return model, layout.records
+
+
+def _after_spin_up(dispatch: Dispatch, run: Schedule, years: Any, cycle: Any, method: str) -> Schedule:
+    spin = spin_up_schedule(dispatch, years, cycle, run.times[0], run.effort[0], run.dt, method)
+    turns = len(spin.steps)
+    times, effort, starts = (
+        np.concatenate([getattr(spin, name)[:turns], getattr(run, name)])
+        for name in ("times", "effort", "starts")
+    )
+    return Schedule(times, effort, run.dt, starts, np.concatenate([spin.steps, run.steps]))
+
+
+def _common(
+    dispatch: Dispatch,
+    schedule: Schedule,
+    records: Mapping[str, np.ndarray],
+    grids: Mapping[str, Gridded],
+    options: Mapping[str, Any],
+) -> Common:
+    model, realms, size = dispatch.params, [], 1.0
+    if dispatch.forcing is None:
+        raise MizerError("With both effects of temperature off and no plankton, nothing is forced. Keep one.")
+    if "temperature" in grids:
+        own = grids["temperature"].realms
+        realms = [own.index(name) if name in own else 0 for name in realms_of(model)]
+    if "plankton" in grids:
+        plankton: Any = grids["plankton"].series
+        if not is_line(plankton) and (measure := measure_of(plankton)):
+            size = getattr(Basis.of(model), measure)
+    factors = float(options.get("intercept_factor", 1)), float(options.get("slope_factor", 1))
+    return Common(model, dispatch.forcing, schedule, records, realms, factors, float(np.log10(size)))

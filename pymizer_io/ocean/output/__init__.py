@@ -1,0 +1,1 @@
+"""Results as ocean modellers take them: CF files, FishMIP files and fluxes."""

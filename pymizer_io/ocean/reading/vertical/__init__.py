@@ -1,0 +1,1 @@
+"""The depths of an ocean file's levels."""

@@ -1,0 +1,1 @@
+"""Completing species and gear tables with what was left out."""

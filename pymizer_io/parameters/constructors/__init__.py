@@ -1,0 +1,1 @@
+"""New models: from a species table, or idealised."""

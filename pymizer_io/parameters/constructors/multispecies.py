@@ -1,0 +1,161 @@
+"""A model from a species table."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from pymizer_io.arguments import number
+from pymizer_io.model.params import MizerParams
+from pymizer_io.parameters.arguments import finite_by_species, non_negative, public, size_limit
+from pymizer_io.parameters.completion import species
+from pymizer_io.parameters.completion.given_tables import gear_sheet, species_sheet
+from pymizer_io.parameters.completion.sheet import Sheet
+from pymizer_io.parameters.constructors.empty import on_new_grid
+from pymizer_io.parameters.draft import Draft
+from pymizer_io.parameters.notes import Gathering
+from pymizer_io.parameters.setters.initial import first_guess
+from pymizer_io.parameters.setters.predation import interaction_from
+from pymizer_io.parameters.setters.recalculation import apply_all, scheme_from
+from pymizer_io.parameters.setters.resource import apply_resource
+from pymizer_io.parameters.size_grid import power_law
+
+
+@public
+def new_multispecies_params(
+    species_params: Any,
+    interaction: Any = None,
+    no_w: int = 100,
+    min_w: float = 0.001,
+    max_w: float | None = None,
+    min_w_pp: float | None = None,
+    pred_kernel: Any = None,
+    search_vol: Any = None,
+    intake_max: Any = None,
+    metab: Any = None,
+    p: Any = 0.7,
+    ext_mort: Any = None,
+    z0pre: float = 0.6,
+    z0exp: float | None = None,
+    ext_encounter: Any = None,
+    maturity: Any = None,
+    repro_prop: Any = None,
+    RDD: str = "BevertonHoltRDD",
+    kappa: float = 1e11,
+    n: float = 2 / 3,
+    resource_rate: Any = 10,
+    resource_capacity: Any = None,
+    lambda_: float = 2.05,
+    w_pp_cutoff: float = 10,
+    resource_dynamics: str = "resource_semichemostat",
+    gear_params: Any = None,
+    selectivity: Any = None,
+    catchability: Any = None,
+    initial_effort: Any = None,
+    second_order_w: Any = False,
+    info_level: int = 3,
+) -> MizerParams:
+    """Return a model of the species in a table, with mizer's default for all that is not given.
+
+    `species_params`, `interaction` and `gear_params` are frames or paths. The species table needs only
+    "species" and "w_inf", in g. The grid has `no_w` bins from the smallest egg (`min_w`, unless the table
+    has w_min) to `max_w` (the largest w_max), and the resource starts at `min_w_pp` (1e-12 g). `n` and `p`
+    fill gaps in those columns; `z0exp` is by default n - 1, and `resource_capacity` is `kappa`. The other
+    arguments are those of the setters. `info_level`, 0 to 3, is how much is told about the defaults.
+    R: newMultispeciesParams.
+    """
+    sheet = species_sheet(species_params)
+    return constructed(
+        sheet,
+        interaction=interaction_from(interaction, sheet.texts("species")),
+        gear_params=None if gear_params is None else gear_sheet(gear_params, sheet),
+        no_w=no_w,
+        min_w=min_w,
+        max_w=max_w,
+        min_w_pp=min_w_pp,
+        pred_kernel=pred_kernel,
+        search_vol=search_vol,
+        intake_max=intake_max,
+        metab=metab,
+        p=p,
+        ext_mort=ext_mort,
+        z0pre=z0pre,
+        z0exp=z0exp,
+        ext_encounter=ext_encounter,
+        maturity=maturity,
+        repro_prop=repro_prop,
+        RDD=RDD,
+        kappa=kappa,
+        n=n,
+        resource_rate=resource_rate,
+        resource_capacity=resource_capacity,
+        lambda_=lambda_,
+        w_pp_cutoff=w_pp_cutoff,
+        resource_dynamics=resource_dynamics,
+        selectivity=selectivity,
+        catchability=catchability,
+        initial_effort=initial_effort,
+        second_order_w=second_order_w,
+        info_level=info_level,
+    )
+
+
+def constructed(
+    species_params: Sheet | pd.DataFrame,
+    interaction: Any = None,
+    *,
+    gear_params: Sheet | pd.DataFrame | None = None,
+    no_w: float = 100,
+    min_w: float = species.EGG_SIZE,
+    max_w: float | None = None,
+    min_w_pp: float | None = None,
+    n: float = 2 / 3,
+    p: float = 0.7,
+    info_level: int = 3,
+    **settings: Any,
+) -> MizerParams:
+    """`new_multispecies_params` for tables that come from a model, and so are taken as they stand."""
+    given = species_params.copy()
+    if isinstance(given, pd.DataFrame):
+        given = Sheet(given, "species_params")
+        given["species"] = given.texts("species")
+    gear = Sheet(gear_params, "gear_params") if isinstance(gear_params, pd.DataFrame) else gear_params
+    with Gathering(info_level), np.errstate(all="ignore"):
+        draft = on_new_grid(with_exponents(given, n, p), gear, no_w, min_w, max_w, min_w_pp)
+        fill(draft, n=n, interaction=interaction, **settings)
+    return draft.model()
+
+
+def with_exponents(given: Sheet, n: Any, p: Any = 0.7) -> Sheet:
+    """The valid given parameters, among which mizer counts the constructor's n and p."""
+    given.default("n", number(n, "n"))
+    given.default("p", finite_by_species(given.texts("species"), p, "p"))
+    return species.validate_given(given)
+
+
+def fill(
+    draft: Draft,
+    n: float,
+    kappa: float = 1e11,
+    lambda_: float = 2.05,
+    w_pp_cutoff: float = 10,
+    resource_rate: Any = 10,
+    resource_capacity: Any = None,
+    resource_dynamics: str = "resource_semichemostat",
+    z0exp: float | None = None,
+    second_order_w: Any = False,
+    **setters: Any,
+) -> None:
+    """Give an empty model its rates, its resource and its initial state."""
+    n, kappa, slope = number(n, "n"), non_negative(kappa, "kappa"), number(lambda_, "lambda_")
+    cutoff, scheme = size_limit(w_pp_cutoff, "w_pp_cutoff"), scheme_from(second_order_w)
+    # The initial state is found with the upwind flux, whichever the model will run with.
+    draft.second_order_w = scheme | {"flux": "upwind"}
+    draft.initial_n_pp = kappa * power_law(draft.w_full, draft.dw_full, -slope, draft.bin_average, cutoff)
+    draft.resource_params = {"kappa": kappa, "lambda": slope, "w_pp_cutoff": cutoff}
+    apply_all(draft, z0exp=n - 1 if z0exp is None else z0exp, **setters)
+    capacity = kappa if resource_capacity is None else resource_capacity
+    apply_resource(draft, resource_rate, capacity, None, resource_dynamics, {"n": n}, balance=False)
+    draft.initial_n = first_guess(draft)
+    draft.A = np.ones(draft.sp.rows)
+    draft.second_order_w = scheme

@@ -1,0 +1,82 @@
+"""A model while it is being changed. Each step of a setter works on one draft, which is checked once."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from pymizer_engine.rates import Known
+from pymizer_io.model.axes import Axes
+from pymizer_io.model.params import Comment, MizerParams, require_params
+from pymizer_io.model.slots import PARAMS_SLOTS
+from pymizer_io.parameters.completion.sheet import Sheet
+from pymizer_io.simulation import registry
+from pymizer_io.simulation.rates.dispatch import Dispatch
+from pymizer_io.summaries.subjects import rates_at_start
+
+_SHEETS = {"sp": "species_params", "given": "given_species_params", "gear": "gear_params"}
+
+
+class Draft:
+    """Each slot as an attribute that can be assigned, and the three tables as `sp`, `given` and `gear`."""
+
+    def __init__(self, params: MizerParams) -> None:
+        self.base = require_params(params)  # gives the result its classes, and what its file carried
+        self.gears: list[str] = params.gears
+        self.comments: dict[str, Comment | None] = dict(params.comments)
+        vars(self).update(vars(params.raw))
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any: ...
+        def __setattr__(self, name: str, value: Any) -> None: ...
+
+    @cached_property
+    def sp(self) -> Sheet:
+        return Sheet(self.species_params, "species_params")
+
+    @cached_property
+    def given(self) -> Sheet:
+        return Sheet(self.given_species_params, "given_species_params")
+
+    @cached_property
+    def gear(self) -> Sheet:
+        return Sheet(self.gear_params, "gear_params")
+
+    @property
+    def axes(self) -> Axes:
+        return Axes(tuple(self.sp.texts("species")), tuple(self.gears), self.w, self.w_full)
+
+    def axes_with(self, gears: Iterable[str]) -> Axes:
+        return replace(self.axes, gears=tuple(gears))
+
+    @property
+    def bin_average(self) -> bool:
+        return bool(self.second_order_w["bin_average"])
+
+    def is_frozen(self, slot: str) -> bool:
+        return self.comments.get(slot) is not None
+
+    def model(self, **changes: Any) -> MizerParams:
+        """The draft as a model, with `changes` to its slots that the draft does not keep."""
+        slots = {name: vars(self)[name] for name in PARAMS_SLOTS if name != "time_modified"}
+        slots |= {slot: vars(self)[key].frame() for key, slot in _SHEETS.items() if key in vars(self)}
+        comments = dict.fromkeys(self.base.comments) | self.comments
+        return self.base.replace(gears=self.gears, comments=comments, **slots | changes)
+
+
+def initial_rates(params: MizerParams, *rates: str) -> Known:
+    """These rates at the initial state, through the model's own functions. Only those are needed."""
+    dispatch = Dispatch(params, lazily=True)
+    if dispatch.choices.unknown_extensions:
+        raise registry.missing_error([], dispatch.choices.unknown_extensions)
+    return rates_at_start(dispatch, rates)
+
+
+def with_entries(array: Any, index: Any, values: Any) -> Any:
+    """A copy of `array` with `values` at `index`."""
+    result = np.array(array)
+    result[index] = values
+    return result

@@ -1,0 +1,108 @@
+"""Predation kernels: how much a predator likes prey, by the ratio of their masses (ppmr).
+
+A species with `pred_kernel_type` "x" uses the function registered as "x_pred_kernel".
+"""
+
+from typing import Any
+
+import numpy as np
+
+from pymizer_engine.model import Array
+from pymizer_io.arguments import number, numbers
+from pymizer_io.errors import MizerError
+from pymizer_io.parameters.arguments import public
+from pymizer_io.parameters.completion.sheet import Sheet
+from pymizer_io.parameters.named_functions import Formulas
+from pymizer_io.simulation.registry import stock
+
+_STOCK = tuple(
+    f"{kind}_pred_kernel"
+    for kind in ("lognormal", "truncated_lognormal", "box", "power_law", "gaussian_mixture")
+)
+
+
+@stock("lognormal_pred_kernel")
+@public
+def lognormal_pred_kernel(ppmr: Any, beta: float, sigma: float) -> Array:
+    """Return exp(-ln(ppmr / beta)^2 / (2 sigma^2)), and 0 below ppmr = 1. R: lognormal_pred_kernel."""
+    ppmr = numbers(ppmr, "ppmr")
+    beta, sigma = number(beta, "beta", positive=True), number(sigma, "sigma", positive=True)
+    return np.where(ppmr < 1, 0.0, np.exp(-((np.log(ppmr) - np.log(beta)) ** 2) / (2 * sigma**2)))
+
+
+@stock("truncated_lognormal_pred_kernel")
+@public
+def truncated_lognormal_pred_kernel(ppmr: Any, beta: float, sigma: float) -> Array:
+    """Return the lognormal kernel, but 0 from three sigma above beta. R: truncated_lognormal_pred_kernel."""
+    whole = lognormal_pred_kernel(ppmr, beta, sigma)
+    end = np.exp(np.log(number(beta, "beta")) + 3 * number(sigma, "sigma"))
+    return np.where(numbers(ppmr, "ppmr") > end, 0.0, whole)
+
+
+@stock("box_pred_kernel")
+@public
+def box_pred_kernel(ppmr: Any, ppmr_min: float, ppmr_max: float) -> Array:
+    """Return 1 from ppmr_min to ppmr_max, and 0 elsewhere. R: box_pred_kernel."""
+    ppmr, low, high = numbers(ppmr, "ppmr"), number(ppmr_min, "ppmr_min"), numbers(ppmr_max, "ppmr_max")
+    if high.size != 1 or not low < high:
+        raise MizerError(f"ppmr_min ({low:g}) must be smaller than ppmr_max ({ppmr_max}).")
+    return ((ppmr >= low) & (ppmr <= high)).astype(float)
+
+
+@stock("power_law_pred_kernel")
+@public
+def power_law_pred_kernel(
+    ppmr: Any, kernel_exp: float, kernel_l_l: float, kernel_u_l: float, kernel_l_r: float, kernel_u_r: float
+) -> Array:
+    """Return ppmr^kernel_exp between two sigmoid shoulders. R: power_law_pred_kernel.
+
+    The left and right shoulders lie at ln(ppmr) = kernel_l_l and kernel_l_r, with steepness kernel_u_l
+    and kernel_u_r.
+    """
+    ppmr = numbers(ppmr, "ppmr")
+    left = 1 + (np.exp(number(kernel_l_l, "kernel_l_l")) / ppmr) ** number(kernel_u_l, "kernel_u_l")
+    right = 1 + (ppmr / np.exp(number(kernel_l_r, "kernel_l_r"))) ** number(kernel_u_r, "kernel_u_r")
+    return ppmr ** number(kernel_exp, "kernel_exp") / left / right
+
+
+@stock("gaussian_mixture_pred_kernel")
+@public
+def gaussian_mixture_pred_kernel(ppmr: Any, kernel_p: Any, kernel_mean: Any, kernel_sd: Any) -> Array:
+    """Return a mixture of normal curves in ln(ppmr), their heights summing to 1, and 0 below ppmr = 1.
+
+    Each argument has a value for every component; in a table, each cell holds a list.
+    R: gaussian_mixture_pred_kernel, from mizer 3.3.
+    """
+    ppmr = numbers(ppmr, "ppmr")
+    parts = {"kernel_p": kernel_p, "kernel_mean": kernel_mean, "kernel_sd": kernel_sd}
+    share, mean, sd = (numbers(value, name).ravel() for name, value in parts.items())
+    if not 0 < len(share) == len(mean) == len(sd):
+        raise MizerError("kernel_p, kernel_mean and kernel_sd must each have one value for every component.")
+    if not np.isfinite([share, mean, sd]).all() or (share < 0).any() or not share.any() or (sd <= 0).any():
+        raise MizerError(
+            "The components must be finite, with kernel_sd positive, and kernel_p 0 or more and not all 0."
+        )
+    curves = np.exp(-((np.log(ppmr)[..., None] - mean) ** 2) / (2 * sd**2))
+    return np.where(ppmr < 1, 0.0, curves @ (share / sd / (share / sd).sum()))
+
+
+def add_kernel_defaults(sheet: Sheet) -> Sheet:
+    """The default kernel and its parameters, in place. R: default_pred_kernel_params."""
+    sheet.default("pred_kernel_type", "lognormal")
+    if "lognormal" in sheet.texts("pred_kernel_type"):
+        sheet.default("beta", 30.0)
+        sheet.default("sigma", 2.0)
+    return sheet
+
+
+def kernel_values(sheet: Sheet, ppmr: Array) -> Array:
+    """Each species' kernel at these ratios. R: get_phi."""
+    sheet, formulas = add_kernel_defaults(sheet.copy()), Formulas("ppmr", _STOCK)
+    phi = np.empty((sheet.rows, len(ppmr)))
+    for row, kind in enumerate(sheet.texts("pred_kernel_type")):
+        phi[row] = formulas.of(f"{kind}_pred_kernel", sheet, row)(ppmr, sheet, row, sheet.row(row))
+    sheet.refuse(
+        phi.sum(axis=1) == 0,
+        "the predation kernel is 0 at every ratio of predator to prey mass. Check its parameters.",
+    )
+    return phi

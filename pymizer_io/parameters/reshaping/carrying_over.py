@@ -1,0 +1,100 @@
+"""Building a model afresh with other species or sizes, and carrying the old one's values into it."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from pymizer_io.errors import warn
+from pymizer_io.model.params import MizerParams
+from pymizer_io.parameters.completion.feeding_defaults import require_resource_parameters, resource_parameter
+from pymizer_io.parameters.completion.sheet import Sheet
+from pymizer_io.parameters.completion.species import validate
+from pymizer_io.parameters.constructors.empty import blank
+from pymizer_io.parameters.constructors.multispecies import fill, with_exponents
+from pymizer_io.parameters.draft import Draft, with_entries
+from pymizer_io.parameters.notes import Gathering
+from pymizer_io.parameters.size_grid import Grid
+
+_BY_SPECIES_AND_SIZE = (
+    *("initial_n", "psi", "maturity", "mu_b", "ext_encounter"),
+    *("ext_diffusion", "intake_max", "search_vol", "metab"),
+)
+_UNTOUCHED = (
+    *("resource_dynamics", "resource_params", "rates_funcs", "use_predation_diffusion", "second_order_w"),
+    *("other_dynamics", "other_encounter", "other_mort", "other_params", "initial_n_other"),
+    *("metadata", "time_created", "mizer_version", "extensions"),
+)
+
+
+def with_styles(old: Draft) -> Sheet:
+    """The species table with each species' line type and colour as columns."""
+    sheet = old.sp.copy()
+    for slot in ("linetype", "linecolour"):
+        sheet[slot] = np.array(
+            [getattr(old, slot).get(name, np.nan) for name in sheet.texts("species")], object
+        )
+    return sheet
+
+
+def rebuilt(old: Draft, sheet: Sheet, gear: Sheet, grid: Grid, info_level: int, **settings: Any) -> Draft:
+    """A new model from these tables, all of whose values count as given, and the old resource parameters."""
+    require_resource_parameters(old, "kappa", "lambda", "n", "w_pp_cutoff")
+    n = resource_parameter(old, "n")
+    with Gathering(info_level):
+        given = with_exponents(sheet, n)
+        new = blank(given, validate(given.copy()), gear, grid)
+        fill(
+            new,
+            n,
+            resource_parameter(old, "kappa"),
+            resource_parameter(old, "lambda"),
+            old.resource_params["w_pp_cutoff"],
+            **settings,
+        )
+    if old.bin_average:
+        warn(
+            "As in mizer, the predation kernel, the selectivity and all new values have been calculated to "
+            "first order in size. Call set_params() on the result to make them bin averages again."
+        )
+    return new
+
+
+def carry_over(old: Draft, new: Draft, rows: Any) -> None:
+    """Copy into `new` the old values of the species in `rows`, at the sizes that both grids have."""
+    fish_from, fish_to = shared_bins(old.w, new.w)
+    for slot in _BY_SPECIES_AND_SIZE:
+        values = getattr(old, slot)[rows, fish_from]
+        setattr(new, slot, with_entries(getattr(new, slot), (rows, fish_to), values))
+    full_from, full_to = shared_bins(old.w_full, new.w_full)
+    for slot in ("initial_n_pp", "cc_pp", "rr_pp"):
+        setattr(new, slot, with_entries(getattr(new, slot), full_to, getattr(old, slot)[full_from]))
+    if len(old.A) == old.sp.rows:
+        new.A = with_entries(new.A, rows, old.A[rows])
+    if len(old.sc) == len(old.w):
+        new.sc = with_entries(new.sc, fish_to, old.sc[fish_from])
+    for slot in _UNTOUCHED:
+        setattr(new, slot, getattr(old, slot))
+    new.base, new.comments = old.base, dict(old.comments)
+
+
+def shared_bins(old: Any, new: Any) -> tuple[slice, slice]:
+    """Where two grids with the same spacing overlap, in the one and in the other."""
+    offset = round(np.log(new[0] / old[0]) / np.log(old[1] / old[0]))
+    start = max(offset, 0)
+    stop = max(min(len(old), len(new) + offset), start)
+    return slice(start, stop), slice(start - offset, stop - offset)
+
+
+def warn_of_others(params: MizerParams, change: str) -> None:
+    """mizer does not look inside users' own parameters, which may be by species or by size."""
+
+    def holds_array(value: Any) -> bool:
+        if isinstance(value, Mapping):
+            return any(map(holds_array, value.values()))
+        return np.ndim(value) > 0 if hasattr(value, "shape") else False
+
+    if holds_array(params.raw.other_params):
+        warn(
+            f"The arrays in other_params have been left as they are. Adjust any that depend on the {change}."
+        )

@@ -1,0 +1,75 @@
+"""Changing a model's unit of abundance or of time."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from pymizer_io.arguments import number
+from pymizer_io.errors import MizerError
+from pymizer_io.model.params import MizerParams
+from pymizer_io.parameters.arguments import public
+from pymizer_io.parameters.completion.sheet import Sheet
+from pymizer_io.parameters.draft import Draft
+from pymizer_io.parameters.setters.recalculation import validate
+from pymizer_io.simulation.thermizer import rescaled
+
+_RATE_SLOTS = (
+    *("search_vol", "intake_max", "metab", "mu_b"),
+    *("ext_encounter", "ext_diffusion", "catchability", "rr_pp"),
+)
+_RATE_COLUMNS = ("gamma", "h", "ks", "k", "z0", "z_ext", "z0pre", "E_ext", "D_ext", "R_max")
+
+
+def _multiply(sheet: Sheet, name: str, factor: float) -> None:
+    if name in sheet:
+        sheet[name] = sheet.numbers(name) * factor
+
+
+def _scaled_state(state: Any, factor: float, component: str) -> Any:
+    if isinstance(state, Mapping):
+        return {key: _scaled_state(part, factor, component) for key, part in state.items()}
+    if isinstance(state, list | tuple):
+        return [_scaled_state(part, factor, component) for part in state]
+    try:
+        return state * factor
+    except TypeError as error:
+        raise MizerError(
+            f'The state of the component "{component}" is not made of numbers, so it cannot be scaled.'
+        ) from error
+
+
+@public
+def scale_model(params: MizerParams, factor: float) -> MizerParams:
+    """Return the model with all abundances multiplied by `factor`, and the same dynamics. R: scaleModel.
+
+    Search volumes are divided by it. As in mizer, gamma and R_max change in the species table but not
+    among the given parameters, so a later change to the species table brings given values back.
+    """
+    draft, factor = validate(Draft(params)), number(factor, "factor", positive=True)
+    for slot in ("cc_pp", "initial_n", "initial_n_pp", "sc"):
+        setattr(draft, slot, getattr(draft, slot) * factor)
+    draft.search_vol = draft.search_vol / factor
+    _multiply(draft.sp, "R_max", factor)
+    _multiply(draft.sp, "gamma", 1 / factor)
+    draft.initial_n_other = {
+        name: _scaled_state(state, factor, name) for name, state in draft.initial_n_other.items()
+    }
+    draft.other_params = rescaled(draft.other_params, factor)
+    if "kappa" in draft.resource_params:
+        kappa = np.multiply(draft.resource_params["kappa"], factor)
+        draft.resource_params = draft.resource_params | {"kappa": kappa if kappa.ndim else float(kappa)}
+    return draft.model()
+
+
+@public
+def scale_rates(params: MizerParams, factor: float) -> MizerParams:
+    """Return the model with every rate multiplied by `factor`, so that time runs faster. R: scaleRates."""
+    draft, factor = validate(Draft(params)), number(factor, "factor", positive=True)
+    for slot in _RATE_SLOTS:
+        setattr(draft, slot, getattr(draft, slot) * factor)
+    for name in _RATE_COLUMNS:
+        _multiply(draft.sp, name, factor)
+        _multiply(draft.given, name, factor)
+    _multiply(draft.gear, "catchability", factor)
+    return draft.model()

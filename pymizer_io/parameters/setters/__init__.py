@@ -1,0 +1,1 @@
+"""mizer's setters, a file for each part of a model."""

@@ -1,0 +1,109 @@
+"""Mortality, food and diffusion that come from outside the model."""
+
+from typing import Any
+
+import numpy as np
+
+from pymizer_io.arguments import number
+from pymizer_io.errors import warn
+from pymizer_io.model.params import MizerParams
+from pymizer_io.parameters.arguments import non_negative, public
+from pymizer_io.parameters.completion.feeding_defaults import resource_parameter
+from pymizer_io.parameters.draft import Draft
+from pymizer_io.parameters.notes import note_default
+from pymizer_io.parameters.setters import frozen
+from pymizer_io.parameters.setters.physiology import allometry
+from pymizer_io.parameters.size_grid import power_law
+
+
+def _freeze_signed(draft: Draft, slot: str, argument: str, value: Any) -> None:
+    """mizer itself balances scaling models with negative values here, so they are possible, though rare."""
+    frozen.freeze(draft, slot, argument, value, low=-np.inf)
+    if len(negative := np.argwhere(getattr(draft, slot) < 0)):
+        warn(f"{argument} is negative at {draft.axes.place(('species', 'w'), negative[0])}. Was that meant?")
+
+
+def apply_ext_mort(
+    draft: Draft, ext_mort: Any = None, z0pre: float = 0.6, z0exp: float | None = None, reset: bool = False
+) -> None:
+    ext_mort = frozen.after_reset(draft, "mu_b", "ext_mort", ext_mort, reset)
+    if ext_mort is not None:
+        _freeze_signed(draft, "mu_b", "ext_mort", ext_mort)
+        return
+    sp, z0pre = draft.sp, non_negative(z0pre, "z0pre")
+    if sp.missing("z0").any():
+        exponent = resource_parameter(draft, "n") - 1 if z0exp is None else number(z0exp, "z0exp")
+        if "z0" not in sp:
+            note_default("z0", "z0 is calculated as z0pre * w_inf^z0exp.")
+        sp.default("z0", z0pre * sp.needed("w_inf") ** exponent)
+    elif z0exp is not None:
+        number(z0exp, "z0exp")
+    sp.default("z_ext", 0.0)
+    sp.default("d", sp.needed("n") - 1)
+    by_size = sp.numbers("z_ext")[:, None] * power_law(draft.w, draft.dw, sp.numbers("d"), draft.bin_average)
+    frozen.update(draft, "mu_b", sp.numbers("z0")[:, None] + by_size)
+
+
+def warn_if_unused(draft: Draft, z0pre: float, z0exp: float | None) -> None:
+    if (z0pre != 0.6 or z0exp is not None) and not draft.sp.missing("z0").any():
+        warn("z0pre and z0exp have no effect, as every species has a z0 already. Change that column instead.")
+
+
+def apply_ext_encounter(draft: Draft, ext_encounter: Any = None, reset: bool = False) -> None:
+    ext_encounter = frozen.after_reset(draft, "ext_encounter", "ext_encounter", ext_encounter, reset)
+    if ext_encounter is not None:
+        _freeze_signed(draft, "ext_encounter", "ext_encounter", ext_encounter)
+        return
+    draft.sp.default("E_ext", 0.0)
+    frozen.update(draft, "ext_encounter", allometry(draft, "E_ext", "n"))
+
+
+def apply_ext_diffusion(draft: Draft, ext_diffusion: Any = None, reset: bool = False) -> None:
+    ext_diffusion = frozen.after_reset(draft, "ext_diffusion", "ext_diffusion", ext_diffusion, reset)
+    if ext_diffusion is not None:
+        frozen.freeze(draft, "ext_diffusion", "ext_diffusion", ext_diffusion)
+        return
+    draft.sp.default("D_ext", 0.0)
+    by_size = power_law(draft.w, draft.dw, draft.sp.needed("n") + 1, draft.bin_average)
+    frozen.update(draft, "ext_diffusion", draft.sp.numbers("D_ext")[:, None] * by_size)
+
+
+@public
+def set_ext_mort(
+    params: MizerParams,
+    ext_mort: Any = None,
+    z0pre: float = 0.6,
+    z0exp: float | None = None,
+    reset: bool = False,
+) -> MizerParams:
+    """Return a model with this external mortality, in 1/year, or else z0 + z_ext w^d. R: setExtMort.
+
+    An array, over species and size, is frozen until `reset`. A missing z0 is z0pre w_inf^z0exp, where
+    `z0exp` is by default the resource's n - 1.
+    """
+    draft = Draft(params)
+    warn_if_unused(draft, non_negative(z0pre, "z0pre"), z0exp)
+    apply_ext_mort(draft, ext_mort, z0pre, z0exp, reset)
+    return draft.model()
+
+
+@public
+def set_ext_encounter(params: MizerParams, ext_encounter: Any = None, reset: bool = False) -> MizerParams:
+    """Return a model with this external encounter rate, in g/year, or else E_ext w^n. R: setExtEncounter.
+
+    An array, over species and size, is frozen until `reset`.
+    """
+    draft = Draft(params)
+    apply_ext_encounter(draft, ext_encounter, reset)
+    return draft.model()
+
+
+@public
+def set_ext_diffusion(params: MizerParams, ext_diffusion: Any = None, reset: bool = False) -> MizerParams:
+    """Return a model with this external diffusion, in g^2/year, or else D_ext w^(n+1). R: setExtDiffusion.
+
+    An array, over species and size, is frozen until `reset`.
+    """
+    draft = Draft(params)
+    apply_ext_diffusion(draft, ext_diffusion, reset)
+    return draft.model()

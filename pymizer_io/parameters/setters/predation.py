@@ -1,0 +1,133 @@
+"""Who eats whom: the interaction matrix and the predation kernel."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from scipy import fft
+
+from pymizer_engine.model import Array
+from pymizer_io.errors import MissingFunctionError, warn
+from pymizer_io.limits import check_run_memory
+from pymizer_io.model.params import MizerParams
+from pymizer_io.model.slots import PARAMS_SLOTS
+from pymizer_io.parameters.arguments import public
+from pymizer_io.parameters.draft import Draft
+from pymizer_io.parameters.kernels import add_kernel_defaults, kernel_values
+from pymizer_io.parameters.setters import frozen
+from pymizer_io.tables import read_interaction
+
+_POINTS_PER_BIN = 100
+_SPECTRA = ("ft_pred_kernel_e", "ft_pred_kernel_p", "ft_pred_kernel_d")
+
+
+def interaction_from(source: Any, species: list[str]) -> Array | None:
+    """A user's matrix, frame or file, in the order of `species`."""
+    return None if source is None else read_interaction(source, species).to_numpy(dtype=float)
+
+
+def apply_interaction(draft: Draft, interaction: Any = None) -> None:
+    value = draft.interaction if interaction is None else interaction
+    draft.interaction = frozen.checked_array(draft, "interaction", "interaction", value)
+    draft.sp.default("interaction_resource", 1.0)
+    draft.sp.refuse(draft.sp.numbers("interaction_resource") < 0, "interaction_resource must be 0 or more.")
+
+
+def apply_pred_kernel(draft: Draft, pred_kernel: Any = None, reset: bool = False) -> None:
+    pred_kernel = frozen.after_reset(draft, "pred_kernel", "pred_kernel", pred_kernel, reset)
+    if pred_kernel is not None:
+        frozen.freeze(draft, "pred_kernel", "pred_kernel", pred_kernel)
+        return
+    if draft.pred_kernel is None:
+        add_kernel_defaults(draft.sp)
+    if not draft.is_frozen("pred_kernel"):
+        vars(draft).update(zip(_SPECTRA, _spectra(draft), strict=True))
+        return
+    try:
+        unused = any(map(frozen.differs, _spectra(draft), (getattr(draft, slot) for slot in _SPECTRA)))
+    except MissingFunctionError:
+        unused = True
+    if unused:
+        frozen.tell_kept("pred_kernel")
+
+
+def _spectra(draft: Draft) -> list[Any]:
+    """Fourier transforms for encounter, predation and diffusion. Entry k is for prey k bins smaller."""
+    encounter, predation, diffusion = _bin_means(draft) if draft.bin_average else [_at_edges(draft)] * 3
+    # Predation sums over predators rather than prey, so its kernel runs backwards.
+    backwards = np.zeros_like(predation)
+    backwards[:, 1:] = predation[:, :0:-1]
+    return [fft.fft(phi) for phi in (encounter, backwards, diffusion)]
+
+
+def _at_edges(draft: Draft) -> Array:
+    phi = kernel_values(draft.sp, draft.w_full / draft.w_full[0])
+    phi[:, 0] = 0.0  # nothing eats its own size
+    return phi
+
+
+def _bin_means(draft: Draft) -> list[Array]:
+    """The kernel integrated over a bin by the midpoint rule, against the power of w that each rate has."""
+    ratio = draft.w_full[1] / draft.w_full[0]
+    width = np.log(ratio)
+    edges = np.arange(len(draft.w_full))[:, None] * width
+    within = (np.arange(_POINTS_PER_BIN) + 0.5) / _POINTS_PER_BIN * width
+    over_prey, over_predators = (
+        kernel_values(draft.sp, np.exp(edges + offset).ravel()).reshape(draft.sp.rows, -1, _POINTS_PER_BIN)
+        for offset in (-within, within)
+    )
+    weight = width / _POINTS_PER_BIN / (ratio - 1)
+    encounter = over_prey @ (np.exp(2 * within) * weight)
+    predation = over_predators @ (np.exp(within) * weight)
+    diffusion = over_prey @ (np.exp(3 * within) * weight)
+    # These two rates are themselves means over a bin, taken from its two edges.
+    predation[:, 1:] = 0.5 * (predation[:, 1:] + predation[:, :-1])
+    diffusion[:, :-1] = 0.5 * (diffusion[:, :-1] + diffusion[:, 1:])
+    return [encounter, predation, diffusion]
+
+
+def full_kernel(draft: Draft) -> Array:
+    """The kernel in use, by species, predator size and prey size."""
+    if draft.is_frozen("pred_kernel"):
+        return draft.pred_kernel
+    fish, full = len(draft.w), len(draft.w_full)
+    check_run_memory(8.0 * (draft.sp.rows + 2) * fish * full, "The full predation kernel")
+    bins_smaller = np.arange(full - fish, full)[:, None] - np.arange(full)
+    return _at_edges(draft)[:, np.maximum(bins_smaller, 0)]
+
+
+@public
+def set_interaction(params: MizerParams, interaction: Any = None) -> MizerParams:
+    """Return a model with this interaction matrix: predators in rows, prey in columns. R: setInteraction.
+
+    It may be an array, a frame or a file. Labels are matched by name.
+    """
+    draft = Draft(params)
+    apply_interaction(draft, interaction_from(interaction, params.species))
+    return draft.model()
+
+
+@public
+def set_pred_kernel(params: MizerParams, pred_kernel: Any = None, reset: bool = False) -> MizerParams:
+    """Return a model with the predation kernel given or, without one, calculated. R: setPredKernel.
+
+    An array over species, w and w_full is frozen until `reset`. Otherwise each species'
+    `pred_kernel_type` names the function, and that function's arguments are species parameters.
+    """
+    draft = Draft(params)
+    apply_pred_kernel(draft, pred_kernel, reset)
+    return draft.model()
+
+
+@public
+def get_pred_kernel(params: MizerParams) -> xr.DataArray:
+    """Return the predation kernel by species, predator size w and prey size w_full. R: getPredKernel."""
+    draft, slot = Draft(params), PARAMS_SLOTS["pred_kernel"]
+    kernel = full_kernel(draft)
+    if draft.pred_kernel is not None and frozen.differs(kernel, draft.pred_kernel):
+        kernel = draft.pred_kernel
+        warn(
+            "As in mizer, this is the kernel that was once set by hand, though the model no longer uses it. "
+            "For the one in use, ask params.replace(pred_kernel=None)."
+        )
+    return params._axes.label(kernel, slot.dims, slot.name, slot.long_name, slot.units)

@@ -1,0 +1,112 @@
+"""The colour and line type of each thing that a model draws."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from pymizer_io.errors import MizerError, quoted, warn
+from pymizer_io.model.params import MizerParams, require_params
+from pymizer_io.model.sim import params_of
+from pymizer_io.parameters.constructors.empty import OTHER_LINES, PALETTE
+from pymizer_io.plots.drawing.notation import LINE_TYPE_NAMES, Dashes, dashes_of, hex_colour
+
+
+@dataclass(frozen=True)
+class Styles:
+    """Colours and line types by name, as R writes them. mizer hides a line that has none; we lend it one."""
+
+    colours: Mapping[str, str]
+    linetypes: Mapping[str, str]
+
+    def colour(self, name: str) -> str:
+        spare = PALETTE[sum(map(ord, name)) % len(PALETTE)]
+        return hex_colour(self.colours.get(name)) or hex_colour(OTHER_LINES.get(name)) or spare
+
+    def dashes(self, name: str) -> Dashes:
+        return dashes_of(self.linetypes.get(name)) or ()
+
+    def including(self, names: Iterable[str]) -> "Styles":
+        """These styles, with a different spare colour for each of `names` that has none."""
+        bare = [
+            n for n in dict.fromkeys(names) if not hex_colour(self.colours.get(n)) and n not in OTHER_LINES
+        ]
+        taken = set(map(hex_colour, self.colours.values()))
+        free = [colour for colour in PALETTE if colour not in taken] or list(PALETTE)
+        lent = {name: free[i % len(free)] for i, name in enumerate(bare)}
+        return Styles({**self.colours, **lent}, self.linetypes)
+
+
+def styles_of(model_or_run: Any) -> Styles:
+    """The model's own styles, with a spare colour for each species and component that has none."""
+    params = params_of(model_or_run)
+    raw = params.raw
+    return Styles(raw.linecolour, raw.linetype).including([*params.species, *raw.other_dynamics])
+
+
+def styles_of_array(array: xr.DataArray, params: Any) -> Styles:
+    """The styles of `params` if given, or else those that the array carries along `species`."""
+    names = list(map(str, array["species"].values.flat)) if "species" in array.coords else []
+    if params is not None:
+        return styles_of(params).including(names)
+    colours, linetypes = (
+        dict(zip(names, map(str, array[key].values.flat), strict=False)) if key in array.coords else {}
+        for key in ("linecolour", "linetype")
+    )
+    return Styles(colours, linetypes).including(names)
+
+
+def get_colours(params: MizerParams) -> dict[str, str]:
+    """Return the colour of each species and other line, as R writes it. R: getColours."""
+    return require_params(params).linecolour
+
+
+def get_linetypes(params: MizerParams) -> dict[str, str]:
+    """Return the line type of each species and other line, as R writes it. R: getLinetypes."""
+    return require_params(params).linetype
+
+
+def set_colours(params: MizerParams, colours: Mapping[str, Any]) -> MizerParams:
+    """Return the model with these lines' colours changed: R's names, or "#rrggbb". R: setColours."""
+    return _restyled(params, "linecolour", colours, _as_colour, 'a name that R knows, or "#rrggbb"')
+
+
+def set_linetypes(params: MizerParams, linetypes: Mapping[str, Any]) -> MizerParams:
+    """Return the model with these lines' types changed: R's names, or their numbers. R: setLinetypes."""
+    return _restyled(params, "linetype", linetypes, _as_linetype, f"one of {quoted(LINE_TYPE_NAMES)}")
+
+
+def _as_colour(value: object) -> str | None:
+    known = hex_colour(value)
+    if known is None:
+        return None
+    return known if str(value).startswith("#") and len(str(value)) < 7 else str(value)  # R before 4.4
+
+
+def _as_linetype(value: object) -> str | None:
+    """Numbers become names, since R cannot draw a number that is stored as text."""
+    by_number = {str(number): name for number, name in enumerate(LINE_TYPE_NAMES)}
+    return str(value) if str(value) in LINE_TYPE_NAMES else by_number.get(str(value))
+
+
+def _restyled(
+    params: MizerParams, slot: str, given: Any, stored: Callable[[object], str | None], way_out: str
+) -> MizerParams:
+    raw = require_params(params).raw
+    if not isinstance(given, Mapping | pd.Series):
+        raise MizerError(f"Give each {slot} by the name of its line, in a dict, not as {given!r}.")
+    wanted = {str(name): value for name, value in given.items() if pd.isna(value) is not True}
+    valid = {name: text for name, value in wanted.items() if (text := stored(value))}
+    if wrong := [value for name, value in wanted.items() if name not in valid]:
+        warn(f"Ignored as a {slot}: {quoted(wrong)}. Use {way_out}.")
+    slots: dict[str, Any] = {slot: getattr(raw, slot) | valid}
+    if valid.keys() & set(params.species):
+        # The tables keep the choice too, or the next recalculation would undo it.
+        for name in ("species_params", "given_species_params"):
+            table = getattr(params, name)
+            before = table[slot] if slot in table else [None] * len(table)
+            after = [valid.get(species, old) for species, old in zip(params.species, before, strict=True)]
+            slots[name] = table.assign(**{slot: pd.Series(after, table.index, dtype=object)})
+    return params.replace(**slots)

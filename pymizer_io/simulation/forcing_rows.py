@@ -1,0 +1,112 @@
+"""A model's forcing as a run sees it: which row holds when, and which times it cannot serve."""
+
+from dataclasses import dataclass
+from math import ceil, floor
+from typing import Any
+
+import numpy as np
+
+from pymizer_engine.forcing import NO_ROW, SLACK, BoundsClock, Clock, LabelClock, Plankton, Thermal
+from pymizer_engine.model import Array
+from pymizer_engine.projection import Schedule
+from pymizer_io.errors import MizerError, warn
+from pymizer_io.simulation.schedule import step_times
+
+
+@dataclass(frozen=True, eq=False)
+class Forcing:
+    """A model's forcing. `thermal` and `plankton` are None where no function of the model uses them."""
+
+    clock: Clock
+    thermal: Thermal | None
+    plankton: Plankton | None
+    scales_all_food: bool  # whether temperature also scales external and components' encounter
+
+    @property
+    def start(self) -> float:
+        """The first time that the forcing covers."""
+        return float(self.clock.labels[0] if isinstance(self.clock, LabelClock) else self.clock.edges[0])
+
+    def defaults(self, t_start: float | None = None, dt: float | None = None) -> dict[str, float]:
+        """The `dt`, `t_save` and `t_max` that meet every row and stop at the end, where R has no say."""
+        if isinstance(self.clock, LabelClock):
+            return {}
+        lengths = np.diff(self.clock.edges)
+        if not isinstance(dt, int | float) or not 0 < dt < np.inf:
+            # A quantile, since two series on different calendars leave a few slivers between them.
+            short = np.quantile(lengths[lengths > 0], 0.1, method="lower")
+            dt = 1 / (12 * ceil(1 / (12 * short) - 1e-3))
+        chosen = {"dt": dt}
+        if (steps := round(1 / (12 * dt))) and abs(12 * dt * steps - 1) < SLACK:
+            chosen["t_save"] = 1 / 12
+        left = self.clock.edges[-1] - (t_start if isinstance(t_start, int | float) else self.start)
+        if dt - SLACK <= left < np.inf and (self.clock.beyond == "refuse" or left > 1):
+            chosen["t_max"] = floor((left + SLACK) / dt) * dt
+        return chosen
+
+    def rows(self, times: Array) -> Any:
+        """The row in force at each time."""
+        rows = self.clock.rows(times)
+        if (rows == NO_ROW).any():
+            raise self._uncovered(times[rows == NO_ROW][0])
+        return rows
+
+    def row(self, t: float) -> int:
+        return int(self.rows(np.array([t]))[0])
+
+    def _uncovered(self, t: float) -> MizerError:
+        if isinstance(self.clock, LabelClock):
+            first, last = self.clock.labels[[0, -1]]
+            way_out = "therMizer's rule finds no row for that time"
+        else:
+            first, last = self.clock.edges[[0, -1]]
+            way_out = 'To go outside it, attach it with beyond="hold" or "cycle"'
+        return MizerError(
+            f"There is no forcing for t = {t:.10g}: it covers {first:.10g} to {last:.10g}. {way_out}; "
+            "otherwise choose times within it (t_start and t_max for a run, t for a rate)."
+        )
+
+    def check_times(self, times: Array, *, stepping: bool) -> None:
+        """Refuse times without forcing, and warn where rows are wrapped around or skipped."""
+        rows = self.rows(times)
+        if isinstance(self.clock, BoundsClock):
+            if stepping:
+                _warn_of_skipped_records(self.clock, rows)
+        elif len(self.clock.labels) > 1:
+            _warn_of_the_label_rule(self.clock, times, rows, stepping)
+
+    def check_run(self, schedule: Schedule, method: str) -> None:
+        """`check_times` for a run, whose last step must also end within true bounds."""
+        self.check_times(step_times(schedule, method), stepping=True)
+        if isinstance(self.clock, BoundsClock):
+            self.rows(schedule.starts[-1:])
+
+
+def _skipped(rows: Any) -> Any:
+    return np.setdiff1d(np.arange(rows.min(), rows.max()), rows) if rows.size else rows
+
+
+def _warn_of_skipped_records(clock: BoundsClock, rows: Any) -> None:
+    skipped, lengths = _skipped(rows), np.diff(clock.edges)
+    skipped = skipped[lengths[skipped] > 0]
+    if lengths[skipped].sum() > 0.01 * lengths[rows.min() : rows.max() + 1].sum():
+        warn(
+            f"No step starts within {skipped.size} records of the forcing, the first at "
+            f"t = {clock.edges[skipped[0]]:.10g}, so the run never meets them. Leave dt out to use them all."
+        )
+
+
+def _warn_of_the_label_rule(clock: LabelClock, times: Array, rows: Any, stepping: bool) -> None:
+    labels, wraps = clock.labels, clock.wraps(times)
+    if wraps.any():
+        warn(
+            f"t = {times[wraps][0]:.10g} is in no year of the forcing ({labels[0]:g} to {labels[-1]:g}), so "
+            f"therMizer's rule wraps it to the row for {labels[rows[wraps][0]]:g}. That is what R does, but "
+            "it is no true cycle. Choose times within the forcing if you did not mean it."
+        )
+    if stepping and (skipped := _skipped(rows[~wraps])).size:
+        warn(
+            f"therMizer's rule skips {skipped.size} rows of the forcing, the first for "
+            f"{labels[skipped[0]]:.10g}, because no step starts within them. That is what R does; a smaller "
+            "dt would use them."
+        )

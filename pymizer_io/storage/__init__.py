@@ -1,0 +1,1 @@
+"""Models and runs in files: R's own, and NetCDF."""

@@ -1,0 +1,75 @@
+"""Opening and saving models and runs."""
+
+from pymizer_io import rds
+from pymizer_io.errors import MizerError
+from pymizer_io.model import MizerParams, MizerSim
+from pymizer_io.paths import PathLike, require_path
+from pymizer_io.storage import netcdf
+from pymizer_io.storage.r_objects import from_r_object, objects, to_r_object
+
+__all__ = ["list_objects", "read", "write"]
+
+_NETCDF = (".nc", ".nc4")
+_WORKSPACE = (".rda", ".rdata")
+
+
+def read(path: PathLike, name: str | None = None) -> MizerParams | MizerSim:
+    """Return the model or run in an .rds file, an R workspace or a NetCDF file. R: readParams, readSim.
+
+    Files are told apart by their content, and no code in them is run. Where a file holds several models
+    or runs, `name` is one of those from `list_objects`, such as "runs$base". An object saved by an older
+    mizer is upgraded as R would upgrade it, with one notice that says what changed.
+    """
+    if name is not None and not isinstance(name, str):
+        raise MizerError(f"name must be a string from list_objects(), not {name!r}.")
+    if netcdf.is_netcdf(path):
+        if name:
+            raise MizerError(f'{path}: a NetCDF file holds one object, with no name. Leave out "{name}".')
+        return netcdf.read_netcdf(path)
+    found = objects.contents(rds.load(path))
+    try:
+        value = objects.choose(found, name)
+    except MizerError as error:
+        raise MizerError(f"{path}: {error}") from None
+    return from_r_object(value, f'{path}, "{name}"' if name else str(path))
+
+
+def list_objects(path: PathLike) -> dict[str, str]:
+    """Return the name and class of each object in a file, and of each model or run inside those.
+
+    `read` opens those whose class is "MizerParams" or "MizerSim". A lone object is named "".
+    """
+    if netcdf.is_netcdf(path):
+        return {"": netcdf.kind_in(path)}
+    return {name: objects.describe(value) for name, value in objects.contents(rds.load(path)).items()}
+
+
+def write(obj: MizerParams | MizerSim, path: PathLike, mizer_version: str | None = None) -> None:
+    """Save a model or a run, in the format that the end of `path` names. R: saveParams, saveSim.
+
+    .rds           for R's readRDS(), readParams() or readSim()
+    .rda, .RData   a workspace, in which the object is called `params` or `sim`
+    .nc            NetCDF-4, following CF-1.8
+
+    Nothing that was read is lost in any of them. For R the object keeps the layout that it came in, unless
+    `mizer_version` ("2.5", or "3.0" to "3.4") names another; a model that uses what that version lacks is
+    refused. An existing file is replaced only once the new one is whole.
+    """
+    if not isinstance(obj, MizerParams | MizerSim):
+        raise MizerError(
+            f"write() saves a MizerParams or a MizerSim, not {type(obj).__name__}. Call write(obj, path)."
+        )
+    suffix = require_path(path, 'Give a path, such as "model.rds".').suffix.lower()
+    if suffix in _NETCDF:
+        if mizer_version is not None:
+            raise MizerError(f"{path}: mizer_version is for R's files. Leave it out, or write an .rds file.")
+        netcdf.write_netcdf(obj, path)
+    elif suffix == ".rds":
+        rds.dump(to_r_object(obj, mizer_version), path)
+    elif suffix in _WORKSPACE:
+        name = "sim" if isinstance(obj, MizerSim) else "params"
+        rds.dump(rds.Document(objects={name: to_r_object(obj, mizer_version)}), path)
+    else:
+        raise MizerError(
+            f"{path}: the name does not say which format to write. End it in .rds, .RData or .nc."
+        )

@@ -1,0 +1,1 @@
+"""Other versions of mizer: reading their layouts, and writing for them."""

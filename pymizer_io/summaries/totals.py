@@ -1,0 +1,85 @@
+"""Totals for each species: at a model's initial state, or at each saved time of a run."""
+
+from typing import Any
+
+import xarray as xr
+
+from pymizer_engine import summaries
+from pymizer_engine.model import Array
+from pymizer_io.arguments import flag
+from pymizer_io.model.sim import MizerSim, Subject, params_of
+from pymizer_io.model.slots import STOCK_RATES_FUNCS
+from pymizer_io.simulation.effort import effort_by_gear
+from pymizer_io.simulation.engine_model import engine_model, species_column
+from pymizer_io.simulation.rates.chosen_functions import choices_of
+from pymizer_io.simulation.rates.dispatch import Dispatch
+from pymizer_io.simulation.rates.instants import instants_of
+from pymizer_io.summaries.size_range import counted_sizes
+from pymizer_io.summaries.subjects import densities, labelled
+
+
+def get_biomass(
+    object: Subject,
+    use_cutoff: bool = False,
+    min_w: Any = None,
+    max_w: Any = None,
+    min_l: Any = None,
+    max_l: Any = None,
+) -> xr.DataArray:
+    """Return each species' biomass within a size range, in g. R: getBiomass.
+
+    With `use_cutoff`, the range starts at the species parameter `biomass_cutoff`, if there is one.
+    """
+    params = params_of(object)
+    if flag(use_cutoff, "use_cutoff") and "biomass_cutoff" in params.raw.species_params:
+        counted = counted_sizes(params, species_column(params, "biomass_cutoff", params.raw.w[0]))
+    else:
+        counted = counted_sizes(params, min_w, max_w, min_l, max_l)
+    values = summaries.biomass(engine_model(params), densities(object), counted.astype(float))
+    return labelled(object, values, ("species",), "biomass", "biomass", "g")
+
+
+def get_n(
+    object: Subject, min_w: Any = None, max_w: Any = None, min_l: Any = None, max_l: Any = None
+) -> xr.DataArray:
+    """Return the number of individuals of each species within a size range. R: getN."""
+    params = params_of(object)
+    counted = counted_sizes(params, min_w, max_w, min_l, max_l)
+    values = summaries.abundance(engine_model(params), densities(object), counted.astype(float))
+    return labelled(object, values, ("species",), "abundance", "number of individuals", "1")
+
+
+def get_ssb(object: Subject) -> xr.DataArray:
+    """Return each species' spawning stock biomass, in g. R: getSSB."""
+    values = summaries.ssb(engine_model(params_of(object)), densities(object))
+    return labelled(object, values, ("species",), "ssb", "spawning stock biomass", "g")
+
+
+def _by_gear(subject: Subject) -> Array:
+    model = engine_model(params_of(subject))
+    effort = subject.raw.effort if isinstance(subject, MizerSim) else effort_by_gear(subject)
+    return summaries.catch_by_gear(model, densities(subject), effort)
+
+
+def get_yield_gear(object: Subject) -> xr.DataArray:
+    """Return the yield of each gear from each species, in g/year. R: getYieldGear.
+
+    As in R, this uses the stock fishing mortality even where the model has its own FMort function.
+    """
+    return labelled(object, _by_gear(object), ("gear", "species"), "yield_gear", "yield by gear", "g year-1")
+
+
+def get_yield(object: Subject) -> xr.DataArray:
+    """Return each species' yield, in g/year. R: getYield."""
+    params, description = params_of(object), ("yield", "yield", "g year-1")
+    choices = choices_of(params)
+    if choices.rates["FMort"] == STOCK_RATES_FUNCS["FMort"] and not choices.unknown_extensions:
+        return labelled(object, _by_gear(object).sum(axis=-2), ("species",), *description)
+    dispatch = Dispatch.for_rates(params)
+    return instants_of(object).collect(
+        dispatch,
+        ["f_mort"],
+        lambda known: summaries.catch(dispatch.model, known["n"], known["f_mort"]),
+        ("species",),
+        *description,
+    )
