@@ -13,6 +13,7 @@ from pymizer_engine.projection import Schedule
 from pymizer_io.ensemble.variations import Varied
 from pymizer_io.errors import MizerError, quoted
 from pymizer_io.model.edition import default_effort
+from pymizer_io.model.internals import axes_of
 from pymizer_io.model.params import MizerParams
 from pymizer_io.simulation.effort import effort_by_gear
 
@@ -79,7 +80,7 @@ class Efforts:
         return replace(self, varied=self.varied and self.varied.part(start, stop))
 
     def schedule(self, params: MizerParams, index: int) -> Schedule:
-        schedule, varied = self.schedules[params._axes.gears], self.varied
+        schedule, varied = self.schedules[axes_of(params).gears], self.varied
         if self.given and varied is None:
             return schedule
         if varied is None:

@@ -14,6 +14,7 @@ import pandas as pd
 import xarray as xr
 
 import pymizer_io
+from pymizer_io.model.internals import classes_of
 from pymizer_io.model.params import MizerParams
 
 # A model made again by the same script is the same input.
@@ -55,7 +56,7 @@ class _Hasher:
 def _parts(value: Any) -> Iterator[Any]:
     if isinstance(value, MizerParams):
         yield {name: slot for name, slot in vars(value.raw).items() if name not in _NO_EFFECT}
-        yield from (value.gears, sorted(value.comments), value._classes)
+        yield from (value.gears, sorted(value.comments), classes_of(value))
     elif isinstance(value, pd.DataFrame):
         yield ascii((value.index.tolist(), value.columns.tolist(), value.to_numpy(dtype=object).tolist()))
     elif isinstance(value, xr.DataArray):

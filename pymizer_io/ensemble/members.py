@@ -14,6 +14,7 @@ from pymizer_engine.model import Array, State
 from pymizer_engine.projection import Schedule, advance
 from pymizer_io.ensemble.outputs import Output, Saved, fishes_its_own_way
 from pymizer_io.errors import MizerError
+from pymizer_io.model.internals import cache_of
 from pymizer_io.model.params import MizerParams
 from pymizer_io.simulation import backends
 from pymizer_io.simulation.forcing_rows import Forcing
@@ -144,7 +145,7 @@ def _without_cache(params: MizerParams, last: MizerParams | None = None) -> Mize
     twin = object.__new__(MizerParams)
     vars(twin).update(vars(params), _cache={})
     if last is not None and last.raw.species_params is params.raw.species_params:
-        twin._cache["columns"] = last._cache.get("columns", {})
+        cache_of(twin)["columns"] = cache_of(last).get("columns", {})
     return twin
 
 

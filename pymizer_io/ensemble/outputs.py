@@ -11,6 +11,7 @@ from pymizer_engine import summaries
 from pymizer_engine.compiled.saves import Saves
 from pymizer_engine.model import Array, Model
 from pymizer_io.errors import MizerError, suggestion
+from pymizer_io.model.internals import axes_of
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.slots import STOCK_RATES_FUNCS
 from pymizer_io.simulation.rates.dispatch import Dispatch
@@ -169,7 +170,7 @@ class Aligned:
             if dim in self.labels:
                 wanted = self.labels[dim]
                 spread = np.full((*values.shape[:axis], len(wanted), *values.shape[axis + 1 :]), np.nan)
-                places = [wanted.index(name) for name in saved.params._axes.labels(dim)]
+                places = [wanted.index(name) for name in axes_of(saved.params).labels(dim)]
                 np.moveaxis(spread, axis, 0)[places] = np.moveaxis(values, axis, 0)
                 values = spread
         return values

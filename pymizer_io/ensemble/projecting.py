@@ -17,6 +17,7 @@ from pymizer_io.ensemble.running import Job, inputs_of, run_job
 from pymizer_io.ensemble.store import differing
 from pymizer_io.ensemble.variations import Varied, check_parameter, parameter_arrays
 from pymizer_io.errors import MizerError, notice, quoted, warn
+from pymizer_io.model.internals import axes_of
 from pymizer_io.model.params import MizerParams
 from pymizer_io.paths import PathLike, require_path
 from pymizer_io.simulation.projecting import planned
@@ -64,8 +65,8 @@ def project_ensemble(
     listed, positions = listed_models(models)
     distinct = list({id(model): model for model in listed}.values())
     labels = {
-        "species": list(dict.fromkeys(name for model in distinct for name in model._axes.species)),
-        "gear": list(dict.fromkeys(name for model in distinct for name in model._axes.gears)),
+        "species": list(dict.fromkeys(name for model in distinct for name in axes_of(model).species)),
+        "gear": list(dict.fromkeys(name for model in distinct for name in axes_of(model).gears)),
     }
     arrays, effort_array = parameter_arrays(parameters), by_member(effort, labels["gear"])
     sizes, coords = member_axes(
@@ -131,10 +132,10 @@ def _schedules(
     """A schedule for each set of gears. The first model's forcing, if any, gives the defaults for all."""
     timing, schedules = Dispatch(first), {}
     for model in (first, *models):
-        if model._axes.gears not in schedules:
+        if axes_of(model).gears not in schedules:
             given = effort if varied is None else stand_in(varied, model)
             t_max, dt, t_save, t_start = times
-            schedules[model._axes.gears] = planned(
+            schedules[axes_of(model).gears] = planned(
                 model, timing, given, t_max, dt, t_save, t_start, method, 0
             )
     if varied is not None:

@@ -13,6 +13,7 @@ from pymizer_engine.reproduction import DENSITY_DEPENDENCE
 from pymizer_io import parameters as build
 from pymizer_io.arguments import numbers
 from pymizer_io.errors import MizerError, quoted, suggestion
+from pymizer_io.model.internals import axes_of
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.slots import PARAMS_SLOTS
 from pymizer_io.simulation.engine_model import species_column
@@ -65,7 +66,7 @@ class Varied:
 
     def places(self, params: MizerParams, dim: str) -> Any:
         """Where along one of the model's axes the values go."""
-        known, given = params._axes.labels(dim), self.labels.get(dim, [])
+        known, given = axes_of(params).labels(dim), self.labels.get(dim, [])
         if dim in NAMED_DIMS and any(isinstance(label, str) for label in given):
             for label in given:
                 if label not in known:
@@ -117,7 +118,7 @@ def check_parameter(varied: Varied, params: MizerParams) -> None:
         raise MizerError(
             f'parameters: "{name}" is over {quoted(dims) or "nothing"}, and not over {quoted(wrong)}.'
         )
-    varied.over(0, params, dims, np.zeros(params._axes.shape(dims)))
+    varied.over(0, params, dims, np.zeros(axes_of(params).shape(dims)))
 
 
 def changed(params: MizerParams, parameters: Sequence[Varied], index: int) -> MizerParams:

@@ -14,7 +14,7 @@ from pymizer_io.model.slots import FLUX_SCHEMES, STOCK_RATES_FUNCS, Slot
 from pymizer_io.model.values import detached, sealed
 
 
-def axes_of(values: Mapping[str, Any], gears: tuple[str, ...]) -> Axes:
+def axes_from(values: Mapping[str, Any], gears: tuple[str, ...]) -> Axes:
     """The axes that a model's species table and size grids define."""
     table = values["species_params"]
     if not isinstance(table, pd.DataFrame) or "species" not in table or table.empty:

@@ -10,7 +10,7 @@ import xarray as xr
 
 from pymizer_io.errors import MizerError, quoted, suggestion
 from pymizer_io.model.axes import Axes
-from pymizer_io.model.checks import axes_of, check_together, checked
+from pymizer_io.model.checks import axes_from, check_together, checked
 from pymizer_io.model.show import describe_params, html_of
 from pymizer_io.model.slots import PARAMS_SLOTS
 from pymizer_io.model.values import detached
@@ -67,7 +67,7 @@ class MizerParams(Immutable):
         _check_slot_names(values)
         if absent := [name for name in PARAMS_SLOTS if name not in values]:
             raise MizerError(f"The model lacks the slots {quoted(absent)}.")
-        axes = axes_of(values, tuple(map(str, gears)))
+        axes = axes_from(values, tuple(map(str, gears)))
         known = vars(like.raw) if like is not None and _same_shape(axes, like._axes) else {}
         stored = {
             name: values[name]

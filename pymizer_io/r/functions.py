@@ -11,6 +11,7 @@ import numpy as np
 from pymizer_engine.rates import CHAIN
 from pymizer_io import rds
 from pymizer_io.errors import MizerError
+from pymizer_io.model.internals import axes_of, cache_of
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.values import unlabelled
 from pymizer_io.r import session, values
@@ -96,12 +97,12 @@ class _Bound:
 
 def _bound(params: MizerParams) -> _Bound:
     """A model crosses to R once, not at every step."""
-    if "r" not in params._cache:
+    if "r" not in cache_of(params):
         choices = choices_of(params)
         jobs = {choices.rates[rate.name]: key for key, rate in CHAIN.items()}
         jobs |= {choices.resource: "n_pp", choices.rates["Rates"]: "rates"}
-        params._cache["r"] = _Bound(values.to_r(params), jobs)
-    return params._cache["r"]
+        cache_of(params)["r"] = _Bound(values.to_r(params), jobs)
+    return cache_of(params)["r"]
 
 
 def _shaped(result: Any, job: str | None, params: MizerParams) -> Any:
@@ -110,7 +111,7 @@ def _shaped(result: Any, job: str | None, params: MizerParams) -> Any:
         return {key: _shaped(value, key if key in CHAIN else None, params) for key, value in result.items()}
     if job in (None, "rates") or not isinstance(result, int | float | np.ndarray):
         return result
-    shape, array = params._axes.shape(CHAIN[job].dims if job in CHAIN else ("w_full",)), np.asarray(result)
+    shape, array = axes_of(params).shape(CHAIN[job].dims if job in CHAIN else ("w_full",)), np.asarray(result)
     if array.size == np.prod(shape) and (array.ndim < 2 or array.size in array.shape):
         return array.reshape(shape, order="F")
     return np.broadcast_to(array.ravel(), shape) if job == "rdd" and array.size == 1 else result

@@ -9,14 +9,15 @@ from pymizer_engine.kernels import FullKernel, Kernels, RatioKernels
 from pymizer_engine.model import Array, Model
 from pymizer_io.errors import MizerError
 from pymizer_io.model.axes import egg_bins
+from pymizer_io.model.internals import axes_of, cache_of
 from pymizer_io.model.params import MizerParams
 
 
 def engine_model(params: MizerParams) -> Model:
     """The model's arrays, made once for each model."""
-    if "engine" not in params._cache:
-        params._cache["engine"] = _model(params)
-    return params._cache["engine"]
+    if "engine" not in cache_of(params):
+        cache_of(params)["engine"] = _model(params)
+    return cache_of(params)["engine"]
 
 
 def species_column(params: MizerParams, name: str, default: float | Array | None = None) -> Array:
@@ -25,13 +26,13 @@ def species_column(params: MizerParams, name: str, default: float | Array | None
     if values is None:
         if default is None:
             raise MizerError(f'species_params has no column "{name}", which this calculation needs. Add it.')
-        return np.broadcast_to(default, len(params._axes.species)).astype(float)
+        return np.broadcast_to(default, len(axes_of(params).species)).astype(float)
     return values.copy() if default is None else np.where(np.isnan(values), default, values)
 
 
 def _column(params: MizerParams, name: str) -> Array | None:
     """A column as the table holds it. Reading one from pandas costs more than a step of a run."""
-    columns = params._cache.setdefault("columns", {})
+    columns = cache_of(params).setdefault("columns", {})
     if name not in columns:
         table = params.raw.species_params
         header = "r_max" if name == "R_max" and name not in table.columns else name  # R takes either
@@ -62,21 +63,21 @@ def _weight(params: MizerParams, size: str) -> Array | None:
 def _size_limits(params: MizerParams) -> tuple[Array, Array]:
     """Egg size and maximum size, as R's validParams() settles them before every calculation."""
     given = {size: _weight(params, size) for size in ("min", "mat", "max", "inf", "repro_max")}
-    unknown = np.full(len(params._axes.species), np.nan)
+    unknown = np.full(len(axes_of(params).species), np.nan)
     w_min, w_mat, w_max = (unknown if (w := given[size]) is None else w for size in ("min", "mat", "max"))
     w_inf = next((w for size in ("inf", "repro_max") if (w := given[size]) is not None), w_max)
     w_mat = np.where(w_mat >= w_inf, w_inf / 4, w_mat)
     w_min = np.where(w_min >= w_mat, np.minimum(0.001, w_mat / 10), w_min)
     w_max = np.where(np.isnan(w_max), 1.5 * w_inf, w_max)
     if np.isnan(w_max).any():
-        place = params._axes.place(("species",), np.argwhere(np.isnan(w_max))[0])
+        place = axes_of(params).place(("species",), np.argwhere(np.isnan(w_max))[0])
         raise MizerError(f"species_params has neither w_max nor w_inf for {place}. Give one.")
     return np.where(np.isnan(w_min), 0.001, w_min), w_max
 
 
 def refreshed(params: MizerParams) -> MizerParams:
     """The model as R hands it to a user's function: what the rates take from the table is up to date."""
-    if "refreshed" not in params._cache:
+    if "refreshed" not in cache_of(params):
         raw, model = params.raw, engine_model(params)
         slots = {"w_min_idx": model.egg_bin + 1, "ft_mask": model.below_w_max.astype(bool)}
         stale: dict[str, Any] = {
@@ -91,8 +92,8 @@ def refreshed(params: MizerParams) -> MizerParams:
             table = table.rename(columns={"r_max": "R_max"})
         if table is not raw.species_params:
             stale["species_params"] = table
-        params._cache["refreshed"] = params.replace(**stale) if stale else None
-    return params._cache["refreshed"] or params
+        cache_of(params)["refreshed"] = params.replace(**stale) if stale else None
+    return cache_of(params)["refreshed"] or params
 
 
 def _model(params: MizerParams) -> Model:

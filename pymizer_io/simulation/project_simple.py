@@ -6,6 +6,7 @@ from typing import Any
 from pymizer_engine.projection import advance
 from pymizer_io.arguments import number
 from pymizer_io.errors import MizerError
+from pymizer_io.model.internals import axes_of
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.model.slots import SIM_SLOTS
 from pymizer_io.simulation.components import labelled_like
@@ -49,7 +50,7 @@ def project_simple(
     rates = instants_of(params, t=last, effort=effort, **state._asdict()).all_rates(dispatch)
     state = dispatch.guarded(partial(advance, dispatch.system, state, effort, last, dt, 1, method))
     labelled = {
-        name: params._axes.label(getattr(state, name), slot.dims[1:], name, slot.long_name, slot.units)
+        name: axes_of(params).label(getattr(state, name), slot.dims[1:], name, slot.long_name, slot.units)
         for name, slot in SIM_SLOTS.items()
         if name in ("n", "n_pp")
     }

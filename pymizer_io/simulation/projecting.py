@@ -11,6 +11,7 @@ from pymizer_engine.compiled.saves import Saves
 from pymizer_engine.projection import Schedule
 from pymizer_io.arguments import number
 from pymizer_io.errors import MizerError, warn
+from pymizer_io.model.internals import carried_of
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.sim import MizerSim, params_of, subject_by_any_name
 from pymizer_io.simulation import backends, registry
@@ -177,7 +178,7 @@ class _Record:
 
     def __init__(self, params: MizerParams, schedule: Schedule, earlier: MizerSim | None) -> None:
         raw, self._params = params.raw, params
-        self._carried = earlier._carried if earlier else None
+        self._carried = carried_of(earlier) if earlier else None
         time, effort = (
             (earlier.raw.time, earlier.raw.effort) if earlier else (schedule.times[:1], schedule.effort[:1])
         )

@@ -17,6 +17,7 @@ from pymizer_engine.model import Array, Model
 from pymizer_engine.rates import Known, Rule
 from pymizer_io.arguments import number, numbers
 from pymizer_io.errors import MizerError, notice, warn
+from pymizer_io.model.internals import cache_of, classes_of
 from pymizer_io.model.params import MizerParams
 from pymizer_io.simulation.engine_model import species_column
 from pymizer_io.simulation.forcing_rows import Forcing
@@ -42,7 +43,7 @@ def stored(params: MizerParams) -> Mapping[str, Any]:
 
 def dispatches_by_class(params: MizerParams) -> bool:
     """R's saveParams() drops the class, leaving the extension's name and its switches."""
-    return EXTENSION in params._classes or (
+    return EXTENSION in classes_of(params) or (
         EXTENSION in params.raw.extensions and EXTENSION in stored(params)
     )
 
@@ -92,13 +93,13 @@ def forcing_of(params: MizerParams, names: set[str]) -> Forcing | None:
     if not names:
         return None
     key = f"forcing {sorted(names)}"
-    if key not in params._cache:
+    if key not in cache_of(params):
         temperature = _array(params, "ocean_temp", (None, None))
         thermal = _thermal(params, temperature) if names - {PLANKTON} else None
         plankton = _plankton(params, len(temperature)) if PLANKTON in names else None
         clock = _clock(params, len(temperature))
-        params._cache[key] = Forcing(clock, thermal, plankton, not dispatches_by_class(params))
-    return params._cache[key]
+        cache_of(params)[key] = Forcing(clock, thermal, plankton, not dispatches_by_class(params))
+    return cache_of(params)[key]
 
 
 def _array(params: MizerParams, name: str, shape: tuple[int | None, ...]) -> Array:

@@ -13,6 +13,7 @@ from pymizer_engine.rates import Known
 from pymizer_io.arguments import flag, number
 from pymizer_io.errors import MizerError, warn
 from pymizer_io.limits import check_run_memory
+from pymizer_io.model.internals import axes_of
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.model.sim import Subject, params_of
 from pymizer_io.simulation.engine_model import engine_model
@@ -70,7 +71,7 @@ def get_diet(
                     f"of the initial components. In this model that changes the diet at t = {known['t']:g}."
                 )
     long_name, units = ("share of the diet", "1") if proportion else ("consumption rate", "g year-1")
-    dims, axes = ("time", "predator", "w"), params._axes.over(instants.times)
+    dims, axes = ("time", "predator", "w"), axes_of(params).over(instants.times)
     coords = axes.label(values[..., 0], dims, "diet", long_name, units).coords
     result = xr.DataArray(values, coords, (*dims, "prey"), "diet", {"long_name": long_name, "units": units})
     result = result.assign_coords(prey=np.array(prey, dtype=np.object_))

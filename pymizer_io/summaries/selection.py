@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 
 from pymizer_io.arguments import flag
 from pymizer_io.errors import MizerError, quoted, suggestion, warn
+from pymizer_io.model.internals import axes_of
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.sim import MizerSim, params_of, require_sim, time_indices
 
@@ -69,7 +70,7 @@ def _flags(params: MizerParams, given: Any, items: list[Any]) -> Any:
             f"{len(params.species)} species. Give one for each, or give names."
         )
     labelled = isinstance(given, pd.Series | xr.DataArray) and given.ndim == 1
-    return params._axes.plain(given if labelled else items, ("species",), "species", bool)
+    return axes_of(params).plain(given if labelled else items, ("species",), "species", bool)
 
 
 def _existing(given: list[str], known: list[str], what: str) -> list[str]:
@@ -114,4 +115,4 @@ def get_time_elements(sim: MizerSim, time_range: Any) -> xr.DataArray:
     """Return whether each saved time lies within `time_range`, ends included. R: get_time_elements."""
     inside = np.zeros(len(require_sim(sim).raw.time), dtype=bool)
     inside[time_indices(sim, time_range)] = True
-    return sim._axes.label(inside, ("time",), "time_elements", "time is within the range", "1")
+    return axes_of(sim).label(inside, ("time",), "time_elements", "time is within the range", "1")

@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from pymizer_engine.model import BySpecies
 from pymizer_io.arguments import numbers
 from pymizer_io.errors import MizerError
+from pymizer_io.model.internals import axes_of
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.summaries.lengths import length_weight, weight_of
 
@@ -36,7 +37,7 @@ def _limits(params: MizerParams, value: Any, what: str) -> BySpecies:
     if not named and numbers(value, what).shape in ((), (1,)):
         values = np.broadcast_to(numbers(value, what), len(params.species))
     else:
-        values = params._axes.plain(value, ("species",), what)
+        values = axes_of(params).plain(value, ("species",), what)
     if not (values >= 0).all():
         raise MizerError(f"{what} must be 0 or more, as one number or one for each species; got {value!r}.")
     return values
@@ -47,4 +48,4 @@ def get_size_range_array(
 ) -> xr.DataArray:
     """Return whether each size of each species is within the limits, in g or cm. R: get_size_range_array."""
     counted = counted_sizes(require_params(params), min_w, max_w, min_l, max_l)
-    return params._axes.label(counted, ("species", "w"), "size_range", "size is within the range", "1")
+    return axes_of(params).label(counted, ("species", "w"), "size_range", "size is within the range", "1")

@@ -7,6 +7,7 @@ import xarray as xr
 
 from pymizer_engine.model import Array
 from pymizer_engine.rates import Known
+from pymizer_io.model.internals import axes_of
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.sim import MizerSim, Subject, params_of
 from pymizer_io.simulation.rates.dispatch import Dispatch
@@ -21,7 +22,7 @@ def densities(subject: Subject) -> Array:
 
 def labelled(subject: Subject, values: Array, dims: tuple[str, ...], *description: str) -> xr.DataArray:
     """`values` over `dims`, after time for a run. `description` is the name, long name and units."""
-    return subject._axes.label(
+    return axes_of(subject).label(
         values, ("time", *dims) if isinstance(subject, MizerSim) else dims, *description
     )
 

@@ -5,6 +5,7 @@ from typing import Any
 
 from pymizer_io.errors import MizerError
 from pymizer_io.model import MizerParams, MizerSim
+from pymizer_io.model.internals import carried_of
 from pymizer_io.model.slots import PARAMS_SLOTS
 from pymizer_io.paths import PathLike
 from pymizer_io.storage import files
@@ -27,5 +28,5 @@ def opened(subject: SubjectOrFile, name: str | None, what: str) -> MizerParams |
 
 def further_slots(params: MizerParams) -> dict[str, Any]:
     """The slots that a model carries and mizer does not define."""
-    slots = params._carried.slots if params._carried else {}
+    slots = carried_of(params).slots if carried_of(params) else {}
     return {name: saved.to_python(value) for name, value in slots.items() if name not in PARAMS_SLOTS}

@@ -15,6 +15,7 @@ from pymizer_io.arguments import number
 from pymizer_io.errors import MissingFunctionError, MizerError, quoted, warn
 from pymizer_io.model import MizerParams, MizerSim
 from pymizer_io.model.axes import Axes, to_15_digits
+from pymizer_io.model.internals import axes_of
 from pymizer_io.model.sim import require_sim
 from pymizer_io.r import values
 from pymizer_io.r.session import Live
@@ -150,7 +151,7 @@ def _variable(found: Any, dims: tuple[str, ...], axes: Axes, long_name: str, uni
 
 
 def _rates(live: Live, run: MizerSim) -> dict[str, xr.DataArray]:
-    times, axes = run.raw.time, run._axes
+    times, axes = run.raw.time, axes_of(run)
     ends: list[Mapping[str, Any]] = [
         values.helper("rates_at", live, index + 1, float(times[index]), doing="mizer's getRates()")
         for index in (0, len(times) - 1)
@@ -167,7 +168,8 @@ def _rates(live: Live, run: MizerSim) -> dict[str, xr.DataArray]:
 def _summaries(live: Live, run: MizerSim) -> dict[str, xr.DataArray]:
     found = values.helper("summaries", live, doing="mizer's summaries")
     return {
-        key: _variable(found[key], dims, run._axes, key, units) for key, (_, dims, units) in SUMMARIES.items()
+        key: _variable(found[key], dims, axes_of(run), key, units)
+        for key, (_, dims, units) in SUMMARIES.items()
     }
 
 

@@ -14,6 +14,7 @@ from pymizer_engine.stepping import METHODS
 from pymizer_io import summaries as analysis
 from pymizer_io.errors import MizerError, listed, quoted
 from pymizer_io.model import MizerSim
+from pymizer_io.model.internals import axes_of
 from pymizer_io.r.functions import RFunction
 from pymizer_io.simulation import backends, registry
 from pymizer_io.simulation.rates.dispatch import Dispatch
@@ -57,7 +58,7 @@ def against_record(
             if one.quantity[0] == "n"
         ),
         *(
-            check(key, summary(run), results[key], dims, run._axes, tolerance)
+            check(key, summary(run), results[key], dims, axes_of(run), tolerance)
             for key, (summary, dims, _) in SUMMARIES.items()
         ),
     ]
@@ -69,7 +70,7 @@ def _with_our_model(record: Record, dispatch: Dispatch) -> MizerSim:
     for what, same in {
         "species": ours.species == theirs.species,
         "gears": ours.gears == theirs.gears,
-        "size bins": ours._axes.shape(("w", "w_full")) == theirs._axes.shape(("w", "w_full")),
+        "size bins": axes_of(ours).shape(("w", "w_full")) == axes_of(theirs).shape(("w", "w_full")),
         "components": set(ours.raw.other_dynamics) == set(theirs.raw.other_dynamics),
     }.items():
         if not same:
@@ -95,7 +96,7 @@ def _rates(run: MizerSim, results: Any, dispatch: Dispatch, tolerance: float) ->
                 rate,
                 results[key][end],
                 CHAIN[key].dims,
-                run._axes,
+                axes_of(run),
                 tolerance,
                 noise=noise[key],
                 time=time,
@@ -126,7 +127,7 @@ def _steps(
             if (theirs := results.get(f"{method}_{key}")) is not None:
                 quantity, time = f"{method} step {key}", float(schedule.times[1])
                 yield check(
-                    quantity, ours[key], theirs, dims, run._axes, tolerance, noise=noise[key], time=time
+                    quantity, ours[key], theirs, dims, axes_of(run), tolerance, noise=noise[key], time=time
                 )
 
 

@@ -12,6 +12,7 @@ from pymizer_engine.stepping import euler
 from pymizer_io import parameters as build
 from pymizer_io.errors import MizerError, suggestion
 from pymizer_io.model import MizerParams, MizerSim
+from pymizer_io.model.internals import axes_of
 from pymizer_io.model.sim import params_of
 from pymizer_io.model.values import unlabelled
 from pymizer_io.r import scripts
@@ -113,7 +114,7 @@ class _Both:
         return theirs
 
     def _compared(self, ours: Any, theirs: Any, given: Mapping[str, Any]) -> Iterator[Check]:
-        name, axes = self._original.name, self._params._axes
+        name, axes = self._original.name, axes_of(self._params)
         if "rates_fns" in given and isinstance(ours, Mapping):
             parts = [
                 (f"{name} {key}", ours.get(key), theirs.get(key), rate.dims) for key, rate in CHAIN.items()

@@ -9,6 +9,7 @@ import numpy as np
 from pymizer_engine.model import Array, State
 from pymizer_engine.projection import NonFiniteError, Schedule, integrate
 from pymizer_io.errors import MizerError, quoted
+from pymizer_io.model.internals import axes_of
 from pymizer_io.model.sim import MizerSim
 from pymizer_io.simulation import backends
 from pymizer_io.simulation.rates.dispatch import Dispatch
@@ -74,7 +75,7 @@ class Replay:
         self, ours: Mapping[str, Array], index: int, noise: Mapping[str, Any] | None = None
     ) -> list[Check]:
         """`ours` against the state saved at `index`."""
-        axes, time = self.sim.params._axes, float(self.times[index])
+        axes, time = axes_of(self.sim.params), float(self.times[index])
         return [
             check(
                 key,

@@ -10,6 +10,7 @@ import xarray as xr
 from pymizer_engine.forcing import arrhenius, performance
 from pymizer_io.arguments import by_species, numbers
 from pymizer_io.errors import MizerError, quoted, suggestion, warn
+from pymizer_io.model.internals import axes_of
 from pymizer_io.model.params import MizerParams
 from pymizer_io.simulation.engine_model import species_column
 
@@ -69,7 +70,7 @@ def realm_arrays(
     for i, j in np.argwhere(np.abs(shares.sum(axis=0) - 1) > 1e-9)[:1]:
         raise MizerError(
             f"vertical_migration sums to {shares[:, i, j].sum():.10g} over the realms at "
-            f"{params._axes.place(('species', 'w'), (i, j))}. The shares of a fish's time must sum to 1."
+            f"{axes_of(params).place(('species', 'w'), (i, j))}. The shares of a fish's time must sum to 1."
         )
     if exposure is None:
         return shares, shares.any(axis=2).astype(float)
@@ -96,7 +97,7 @@ def _by_realm(
     for name, part in value.items():
         where, row = f'{what} in "{name}"', result[list(realms).index(str(name))]
         if np.ndim(part if isinstance(part, xr.DataArray | np.ndarray | list) else 0) == 2 == row.ndim:
-            row[...] = params._axes.plain(part, ("species", "w"), where)
+            row[...] = axes_of(params).plain(part, ("species", "w"), where)
         else:
             shares = _by_species_or_none(params, part, where)
             row.T[...] = np.nan_to_num(shares) if isinstance(part, Mapping) else shares

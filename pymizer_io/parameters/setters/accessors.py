@@ -9,6 +9,7 @@ import xarray as xr
 
 from pymizer_io.arguments import flag
 from pymizer_io.errors import MizerError
+from pymizer_io.model.internals import axes_of
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.model.sim import Subject, params_of
 from pymizer_io.model.slots import PARAMS_SLOTS
@@ -160,7 +161,7 @@ def repro_prop(params: Subject) -> xr.DataArray:
     with np.errstate(all="ignore"):
         share = np.minimum(params.raw.psi / params.raw.maturity, 1.0)
     long_name = "proportion of a mature individual's surplus energy spent on reproduction"
-    return params._axes.label(np.nan_to_num(share), ("species", "w"), "repro_prop", long_name, "1")
+    return axes_of(params).label(np.nan_to_num(share), ("species", "w"), "repro_prop", long_name, "1")
 
 
 def get_reproduction_proportion(params: Subject) -> xr.DataArray:
@@ -173,7 +174,7 @@ def resource_level(params: Subject) -> xr.DataArray:
     params = params_of(params)
     with np.errstate(all="ignore"):
         level = params.raw.initial_n_pp / params.raw.cc_pp
-    return params._axes.label(level, ("w_full",), "resource_level", "resource level", "1")
+    return axes_of(params).label(level, ("w_full",), "resource_level", "resource level", "1")
 
 
 def set_use_predation_diffusion(params: MizerParams, value: bool) -> MizerParams:

@@ -11,6 +11,7 @@ from pymizer_engine.model import Array
 from pymizer_io.arguments import numbers
 from pymizer_io.errors import MissingFunctionError, MizerError, quoted
 from pymizer_io.model.edition import default_effort
+from pymizer_io.model.internals import axes_of
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.model.slots import PARAMS_SLOTS
 from pymizer_io.parameters.arguments import public, require_within
@@ -155,4 +156,4 @@ def calc_selectivity(params: MizerParams) -> xr.DataArray:
 def valid_effort_vector(effort: Any, params: MizerParams) -> xr.DataArray:
     """Return one effort for each gear, from a number, a list or a mapping. R: validEffortVector."""
     values = effort_by_gear(require_params(params), effort)
-    return params._axes.label(values, ("gear",), "effort", "fishing effort", "1")
+    return axes_of(params).label(values, ("gear",), "effort", "fishing effort", "1")

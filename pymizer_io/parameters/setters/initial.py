@@ -9,6 +9,7 @@ from pymizer_engine.model import SpeciesBySize
 from pymizer_engine.steady import steady_state_n
 from pymizer_io.arguments import number
 from pymizer_io.model.edition import defaults_edition
+from pymizer_io.model.internals import axes_of
 from pymizer_io.model.params import MizerParams
 from pymizer_io.parameters.arguments import non_negative, public
 from pymizer_io.parameters.completion.feeding_defaults import search_exponent, unlimited_resource
@@ -67,7 +68,7 @@ def get_initial_n(params: MizerParams, n0_mult: float | None = None, a: float = 
     """
     n0_mult = None if n0_mult is None else non_negative(n0_mult, "n0_mult")
     guess = first_guess(Draft(params), n0_mult, number(a, "a"))
-    return params._axes.label(guess, ("species", "w"), "initial_n", "initial number density", "g-1")
+    return axes_of(params).label(guess, ("species", "w"), "initial_n", "initial number density", "g-1")
 
 
 @public

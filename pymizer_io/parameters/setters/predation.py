@@ -9,6 +9,7 @@ from scipy import fft
 from pymizer_engine.model import Array
 from pymizer_io.errors import MissingFunctionError, warn
 from pymizer_io.limits import check_run_memory
+from pymizer_io.model.internals import axes_of
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.slots import PARAMS_SLOTS
 from pymizer_io.parameters.arguments import public
@@ -130,4 +131,4 @@ def get_pred_kernel(params: MizerParams) -> xr.DataArray:
             "As in mizer, this is the kernel that was once set by hand, though the model no longer uses it. "
             "For the one in use, ask params.replace(pred_kernel=None)."
         )
-    return params._axes.label(kernel, slot.dims, slot.name, slot.long_name, slot.units)
+    return axes_of(params).label(kernel, slot.dims, slot.name, slot.long_name, slot.units)

@@ -10,6 +10,7 @@ import numpy as np
 from pymizer_engine.model import Array
 from pymizer_io.arguments import number, numbers
 from pymizer_io.errors import MizerError, warn
+from pymizer_io.model.internals import axes_of
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.parameters.arguments import public
 from pymizer_io.parameters.completion.sheet import Mask
@@ -29,7 +30,7 @@ def _by_size(params: MizerParams, value: Any, what: str) -> Array:
     """One number holds at every size."""
     if numbers(value, what).size == 1:
         value = np.full(len(params.raw.w_full), number(value, what))
-    return params._axes.plain(value, ("w_full",), what)
+    return axes_of(params).plain(value, ("w_full",), what)
 
 
 def _balanced(params: MizerParams, rate: Any, capacity: Any, logistic: bool) -> dict[str, Array]:

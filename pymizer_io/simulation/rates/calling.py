@@ -12,6 +12,7 @@ from pymizer_engine.projection import NonFiniteError, require_finite
 from pymizer_engine.rates import CHAIN, Known
 from pymizer_io.arguments import numbers
 from pymizer_io.errors import MizerError, quoted
+from pymizer_io.model.internals import axes_of
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.values import unlabelled
 from pymizer_io.simulation import registry
@@ -64,7 +65,7 @@ class UserFunction:
 
     def array(self, result: Any, dims: Sequence[str], known: Known, *, broadcast: bool = False) -> Array:
         """`result` as a finite array over `dims`. With `broadcast`, one number or one a species will do."""
-        axes, what = self.params._axes, f"{self.title} returned a value that"
+        axes, what = axes_of(self.params), f"{self.title} returned a value that"
         shape, values = axes.shape(dims), numbers(result, what)
         if values.shape != shape:
             if broadcast and values.shape == shape[:1]:
@@ -152,6 +153,6 @@ def non_finite_message(params: MizerParams, error: NonFiniteError) -> str:
         long_name = "number density"
     return (
         f"The run turned non-finite at t = {error.t:.10g}: {error.quantity} ({long_name}) is {error.value} "
-        f"for {params._axes.place(dims, error.index)}. Check the parameters behind it; if the run grew "
+        f"for {axes_of(params).place(dims, error.index)}. Check the parameters behind it; if the run grew "
         "without bound, try a smaller dt."
     )

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from pymizer_io.model.internals import classes_of
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.sim import MizerSim, params_of
 from pymizer_io.model.slots import STOCK_RATES_FUNCS
@@ -31,7 +32,7 @@ def choices_of(params: MizerParams) -> Choices:
     raw = params.raw
     rates = {rate: raw.rates_funcs[rate] for rate in STOCK_RATES_FUNCS}
     unknown = []
-    for extension in dict.fromkeys([*params._classes, *raw.extensions]):
+    for extension in dict.fromkeys([*classes_of(params), *raw.extensions]):
         replaced = registry.extension_rates(extension)
         if replaced is None and extension == thermizer.EXTENSION:
             replaced = thermizer.class_rates(params)

@@ -13,6 +13,7 @@ from pymizer_engine.rates import CHAIN, Known
 from pymizer_io.arguments import number, numbers
 from pymizer_io.errors import MizerError, quoted
 from pymizer_io.limits import check_run_memory
+from pymizer_io.model.internals import axes_of
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.sim import MizerSim, params_of, time_indices
 from pymizer_io.simulation.effort import by_row, effort_table, is_bare_table, varies_in_time
@@ -60,13 +61,13 @@ class Instants:
         return labelled if self.over_time else rates_in(known) | labelled
 
     def _empty(self, dims: Sequence[str]) -> Array:
-        shape = (len(self.times), *self.params._axes.shape(dims))
+        shape = (len(self.times), *axes_of(self.params).shape(dims))
         if self.over_time:
             check_run_memory(8.0 * np.prod(shape, dtype=float), f"A result for {len(self.times):,} times")
         return np.empty(shape)
 
     def _labelled(self, values: Array, dims: Sequence[str], *description: str) -> xr.DataArray:
-        axes = self.params._axes
+        axes = axes_of(self.params)
         if self.over_time:
             return axes.over(self.times).label(values, ("time", *dims), *description)
         return axes.label(values[0], dims, *description)
@@ -94,7 +95,7 @@ def instants_of(
             else numbers(time_range, "time_range").min(initial=np.inf)
         )
     effort = given.pop("effort", None)
-    preset = {} if rdi is None else {"rdi": params._axes.plain(rdi, ("species",), "rdi")}
+    preset = {} if rdi is None else {"rdi": axes_of(params).plain(rdi, ("species",), "rdi")}
     if is_bare_table(effort):  # R takes it here, as rows for no particular times
         effort = by_row(params, effort, number(t, "t"))
     if varies_in_time(effort):

@@ -17,6 +17,7 @@ from pymizer_engine.rates import CHAIN, Known
 from pymizer_engine.reproduction import DENSITY_DEPENDENCE
 from pymizer_io.arguments import number, numbers
 from pymizer_io.errors import MizerError, quoted
+from pymizer_io.model.internals import axes_of
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.model.values import unlabelled
 from pymizer_io.simulation.effort import effort_by_gear
@@ -38,13 +39,13 @@ def _known(params: MizerParams, n: Any, n_pp: Any, n_other: Any, t: Any, given: 
     known["effort"] = effort.astype(float) if exact else effort_by_gear(params, effort)
     for key in CHAIN.keys() & given.keys():
         if (value := given.pop(key)) is not None:
-            known[key] = params._axes.plain(value, CHAIN[key].dims, key)
+            known[key] = axes_of(params).plain(value, CHAIN[key].dims, key)
     return known
 
 
 def _like_input(params: MizerParams, key: str, result: Any, plain: bool) -> Any:
     rate, result = CHAIN[key], np.array(result)
-    return result if plain else params._axes.label(result, rate.dims, key, rate.long_name, rate.units)
+    return result if plain else axes_of(params).label(result, rate.dims, key, rate.long_name, rate.units)
 
 
 def _any_plain(*arguments: Any) -> bool:
@@ -120,7 +121,7 @@ def mizer_f_mort_gear(params: MizerParams, effort: Any = None) -> Any:
     result = mortality.f_mort_gear(engine_model(params), by_gear)
     if _any_plain(effort):
         return result
-    return params._axes.label(
+    return axes_of(params).label(
         result, ("gear", "species", "w"), "f_mort_gear", "fishing mortality by gear", "year-1"
     )
 
@@ -199,7 +200,7 @@ def _resource_dynamics(name: str) -> Callable[..., Any]:
         **ignored: Any,
     ) -> Any:
         known = _known(params, n, n_pp, n_other, t, {"resource_mort": (rates or {}).get("resource_mort")})
-        dispatch, axes = Dispatch(params, lazily=True), params._axes
+        dispatch, axes = Dispatch(params, lazily=True), axes_of(params)
         mort = dispatch.compute(known, ["resource_mort"])["resource_mort"]
         rate, capacity = (
             own if value is None else axes.plain(value, ("w_full",), what)

@@ -7,6 +7,7 @@ from pymizer_engine.model import State
 from pymizer_engine.rates import Known
 from pymizer_io.arguments import number
 from pymizer_io.errors import MizerError, quoted
+from pymizer_io.model.internals import axes_of
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.sim import MizerSim
 from pymizer_io.simulation.effort import effort_by_gear
@@ -14,7 +15,7 @@ from pymizer_io.simulation.effort import effort_by_gear
 
 def state_of(params: MizerParams, n: Any = None, n_pp: Any = None, n_other: Any = None) -> State:
     """The model's initial state, with any part that is given put in its place."""
-    raw, axes = params.raw, params._axes
+    raw, axes = params.raw, axes_of(params)
     if n_other is not None and (not isinstance(n_other, Mapping) or set(n_other) != set(raw.initial_n_other)):
         components = quoted(raw.initial_n_other) or "none"
         raise MizerError(f"n_other must map each of the model's components ({components}) to its state.")

@@ -9,6 +9,7 @@ import xarray as xr
 from pymizer_io import rds
 from pymizer_io.errors import MizerError, notice, quoted, warn
 from pymizer_io.model import MizerParams, MizerSim
+from pymizer_io.model.internals import axes_of
 from pymizer_io.model.slots import PARAMS_SLOTS, SIM_SLOTS, Slot
 from pymizer_io.paths import PathLike
 from pymizer_io.storage.netcdf import layout
@@ -89,7 +90,7 @@ def _params(assembler: Assembler, carried: Any, path: str) -> MizerParams:
         classes=[str(name) for name in classes],
         carried=carried,
     )
-    if carried is None or carried.changed(params._axes) & {"species", "gear"}:
+    if carried is None or carried.changed(axes_of(params)) & {"species", "gear"}:
         _check_gear_table(params)
     tables = [name for name, slot in PARAMS_SLOTS.items() if slot.kind == "table"]
     if edited := [n for n in tables if source.attribute(n, "checksum") != layout.table_digest(values[n])]:

@@ -10,6 +10,7 @@ from pymizer_io import rds
 from pymizer_io.atomic import replacing
 from pymizer_io.model import MizerParams, MizerSim
 from pymizer_io.model.axes import Axes
+from pymizer_io.model.internals import axes_of, classes_of
 from pymizer_io.model.sim import params_of
 from pymizer_io.model.slots import PARAMS_SLOTS, SIM_SLOTS, Slot
 from pymizer_io.paths import PathLike
@@ -42,7 +43,7 @@ def write_netcdf(model_or_run: MizerParams | MizerSim, path: PathLike) -> None:
 
 
 def _fill(sink: Sink, model_or_run: MizerParams | MizerSim) -> None:
-    params, axes = params_of(model_or_run), model_or_run._axes
+    params, axes = params_of(model_or_run), axes_of(model_or_run)
     sim = model_or_run if isinstance(model_or_run, MizerSim) else None
     outliner = Outliner(sink, axes)
     sink.dataset.setncatts(_global_attributes(params, "run" if sim else "model"))
@@ -80,7 +81,7 @@ def _global_attributes(params: MizerParams, kind: str) -> dict[str, Any]:
         layout.KIND_ATTRIBUTE: kind,
         # Arithmetic in xarray can drop a variable's attributes, and a comment decides which kernel is used.
         "mizer_comments": json.dumps(dict(params.comments)),
-        "mizer_classes": json.dumps(params._classes),
+        "mizer_classes": json.dumps(classes_of(params)),
     }
     if isinstance(description, str) and description.strip():
         attributes["comment"] = _text(description)

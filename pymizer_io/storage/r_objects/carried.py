@@ -6,6 +6,7 @@ from typing import Any
 
 from pymizer_io.model import MizerParams, MizerSim
 from pymizer_io.model.axes import Axes
+from pymizer_io.model.internals import carried_of
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,7 +36,7 @@ class Carried:
 
 def carried_by(model_or_run: MizerParams | MizerSim) -> Carried:
     """What an object carries, which is nothing if it was made here."""
-    return model_or_run._carried or Carried()
+    return carried_of(model_or_run) or Carried()
 
 
 def saved_by(params: MizerParams) -> str | None:

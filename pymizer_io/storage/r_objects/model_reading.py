@@ -8,7 +8,7 @@ from pymizer_io import rds
 from pymizer_io.errors import MizerError, quoted
 from pymizer_io.model import MizerParams
 from pymizer_io.model.axes import Axes
-from pymizer_io.model.checks import axes_of
+from pymizer_io.model.checks import axes_from
 from pymizer_io.model.slots import PARAMS_SLOTS
 from pymizer_io.storage.r_objects.carried import Carried, fingerprint
 from pymizer_io.storage.r_objects.derived import is_stale
@@ -30,7 +30,7 @@ def model_from(value: Any, slots: dict[str, Any]) -> MizerParams:
     grid = {name: read_slot(PARAMS_SLOTS[name], slots[name]) for name in ("species_params", "w", "w_full")}
     if np.iscomplexobj(grid["w"]) or np.iscomplexobj(grid["w_full"]):
         raise wrong("w", "real numbers", slots["w"])
-    axes = axes_of(grid, gears_of(slots))
+    axes = axes_from(grid, gears_of(slots))
     values = {
         name: grid[name] if name in grid else read_slot(slot, slots[name], axes)
         for name, slot in PARAMS_SLOTS.items()

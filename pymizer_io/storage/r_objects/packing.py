@@ -10,6 +10,7 @@ import pandas as pd
 from pymizer_io import rds
 from pymizer_io.errors import MizerError
 from pymizer_io.model import MizerParams, MizerSim
+from pymizer_io.model.internals import axes_of, carried_of
 from pymizer_io.model.slots import PARAMS_SLOTS, SIM_SLOTS
 from pymizer_io.rds.graph import walk
 from pymizer_io.rds.strings import StoredString
@@ -25,21 +26,24 @@ from pymizer_io.storage.r_objects.writing import states_value
 
 def packed_model(params: MizerParams) -> Any:
     """The least that must go with a model's values for R to get the same object back."""
-    if params._carried is None:
+    if carried_of(params) is None:
         return None
-    forms, labels = current_forms(params._carried, PARAMS_SLOTS, params._axes), AxisLabels(params._axes)
+    forms, labels = (
+        current_forms(carried_of(params), PARAMS_SLOTS, axes_of(params)),
+        AxisLabels(axes_of(params)),
+    )
     for name, slot in PARAMS_SLOTS.items():
         if (form := forms.get(name)) is not None:
             value, form = getattr(params.raw, name), commented(form, None)
             forms[name] = _least(partial(write_slot, slot, value, labels=labels), value, form)
-    return _as_value(replace(params._carried, slots=forms, labels=fingerprint(params._axes)))
+    return _as_value(replace(carried_of(params), slots=forms, labels=fingerprint(axes_of(params))))
 
 
 def packed_run(sim: MizerSim, model: Any) -> Any:
     """The same for a run, whose model was packed as `model`."""
-    if sim._carried is None:
+    if carried_of(sim) is None:
         return None
-    forms, labels = current_forms(sim._carried, SIM_SLOTS, sim._axes), AxisLabels(sim._axes)
+    forms, labels = current_forms(carried_of(sim), SIM_SLOTS, axes_of(sim)), AxisLabels(axes_of(sim))
     model_forms = unpacked(model).slots if model is not None else {}
     usual_sizes = model_forms.get("psi") is None and model_forms.get("rr_pp") is None
     for name in ("n", "n_pp", "effort"):
@@ -56,7 +60,7 @@ def packed_run(sim: MizerSim, model: Any) -> Any:
     states = [state for name in raw.other_dynamics for state in sim.raw.n_other.get(name, ())]
     write = partial(states_value, sim, initial=initial, labels=labels)
     forms["n_other"] = _least(write, states, forms.get("n_other"))
-    return _as_value(replace(sim._carried, slots=forms, labels=fingerprint(sim._axes)))
+    return _as_value(replace(carried_of(sim), slots=forms, labels=fingerprint(axes_of(sim))))
 
 
 def _least(write: Callable[[Any], Any], value: Any, form: Any) -> Any:

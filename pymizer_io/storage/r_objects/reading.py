@@ -7,6 +7,7 @@ import numpy as np
 from pymizer_io import rds
 from pymizer_io.errors import MizerError, notice, warn
 from pymizer_io.model import MizerParams, MizerSim
+from pymizer_io.model.internals import axes_of
 from pymizer_io.model.sim import params_of
 from pymizer_io.model.slots import SIM_SLOTS
 from pymizer_io.storage.r_objects.model_reading import carried_from, model_from
@@ -65,7 +66,7 @@ def _sim(value: Any, changes: list[str], source: str) -> MizerSim:
     if not np.isfinite(sim.raw.n[-1]).all():
         first = next(t for t, n in zip(times, sim.raw.n, strict=True) if not np.isfinite(n).all())
         warn(f"{source}: the run failed, and its abundances are not finite from t = {first:g}.")
-    return MizerSim(params, **vars(sim.raw), carried=carried_from(value, forms, sim._axes))
+    return MizerSim(params, **vars(sim.raw), carried=carried_from(value, forms, axes_of(sim)))
 
 
 def _times(n: Any, shape: tuple[int, ...]) -> Any:

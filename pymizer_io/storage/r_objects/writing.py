@@ -5,6 +5,7 @@ from typing import Any
 from pymizer_io import rds
 from pymizer_io.errors import MizerError, quoted
 from pymizer_io.model import MizerParams, MizerSim
+from pymizer_io.model.internals import axes_of, classes_of
 from pymizer_io.model.sim import params_of
 from pymizer_io.model.slots import PARAMS_SLOTS, SIM_SLOTS
 from pymizer_io.storage.r_objects import vectors
@@ -27,25 +28,25 @@ def to_r_object(model_or_run: MizerParams | MizerSim, mizer_version: str | None 
 
 
 def _params(params: MizerParams, target: Target) -> Any:
-    carried, labels = carried_by(params), AxisLabels(params._axes)
+    carried, labels = carried_by(params), AxisLabels(axes_of(params))
     values = vars(params.raw)
-    if not carried.stale or carried.changed(params._axes) or target.version:
+    if not carried.stale or carried.changed(axes_of(params)) or target.version:
         values = values | derived_slots(values)
-    slots = current_forms(carried, PARAMS_SLOTS, params._axes)
+    slots = current_forms(carried, PARAMS_SLOTS, axes_of(params))
     slots = slots if slots.keys() >= PARAMS_SLOTS.keys() else dict.fromkeys(PARAMS_SLOTS) | slots
     for name, slot in PARAMS_SLOTS.items():
         slots[name] = commented(
             write_slot(slot, values[name], slots[name], labels), params.comments.get(name)
         )
-    return _object(target.trimmed(slots), [*params._classes, PARAMS], carried, target)
+    return _object(target.trimmed(slots), [*classes_of(params), PARAMS], carried, target)
 
 
 def _sim(sim: MizerSim, model: Any, target: Target) -> Any:
-    carried, labels, params = carried_by(sim), AxisLabels(sim._axes), slots_of(model)
+    carried, labels, params = carried_by(sim), AxisLabels(axes_of(sim)), slots_of(model)
     # mizer wants a run's size labels to be its model's.
     psi_labels = vectors.labels_of(params["psi"], sim.params.raw.psi.shape)[0][1]
     labels.update({dim: own for dim, own in (("w", psi_labels), ("w_full", params["rr_pp"].names)) if own})
-    slots = dict.fromkeys(["params", *SIM_SLOTS]) | current_forms(carried, SIM_SLOTS, sim._axes)
+    slots = dict.fromkeys(["params", *SIM_SLOTS]) | current_forms(carried, SIM_SLOTS, axes_of(sim))
     slots["params"] = model
     slots["n_other"] = states_value(sim, slots["n_other"], params["initial_n_other"], labels)
     values = vars(sim.raw) | {"sim_params": target.run_options(sim.raw.sim_params, bool(carried.attributes))}
@@ -53,7 +54,7 @@ def _sim(sim: MizerSim, model: Any, target: Target) -> Any:
         slots[name] = write_slot(SIM_SLOTS[name], values[name], slots[name], labels)
     classes = [name for name in _classes(carried) if name != "list"] or [SIM]
     if target.is_list and not carried.attributes:
-        classes = [*(f"{name}Sim" for name in sim.params._classes), SIM]
+        classes = [*(f"{name}Sim" for name in classes_of(sim.params)), SIM]
     return _object(target.trimmed(slots), [*(name for name in classes if name != SIM), SIM], carried, target)
 
 

@@ -9,6 +9,7 @@ import pandas as pd
 from pymizer_engine.model import Array
 from pymizer_io.errors import listed
 from pymizer_io.model.axes import Axes
+from pymizer_io.model.internals import axes_of, classes_of
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.sim import MizerSim, params_of
 from pymizer_io.model.slots import PARAMS_SLOTS, SIM_SLOTS, Slot
@@ -48,7 +49,7 @@ class _Comparison:
         self.a, self.b, self.comparer = a, b, comparer
         self.models = params_of(a), params_of(b)
         self.skipped: list[str] = []
-        one, other = a._axes, b._axes
+        one, other = axes_of(a), axes_of(b)
         self.pairs = {dim: _shared(one.labels(dim), other.labels(dim)) for dim in ("species", "gear")}
         self.pairs |= {dim: _near(one.labels(dim), other.labels(dim)) for dim in ("w", "w_full")}
         self.pairs["time"] = _near(one.time, other.time, np.abs(one.time).max(initial=0) * 1e-3)
@@ -78,10 +79,10 @@ class _Comparison:
         yield from _members("gears", a.gears, b.gears)
         if not self.same_grid:
             for dim in ("w", "w_full"):
-                grids = a._axes.labels(dim), b._axes.labels(dim)
+                grids = axes_of(a).labels(dim), axes_of(b).labels(dim)
                 if not len(self.pairs[dim][0]) == len(grids[0]) == len(grids[1]):
                     yield Difference(dim, None, _extents(*grids, "bins", " g"))
-        yield from _members("class", a._classes, b._classes)
+        yield from _members("class", classes_of(a), classes_of(b))
         # Causes come before effects: the tables and choices, then the arrays that are made from them.
         for slot in sorted(
             PARAMS_SLOTS.values(), key=lambda s: (s.name in _LAST, s.kind == "array", s.kind != "table")
@@ -122,7 +123,7 @@ class _Comparison:
             yield from self.comparer.tables(slot.name, a, b)
         elif slot.kind != "array" or a is None or b is None:
             yield from self.comparer.values(slot.name, a, b)
-        elif a.shape != self.a._axes.shape(slot.dims) or b.shape != self.b._axes.shape(slot.dims):
+        elif a.shape != axes_of(self.a).shape(slot.dims) or b.shape != axes_of(self.b).shape(slot.dims):
             yield from self.comparer.values(slot.name, a, b)  # a slot that mizer lets go stale
         elif not all(self.shared.shape([dim])[0] and self.pairs[dim][0] for dim in slot.dims):
             self.skipped += [slot.name] * bool(a.size or b.size)

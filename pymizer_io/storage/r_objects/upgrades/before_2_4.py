@@ -8,6 +8,7 @@ import pandas as pd
 from pymizer_io.errors import MissingFunctionError, MizerError, quoted
 from pymizer_io.model import MizerParams
 from pymizer_io.model.axes import Axes
+from pymizer_io.model.internals import axes_of
 from pymizer_io.model.slots import PARAMS_SLOTS
 from pymizer_io.parameters.completion.gears import completed_gears, no_gears
 from pymizer_io.parameters.completion.sheet import Sheet
@@ -38,7 +39,7 @@ def rebuilt(value: Any, version: tuple[int, ...], changes: list[str]) -> MizerPa
     table = old.species_table()
     rates_funcs = old.rates_funcs(table)
     made, kernel_slots = _constructed(old, table, rates_funcs["RDD"])
-    axes = Axes(made._axes.species, gears_of(old.slots), made.raw.w, made.raw.w_full)
+    axes = Axes(axes_of(made).species, gears_of(old.slots), made.raw.w, made.raw.w_full)
     values = vars(made.raw) | kernel_slots | _taken_over(old, made, axes, version)
     values |= {"rates_funcs": rates_funcs, "gear_params": _gear_table(old, made)}
     values["species_params"] = values["species_params"].copy()

@@ -11,6 +11,7 @@ import pandas as pd
 from pymizer_io import rds
 from pymizer_io.errors import MizerError, MizerNotice, MizerWarning, quoted
 from pymizer_io.model import MizerParams
+from pymizer_io.model.internals import classes_of
 from pymizer_io.model.slots import MIZER_VERSION, PARAMS_SLOTS, STOCK_RATES_FUNCS
 from pymizer_io.simulation.engine_model import species_column
 from pymizer_io.storage.r_objects.carried import carried_by
@@ -84,7 +85,7 @@ def upgraded(value: Any, changes: list[str]) -> MizerParams:
         vars(params.raw) | {"mizer_version": MIZER_VERSION},
         gears=params.gears,
         comments=params.comments,
-        classes=params._classes,
+        classes=classes_of(params),
         carried=replace(carried, slots=forms, stale=False, saved_by=saved_by),
         like=params,
     )

@@ -11,6 +11,7 @@ import numpy as np
 from pymizer_io import rds
 from pymizer_io.errors import MizerError, quoted, warn
 from pymizer_io.model import MizerParams
+from pymizer_io.model.internals import classes_of
 from pymizer_io.model.slots import MIZER_VERSION, STOCK_RATES_FUNCS
 from pymizer_io.simulation.engine_model import species_column
 from pymizer_io.storage.r_objects.slot_writing import TABLE_CLASSES
@@ -71,7 +72,7 @@ class Target:
                 f'Write it with mizer_version="{major}.{minor}" or later, or take these out of the model.'
             )
         raw = params.raw
-        if self.came_as_list and not self.is_list and (lost := set(params._classes) - set(raw.extensions)):
+        if self.came_as_list and not self.is_list and (lost := set(classes_of(params)) - set(raw.extensions)):
             raise MizerError(
                 f"The model cannot be written for mizer {release}: its class {quoted(sorted(lost))} is not "
                 'among its extensions, and would be lost. Write it with mizer_version="3.4".'
@@ -133,7 +134,7 @@ def _features(params: MizerParams) -> Iterator[tuple[str, Version]]:
     if raw.rates_funcs["Diffusion"] != STOCK_RATES_FUNCS["Diffusion"]:
         yield f'a Diffusion rate ("{raw.rates_funcs["Diffusion"]}")', (3, 0)
     stamped = [name for name, entry in raw.extensions.items() if not isinstance(entry, str)]
-    if dispatching := list(dict.fromkeys([*params._classes, *stamped])):
+    if dispatching := list(dict.fromkeys([*classes_of(params), *stamped])):
         yield f"extensions that act through the model's class ({quoted(dispatching)})", (3, 0)
     if diffuses_by_full_kernel(params):
         yield "diffusion from predation with a full predation kernel", (3, 1)
