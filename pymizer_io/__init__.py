@@ -19,6 +19,7 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
     from pymizer_io.calibration import *
     from pymizer_io.ensemble import *
     from pymizer_io.errors import *
+    from pymizer_io.fitting import *
     from pymizer_io.limits import *
     from pymizer_io.model import *
     from pymizer_io.parameters import *
@@ -46,6 +47,7 @@ _AREAS = (
     "ensemble",
     "validation",
     "plots",
+    "fitting",
 )
 _NAMESPACES = ("ocean", "r", "rds")
 

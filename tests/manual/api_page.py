@@ -19,6 +19,7 @@ SECTIONS = {
     "steady_states": "Steady states",
     "calibration": "Calibration",
     "ensemble": "Ensembles",
+    "fitting": "Fitting",
     "validation": "Validating and comparing",
     "plots": "Plots",
     "errors": "Errors and warnings",

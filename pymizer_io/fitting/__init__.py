@@ -1,0 +1,3 @@
+"""Fitting a model to observations."""
+
+__all__: list[str] = []
