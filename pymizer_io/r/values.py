@@ -6,11 +6,11 @@ from pymizer_io import rds
 from pymizer_io.errors import MizerError
 from pymizer_io.model import MizerParams, MizerSim
 from pymizer_io.model.sim import params_of
+from pymizer_io.model.versions import release
 from pymizer_io.r import session
 from pymizer_io.r.session import Live
 from pymizer_io.storage import r_objects as saved
 from pymizer_io.storage.r_objects.objects import kind_of
-from pymizer_io.storage.r_objects.upgrades.versions import release
 
 
 def versions() -> dict[str, str]:

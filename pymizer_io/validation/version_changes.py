@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from pymizer_io.model import MizerParams
 from pymizer_io.model.slots import MIZER_VERSION
-from pymizer_io.storage.r_objects.upgrades.versions import release
+from pymizer_io.model.versions import release
 
 _FOLLOWED = f"{MIZER_VERSION}, which is followed here"
 

@@ -4,7 +4,6 @@ import functools
 import warnings
 
 import numpy as np
-import pandas as pd
 import pytest
 
 import pymizer_io as mz
@@ -22,23 +21,19 @@ def no_unexpected_messages():
 
 
 @functools.cache
-def built(name, gear_each=False, default_gear=True):
+def built(name, gear_each=False):
     folder = SHARED / "tables" / name
     species, interaction = folder / "species.csv", folder / "interaction.csv"
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", UserWarning)
         if gear_each:
             species = mz.read_species_params(species).assign(gear=lambda table: table["species"])
-        gears = None if default_gear else pd.DataFrame()
-        return mz.new_multispecies_params(
-            species, interaction if interaction.exists() else None, gear_params=gears
-        )
+        return mz.new_multispecies_params(species, interaction if interaction.exists() else None)
 
 
 @pytest.mark.parametrize("name", SETS)
 def test_the_tables_build_mizers_model(name):
-    # Where the species table names no gear, expected.rds has none, as from an empty gear table in mizer.
-    ours, theirs = built(name, default_gear=False), mz.read(SHARED / "tables" / name / "expected.rds")
+    ours, theirs = built(name), mz.read(SHARED / "tables" / name / "expected.rds")
     assert (ours.species, ours.gears) == (theirs.species, theirs.gears)
     for slot in PARAMS_SLOTS.values():
         one, other = getattr(ours.raw, slot.name), getattr(theirs.raw, slot.name)
