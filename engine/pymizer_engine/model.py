@@ -22,10 +22,22 @@ SpeciesBySize = Array
 SpeciesByFullSize = Array
 
 
-class State(NamedTuple):
+class _Abundances(NamedTuple):
     n: SpeciesBySize
     n_pp: ByFullSize
     n_other: Mapping[str, Any]
+
+
+class State(_Abundances):
+    """What a run saves. Beside it travels `chi`, the last step's van Leer limiter, which is never saved."""
+
+    chi: SpeciesBySize | None = None
+
+    def after(self, chi: SpeciesBySize | None) -> "State":
+        """This state, as reached by a step with that limiter."""
+        state = State(*self)
+        state.chi = chi
+        return state
 
 
 @dataclass(frozen=True, eq=False)
@@ -56,6 +68,7 @@ class Model:
     predation_diffusion: bool
     flux: str  # "upwind", "van_leer" or "centred"
     bin_average: bool
+    limiter_memory: bool = False  # whether van Leer's limiter is averaged with that of the step before
 
     @cached_property
     def fish_sizes(self) -> slice:

@@ -7,9 +7,9 @@ from typing import Any
 
 import numpy as np
 
-from pymizer_engine.model import ByFullSize, ByGear, Model, SpeciesBySize, State
+from pymizer_engine.model import Array, ByFullSize, ByGear, Model, SpeciesBySize, State
 from pymizer_engine.rates import Known
-from pymizer_engine.transport import Implicit, bounded, implicit, with_recruits
+from pymizer_engine.transport import Implicit, bounded, implicit, remembered_limiter, with_recruits
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,9 +27,16 @@ class System:
             {"n": state.n, "n_pp": state.n_pp, "n_other": state.n_other, "t": t, "effort": effort}
         )
 
+    def stepped(self, known: Known, n: SpeciesBySize, dt: float) -> State:
+        """These fish, with the resource and the components a time dt after `known`."""
+        return State(n, self.resource(known, dt), self.others(known, dt))
 
-def _matrix(model: Model, n: SpeciesBySize, known: Known, tau: float, spreads: bool) -> Implicit:
-    return implicit(model, n, known["e_growth"], known["diffusion"] if spreads else None, known["mort"], tau)
+
+def _matrix(
+    model: Model, n: SpeciesBySize, chi: Array | None, known: Known, tau: float, spreads: bool
+) -> Implicit:
+    diffusion = known["diffusion"] if spreads else None
+    return implicit(model, n, known["e_growth"], diffusion, known["mort"], tau, chi)
 
 
 def _spreads(model: Model, known: Known) -> bool:
@@ -37,30 +44,35 @@ def _spreads(model: Model, known: Known) -> bool:
     return model.flux != "upwind" or bool(np.count_nonzero(known["diffusion"]))
 
 
-def _backward_euler(model: Model, known: Known, dt: float, spreads: bool) -> SpeciesBySize:
+def _backward_euler(model: Model, known: Known, chi: Array | None, dt: float, spreads: bool) -> SpeciesBySize:
     n = known["n"]
-    return _matrix(model, n, known, dt, spreads).solve(with_recruits(model, n, known["rdd"], dt))
+    return _matrix(model, n, chi, known, dt, spreads).solve(with_recruits(model, n, known["rdd"], dt))
 
 
 def euler(system: System, state: State, effort: ByGear, t: float, dt: float) -> State:
     """First order: rates from the start of the step, transport implicit."""
     model, known = system.model, system.at(state, effort, t)
     spreads = _spreads(model, known) and (model.flux != "upwind" or bool((known["diffusion"] > 0).any()))
-    n = _backward_euler(model, known, dt, spreads)
+    chi = remembered_limiter(model, state.n, state.chi)
+    n = _backward_euler(model, known, chi, dt, spreads)
     # R cuts the spectrum at the top bin in every case but this one, plain upwind growth.
-    return State(bounded(model, n) if spreads else n, system.resource(known, dt), system.others(known, dt))
+    return system.stepped(known, bounded(model, n) if spreads else n, dt).after(chi)
 
 
 def _midpoint(
-    system: System, state: State, effort: ByGear, t: float, dt: float
-) -> tuple[Known, SpeciesBySize]:
-    """The starting state with rates averaged over a predicted Euler step, and the spectrum halfway."""
+    system: System, state: State, effort: ByGear, t: float, dt: float, tau: float
+) -> tuple[Known, Implicit, Array | None]:
+    """The starting state with rates averaged over a predicted Euler step, their matrix, and its limiter."""
     model, start = system.model, system.at(state, effort, t)
-    n = bounded(model, _backward_euler(model, start, dt, _spreads(model, start)))
-    end = system.at(State(n, system.resource(start, dt), system.others(start, dt)), effort, t + dt)
+    chi = remembered_limiter(model, state.n, state.chi)
+    n = bounded(model, _backward_euler(model, start, chi, dt, _spreads(model, start)))
+    end = system.at(system.stepped(start, n, dt), effort, t + dt)
     # R averages these alone; a component that reads any other rate sees its starting value.
     averaged = ("e_growth", "mort", "diffusion", "rdd", "resource_mort")
-    return start | {key: 0.5 * (start[key] + end[key]) for key in averaged}, 0.5 * (state.n + n)
+    mid, halfway = start | {key: 0.5 * (start[key] + end[key]) for key in averaged}, 0.5 * (state.n + n)
+    # In a run's first step, the prediction's limiter stands in for that of the step before.
+    chi = remembered_limiter(model, halfway, chi if state.chi is None else state.chi)
+    return mid, _matrix(model, halfway, chi, mid, tau, _spreads(model, mid)), chi
 
 
 def _trapezoid(model: Model, matrix: Implicit, known: Known, dt: float) -> SpeciesBySize:
@@ -71,10 +83,9 @@ def _trapezoid(model: Model, matrix: Implicit, known: Known, dt: float) -> Speci
 
 def predictor_corrector(system: System, state: State, effort: ByGear, t: float, dt: float) -> State:
     """Second order: Crank-Nicolson with midpoint rates."""
-    model = system.model
-    mid, halfway = _midpoint(system, state, effort, t, dt)
-    n = _trapezoid(model, _matrix(model, halfway, mid, dt / 2, _spreads(model, mid)), mid, dt)
-    return State(bounded(model, n), system.resource(mid, dt), system.others(mid, dt))
+    mid, matrix, chi = _midpoint(system, state, effort, t, dt, dt / 2)
+    n = _trapezoid(system.model, matrix, mid, dt)
+    return system.stepped(mid, bounded(system.model, n), dt).after(chi)
 
 
 GAMMA = 2.0 - sqrt(2.0)  # the split at which both stages of TR-BDF2 share one matrix
@@ -83,12 +94,11 @@ GAMMA = 2.0 - sqrt(2.0)  # the split at which both stages of TR-BDF2 share one m
 def tr_bdf2(system: System, state: State, effort: ByGear, t: float, dt: float) -> State:
     """Second order and L-stable: a trapezoid over GAMMA dt, then a backward difference to dt."""
     model, tau = system.model, GAMMA * dt / 2
-    mid, halfway = _midpoint(system, state, effort, t, dt)
-    matrix = _matrix(model, halfway, mid, tau, _spreads(model, mid))
+    mid, matrix, chi = _midpoint(system, state, effort, t, dt, tau)
     stage = _trapezoid(model, matrix, mid, GAMMA * dt)
     history = stage + (sqrt(2.0) - 1.0) / 2 * (stage - state.n)
     n = matrix.solve(with_recruits(model, history, mid["rdd"], tau))
-    return State(bounded(model, n), system.resource(mid, dt), system.others(mid, dt))
+    return system.stepped(mid, bounded(model, n), dt).after(chi)
 
 
 Stepper = Callable[[System, State, ByGear, float, float], State]

@@ -21,13 +21,18 @@ class Faces(NamedTuple):
     from_above: Array
 
 
-def faces(model: Model, n: SpeciesBySize, growth: SpeciesBySize, diffusion: SpeciesBySize) -> Faces:
-    """Flux coefficients in the model's scheme, zero up to the egg bin's lower face. `n` sets the limiter."""
+def faces(
+    model: Model, n: SpeciesBySize, growth: SpeciesBySize, diffusion: SpeciesBySize, chi: Array | None = None
+) -> Faces:
+    """Flux coefficients in the model's scheme, zero up to the egg bin's lower face.
+
+    The limiter is `chi`, or else the one that `n` calls for.
+    """
     from_below, from_above = np.zeros((2, len(n), len(model.w) + 1))
     if model.flux == "upwind":
         from_below[:, 1:] = growth
     else:
-        share_above = 0.5 * _limiter(model, n)[:, 1:]
+        share_above = 0.5 * (_limiter(model, n) if chi is None else chi)[:, 1:]
         from_below[:, 1:-1] = growth[:, 1:] * (1.0 - share_above)
         from_below[:, -1] = growth[:, -1]
         from_above[:, 1:-1] = growth[:, 1:] * share_above
@@ -48,6 +53,13 @@ def _limiter(model: Model, n: SpeciesBySize) -> SpeciesBySize:
     # The spectrum is not smooth at the eggs, so the first faces above them stay upwind.
     chi[np.arange(len(model.w)) <= model.egg_bin[:, None] + 2] = 0.0
     return chi
+
+
+def remembered_limiter(model: Model, n: SpeciesBySize, last: Array | None) -> Array | None:
+    """The mean of the limiter for `n` and the `last` one, or None if the model's limiter has no memory."""
+    if not model.limiter_memory:
+        return None
+    return _limiter(model, n) if last is None else 0.5 * _limiter(model, n) + 0.5 * last
 
 
 class Implicit(NamedTuple):
@@ -87,6 +99,7 @@ def implicit(
     diffusion: SpeciesBySize | None,
     mort: SpeciesBySize,
     tau: float,
+    chi: Array | None = None,
 ) -> Implicit:
     """The matrix for a step of length tau. Pass no diffusion where it is zero and the scheme is upwind."""
     per_width = tau / model.dw
@@ -96,7 +109,7 @@ def implicit(
         lower[:, 0] = 0.0
         diagonal = 1.0 + tau * mort + per_width * growth
     else:
-        from_below, from_above = faces(model, n, growth, diffusion)
+        from_below, from_above = faces(model, n, growth, diffusion, chi)
         lower = -per_width * from_below[:, :-1]
         diagonal = 1.0 + tau * mort + per_width * (from_below[:, 1:] - from_above[:, :-1])
         upper = per_width * from_above[:, 1:]

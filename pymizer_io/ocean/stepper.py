@@ -22,6 +22,7 @@ from pymizer_io.ocean.forcing.spectrum import PLANKTON_GROUPS, below_cutoff, mak
 from pymizer_io.ocean.forcing.storing import realms_of
 from pymizer_io.ocean.reading.quantities import sea_water
 from pymizer_io.simulation.effort import effort_by_gear
+from pymizer_io.simulation.engine_model import note_old_limiter
 from pymizer_io.simulation.rates.dispatch import Dispatch
 from pymizer_io.simulation.rates.state import state_of
 from pymizer_io.simulation.schedule import DEFAULT_DT, method_name
@@ -50,6 +51,7 @@ class Stepper:
         intercept_factor: float = 1.0,
     ) -> None:
         self.params, self.dispatch, self.method = params, Dispatch(params), method_name(method)
+        note_old_limiter(params)
         forcing = self.dispatch.forcing
         self.start = self.dispatch.first_time if t_start is None else number(t_start, "t_start")
         defaults = forcing.defaults(self.start, dt) if forcing else {}
@@ -85,7 +87,10 @@ class Stepper:
         system: System = replace(self.dispatch.system, rates=rated.system.rates)
         state, n_pp = self.state, self._plankton()
         if n_pp is not None:
-            state, system = state._replace(n_pp=n_pp), replace(system, resource=lambda known, dt: n_pp)
+            state, system = (
+                state._replace(n_pp=n_pp).after(state.chi),
+                replace(system, resource=lambda known, dt: n_pp),
+            )
         own = self.dispatch.forcing
         if own and ((own.thermal and rated is self.dispatch) or (own.plankton and n_pp is None)):
             bounded = isinstance(own.clock, BoundsClock)

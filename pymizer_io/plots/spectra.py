@@ -83,7 +83,7 @@ class Spectra:
         named = valid_species_arg(params, self.species)
         behind = [name for name in background_species(params) if self.background and name not in named]
         if not (named or behind or self.total or self.resource):
-            raise MizerError("There is nothing to plot. Choose a species, the resource or the total.")
+            raise MizerError("No curve is selected. Choose a species, the resource or the total.")
         curves, ends = [], []
         for name, row in zip(params.species, n, strict=True):
             if name in named or name in behind:

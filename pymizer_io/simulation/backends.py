@@ -14,7 +14,7 @@ from pymizer_engine.reproduction import DENSITY_DEPENDENCE
 from pymizer_io.errors import MizerError, import_extra, suggestion
 from pymizer_io.model.slots import STOCK_RATES_FUNCS
 from pymizer_io.simulation import thermizer
-from pymizer_io.simulation.engine_model import species_column
+from pymizer_io.simulation.engine_model import note_old_limiter, species_column
 from pymizer_io.simulation.rates.dispatch import Dispatch
 
 if TYPE_CHECKING:
@@ -45,6 +45,7 @@ def saves(
 
     `lazily` is for a reader that may stop early. `means` asks the compiled path for `mean_n`.
     """
+    note_old_limiter(dispatch.params)
     step_seconds = numpy_seconds(dispatch.model, method) if can_compile(dispatch) else 0.0
     expected = step_seconds * float(schedule.steps.sum()) / (_PATIENCE if lazily else 1)
     if chosen(backend, expected) == "numpy" or not step_seconds:
@@ -61,7 +62,11 @@ def states(
 ) -> tuple[str, Iterator[State]]:
     """The path taken, and the state at each saved time after the first, computed as they are read."""
     path, later = saves(dispatch, state, schedule, method, backend, lazily=True)
-    return path, (State(*one) for some in later for one in zip(some.n, some.n_pp, some.n_other, strict=True))
+    return path, (
+        State(*one).after(some.chi)
+        for some in later
+        for one in zip(some.n, some.n_pp, some.n_other, strict=True)
+    )
 
 
 def chosen(backend: Any, seconds: float) -> str:
@@ -118,9 +123,9 @@ def _on_numpy(
     dispatch: Dispatch, state: State, schedule: Schedule, method: str, step_seconds: float
 ) -> Iterator[Saves]:
     global _spent_on_numpy
-    for index, (n, n_pp, n_other) in enumerate(integrate(dispatch.system, state, schedule, method)):
+    for index, new in enumerate(integrate(dispatch.system, state, schedule, method)):
         _spent_on_numpy += step_seconds * float(schedule.steps[index])
-        yield Saves(n[None], n_pp[None], [n_other], None, index + 1)
+        yield Saves(new.n[None], new.n_pp[None], [new.n_other], None, index + 1, new.chi)
 
 
 def _recipe(dispatch: Dispatch) -> "Recipe":

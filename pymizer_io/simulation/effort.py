@@ -11,7 +11,7 @@ import xarray as xr
 
 from pymizer_engine.model import Array, ByGear
 from pymizer_io.arguments import numbers
-from pymizer_io.errors import MizerError, notice, quoted, suggestion
+from pymizer_io.errors import MizerError, listed, notice, quoted, suggestion, warn
 from pymizer_io.model.edition import default_effort
 from pymizer_io.model.params import MizerParams
 from pymizer_io.tables.effort import read_effort
@@ -129,6 +129,10 @@ def effort_table(params: MizerParams, effort: Any) -> tuple[Array, Array]:
     elif isinstance(effort, Mapping):
         effort = _from_columns(effort)
     table = read_effort(effort, gears)
+    gaps = np.argwhere(table.isna().to_numpy() & table.notna().any().to_numpy())
+    if len(gaps):
+        places = listed(f'gear "{gears[gear]}" at time {table.index[row]:.10g}' for row, gear in gaps)
+        warn(f"There is no effort for {places}, so it is {default_effort():g} there, as in R. Fill it in.")
     return table.index.to_numpy(dtype=float), _possible(_completed(table.to_numpy(dtype=float)), gears)
 
 

@@ -7,10 +7,11 @@ import pandas as pd
 
 from pymizer_engine.kernels import FullKernel, Kernels, RatioKernels
 from pymizer_engine.model import Array, Model
-from pymizer_io.errors import MizerError
+from pymizer_io.errors import MizerError, notice
 from pymizer_io.model.axes import egg_bins
 from pymizer_io.model.internals import axes_of, cache_of
 from pymizer_io.model.params import MizerParams
+from pymizer_io.model.versions import limiter_remembers
 
 
 def engine_model(params: MizerParams) -> Model:
@@ -128,7 +129,22 @@ def _model(params: MizerParams) -> Model:
         predation_diffusion=raw.use_predation_diffusion,
         flux=raw.second_order_w["flux"],
         bin_average=bool(raw.second_order_w["bin_average"]),
+        limiter_memory=raw.second_order_w["flux"] == "van_leer" and not keeps_old_limiter(params),
     )
+
+
+def keeps_old_limiter(params: MizerParams) -> bool:
+    """Whether this is a van Leer model of mizer 3.2.1 or earlier, whose limiter forgets the step before."""
+    return params.raw.second_order_w["flux"] == "van_leer" and not limiter_remembers(params.raw.mizer_version)
+
+
+def note_old_limiter(params: MizerParams) -> None:
+    if keeps_old_limiter(params):
+        notice(
+            "This model keeps the van Leer limiter of mizer 3.2.1, as it was saved by that version or an "
+            "earlier one. It can amplify noise and keep steady() from settling. For today's limiter, use "
+            'set_second_order_w(params, "van_leer").'
+        )
 
 
 def _kernels(params: MizerParams) -> Kernels:

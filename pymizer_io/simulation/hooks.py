@@ -5,7 +5,7 @@ from functools import partial
 from typing import Any
 
 from pymizer_engine.rates import CHAIN
-from pymizer_io.errors import MissingFunctionError, MizerError, suggestion, warn
+from pymizer_io.errors import MissingFunctionError, MizerError, quoted, suggestion, warn
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.simulation import registry, thermizer
 from pymizer_io.simulation.rates.chosen_functions import missing_functions
@@ -68,6 +68,55 @@ def set_other_params(params: MizerParams, value: Mapping[str, Any]) -> MizerPara
     return require_params(params).replace(other_params=params.raw.other_params | {"other": value})
 
 
+def other_mort(params: MizerParams) -> dict[str, str]:
+    """Return the functions that add to mortality and belong to no component, by name. R: other_mort."""
+    return _free(params, "other_mort")
+
+
+def other_encounter(params: MizerParams) -> dict[str, str]:
+    """Return the functions that add to encounter and belong to no component, by name. R: other_encounter."""
+    return _free(params, "other_encounter")
+
+
+def set_other_mort(params: MizerParams, value: Mapping[str, str | None]) -> MizerParams:
+    """Return a model to whose mortality these registered functions add. R: `other_mort<-`.
+
+    `value` takes the place of `other_mort(params)`, less its entries of None. Components keep theirs.
+    """
+    return _with_free(params, "other_mort", value)
+
+
+def set_other_encounter(params: MizerParams, value: Mapping[str, str | None]) -> MizerParams:
+    """Return a model to whose encounter these registered functions add. R: `other_encounter<-`.
+
+    `value` takes the place of `other_encounter(params)`, less its entries of None. Components keep theirs.
+    """
+    return _with_free(params, "other_encounter", value)
+
+
+def _free(params: MizerParams, slot: str) -> dict[str, str]:
+    raw = require_params(params).raw
+    return {name: function for name, function in getattr(raw, slot).items() if name not in raw.other_dynamics}
+
+
+def _with_free(params: MizerParams, slot: str, value: Mapping[str, str | None]) -> MizerParams:
+    raw, before = require_params(params).raw, _free(params, slot)
+    if not isinstance(value, Mapping) or not all(isinstance(name, str) and name for name in value):
+        raise MizerError(f'{slot} must map names to registered functions, as in {{"starving": "myMort"}}.')
+    if taken := [name for name in value if name in raw.other_dynamics]:
+        raise MizerError(
+            f"{slot}: {quoted(taken)} is a component. Choose another name, or use set_component()."
+        )
+    owned = {name: function for name, function in getattr(raw, slot).items() if name not in before}
+    free = {
+        name: function if function == before.get(name) else _registered(function, f'{slot}["{name}"]')
+        for name, function in value.items()
+        if function is not None
+    }
+    change: dict[str, Any] = {slot: owned | free}
+    return params.replace(**change)
+
+
 def set_component(
     params: MizerParams,
     component: str,
@@ -87,6 +136,11 @@ def set_component(
     raw = require_params(params).raw
     if not isinstance(component, str) or component in ("", "other"):
         raise MizerError(f'A component needs a name, other than "other"; got {component!r}.')
+    if component not in raw.other_dynamics and component in (*raw.other_mort, *raw.other_encounter):
+        raise MizerError(
+            f'"{component}" already names a contribution to mortality or encounter that has no component. '
+            "Choose another name, or take it out with set_other_mort() or set_other_encounter()."
+        )
     if initial_value is None:
         raise MizerError(f'Component "{component}" needs an initial_value.')
     if not isinstance(colour, str) or not isinstance(linetype, str):

@@ -11,6 +11,7 @@ from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.model.slots import SIM_SLOTS
 from pymizer_io.simulation.components import labelled_like
 from pymizer_io.simulation.effort import effort_by_gear
+from pymizer_io.simulation.engine_model import note_old_limiter
 from pymizer_io.simulation.projecting import planned
 from pymizer_io.simulation.rates.dispatch import Dispatch
 from pymizer_io.simulation.rates.instants import instants_of
@@ -33,9 +34,13 @@ def project_simple(
 ) -> dict[str, Any]:
     """Return `n`, `n_pp` and `n_other` after `steps` steps, and `rates` before the last. R: project_simple.
 
-    What is left out comes from the model. It suits a loop that chooses the effort as it goes.
+    What is left out comes from the model. It suits a loop that chooses the effort as it goes. Van Leer's
+    limiter is returned as `n.attrs["chi"]`, as in R, so handing `n` back continues the run exactly.
     """
     dispatch, state = Dispatch(require_params(params), extra), state_of(params, n, n_pp, n_other)
+    note_old_limiter(params)
+    if (chi := getattr(n, "attrs", {}).get("chi")) is not None:
+        state = state.after(axes_of(params).plain(chi, ("species", "w"), 'n.attrs["chi"]'))
     method, effort, dt = method_name(method), effort_by_gear(params, effort), number(dt, "dt", positive=True)
     if (count := number(steps, "steps", positive=True)) % 1:
         raise MizerError(f"steps must be a whole number, not {steps!r}.")
@@ -54,4 +59,6 @@ def project_simple(
         for name, slot in SIM_SLOTS.items()
         if name in ("n", "n_pp")
     }
+    if state.chi is not None:
+        labelled["n"].attrs["chi"] = state.chi
     return labelled | {"n_other": labelled_like(state.n_other, params.raw.initial_n_other), "rates": rates}

@@ -167,7 +167,7 @@ def test_the_overview_shows_what_it_can_of_a_model_that_lacks_functions():
         (lambda run: mz.plot_spectra(run, ylim="high"), "ylim must hold numbers"),
         (lambda run: mz.plot_spectra(run, log="z"), "log must be"),
         (lambda run: mz.plot_spectra(run, size_axis="cm"), "size_axis"),
-        (lambda run: mz.plot_spectra(run, [], resource=False), "nothing to plot"),
+        (lambda run: mz.plot_spectra(run, [], resource=False), "No curve is selected"),
         (lambda run: mz.plot_spectra(run, ax="left"), "matplotlib Axes"),
         (lambda run: mz.plot_yield(run, tlim=(1, 2)), "2000 to 2005"),
         (lambda run: mz.plot_yield_observed_vs_model(run), "yield_observed"),

@@ -33,8 +33,8 @@ def log_dynamics(n_other, rates, dt):
     return {"recent": np.append(rates["rdd"].sum(), state["recent"][:-1]), "pools": state["pools"] * (1 - dt)}
 
 
-def pool_food(params, n_other, t=0):
-    return (1 + t) * n_other["log"]["pools"][0, 1] * params.intake_max
+def pool_food(params, n_other):
+    return n_other["log"]["pools"][0, 1] * params.intake_max
 
 
 @pytest.fixture
@@ -72,8 +72,7 @@ def test_a_rate_needs_only_the_functions_that_it_rests_on():
 
 
 def test_a_components_labels_last_through_a_run_and_a_file(ported, tmp_path):
-    with pytest.warns(mz.MizerNotice, match="keeps its default for t"):
-        mz.write(mz.project(edited("list_state"), t_max=0.2), tmp_path / "run.rds")
+    mz.write(mz.project(edited("list_state"), t_max=0.2), tmp_path / "run.rds")
     last = mz.final_n_other(mz.read(tmp_path / "run.rds"))["log"]
     assert last["pools"].sel(depth="top", kind="slow") == pytest.approx(0.3 * 0.9**2)
     assert last["recent"].isnull().values.tolist() == [False, False, True]

@@ -174,3 +174,21 @@ def test_a_package_offers_functions_through_an_entry_point(plain, tmp_path, monk
     monkeypatch.setattr(registry, "_entry_points", lambda: {point.name: point})
     params = mz.set_rate_function(plain, "RDD", "halfRDD")
     np.testing.assert_allclose(mz.get_rdd(params), mz.get_rdi(plain) / 2)
+
+
+@pytest.mark.parametrize("rate", ["mort", "encounter"])
+def test_contributions_without_a_component(rate):
+    get, put, total = (getattr(mz, f"{verb}_{rate}") for verb in ("other", "set_other", "get"))
+    mz.register_function("clocked", lambda t=0.0: t)
+    plain = fixture("models/plain")
+    owned = mz.set_component(plain, "pool", 1.0, "constant_other", **{f"{rate}_fun": "clocked"})
+    both = put(owned, {"free": "clocked", "dropped": None})
+    assert get(both) == {"free": "clocked"}
+    assert_agrees(total(both, t=3), total(plain).values + 6)  # a default for t does not keep the time away
+    assert getattr(put(both, {}), f"other_{rate}") == {"pool": "clocked"}
+    with pytest.raises(mz.MizerError, match='"pool" is a component'):
+        put(owned, {"pool": "clocked"})
+    with pytest.raises(mz.MissingFunctionError):
+        put(owned, {"free": "unheard_of"})
+    with pytest.raises(mz.MizerError, match="has no component"):
+        mz.set_component(both, "free", 1.0, "constant_other")

@@ -219,3 +219,9 @@ def test_the_progress_bar_shows_on_a_terminal_only(params, capsys, monkeypatch):
     assert capsys.readouterr() == ("", "")
     mz.project(params, t_max=1)
     assert "Projecting" in capsys.readouterr().err
+
+
+def test_a_gap_in_the_effort_is_named():
+    effort = {"Net": {1990: 0.5, 1991: np.nan, 1992: 0.6}, "Line": {1990: 1, 1991: 1, 1992: 1}}
+    with pytest.warns(mz.MizerWarning, match='gear "Net" at time 1991, so it is 0'):
+        mz.project(fixture("models/plain"), pd.DataFrame(effort))

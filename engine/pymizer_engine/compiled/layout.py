@@ -23,7 +23,8 @@ N, N_TRIAL, N_HALFWAY = range(12, 15)
 PREY, FOUND, HUNGER, E_REPRO, HUNTING, PRED_RATE, LOWER, DIAGONAL, UPPER = range(15, 24)
 # Each rate that a second-order step averages is followed by its value at the end of the step.
 GROWTH, MORT, DIFFUSION = range(24, 30, 2)
-SIZE_LAYERS = 30
+CHI = 30  # the last step's limiter at each bin's lower face; negative before the first step
+SIZE_LAYERS = 31
 
 # by_full_size[layer, w_full]. The first three are over w alone.
 DW, PER_DW, FACE_DISTANCE, BIN_MASS, BIN_MASS_SQUARED, RESOURCE_RATE, RESOURCE_CAPACITY = range(7)
@@ -73,6 +74,7 @@ class Work(NamedTuple):
     spreads: bool  # whether anything can move down the spectrum
     predation_diffusion: bool
     bin_average: bool
+    limiter_memory: bool
     constant_eggs: bool
     # The rates wait on the cache more than on arithmetic, so no layer is read that need not be.
     has_ext_encounter: bool

@@ -117,9 +117,12 @@ def _advance(
                     n = at.N_TRIAL
                     _combine(work, n, 1.0, at.N, 0.0, at.N)
                 spreads = work.spreads and (work.flux != at.UPWIND or diffuses(work, method != at.EULER))
-                for stage in range(2 if late and method == at.TR_BDF2 else 1):
+                stages = 2 if late and method == at.TR_BDF2 else 1
+                for stage in range(stages):
                     if spreads:
-                        spread(work, n, tau, limiting)
+                        spread(
+                            work, n, tau, limiting, method == at.EULER or (late == 1 and stage == stages - 1)
+                        )
                     else:
                         grow(work, n, tau)
                     if late and not stage:

@@ -43,7 +43,7 @@ def packed(recipe: Recipe, state: State) -> tuple[Any, ...]:
         plankton = aligned_copy(recipe.plankton.density(slice(None)), full_width)
         possible = (state.n_pp != 0) | plankton[:, :n_full].any(axis=0)
     work = Work(
-        _by_size(model, state.n, rows, width),
+        _by_size(model, state, rows, width),
         _by_full_size(model, state.n_pp, full_width),
         _by_species(recipe),
         bins,
@@ -57,6 +57,7 @@ def packed(recipe: Recipe, state: State) -> tuple[Any, ...]:
         spreads,
         bool(model.predation_diffusion),
         bool(model.bin_average),
+        bool(model.limiter_memory),
         recipe.constant_eggs,
         bool(model.ext_encounter.any()),
         at.SEARCH_TO_EAT
@@ -93,7 +94,7 @@ def _bins(recipe: Recipe, n: Array, spreads: bool) -> Integers:
     )
 
 
-def _by_size(model: Model, n: Array, rows: int, width: int) -> Array:
+def _by_size(model: Model, state: State, rows: int, width: int) -> Array:
     layers = aligned(at.SIZE_LAYERS, rows, width)
     layers[at.INTAKE_MAX] = 1.0
     for values, *places in (
@@ -104,10 +105,11 @@ def _by_size(model: Model, n: Array, rows: int, width: int) -> Array:
         (model.ext_encounter, at.EXT_ENCOUNTER, at.EXT_ENCOUNTER_NOW),
         (model.ext_mort, at.EXT_MORT),
         (model.ext_diffusion, at.EXT_DIFFUSION, at.DIFFUSION, at.DIFFUSION + 1),
-        (n, at.N),
+        (state.n, at.N),
+        (-1.0 if state.chi is None else state.chi, at.CHI),
     ):
         for layer in places:
-            layers[layer, : n.shape[0], : n.shape[1]] = values
+            layers[layer, : len(state.n), : len(model.w)] = values
     return layers
 
 

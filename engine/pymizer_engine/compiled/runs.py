@@ -41,6 +41,7 @@ class Run:
         self._state, self._schedule, self._method = state, schedule, method
         self._rows, self._system, self._means = rows, system, means
         self._arguments = (*packed(recipe, state), at.METHODS.index(method), float(schedule.dt))
+        self._one_leg = recipe.model.limiter_memory  # the loop hands back only its last limiter
         self._most_steps = max(_BINS_PER_CALL // state.n.size, 1)
 
     def saves(self, lazily: bool = False) -> Iterator[Saves]:
@@ -48,6 +49,7 @@ class Run:
         schedule, first = self._schedule, 0
         steps = schedule.steps.astype(np.intp)
         most_legs = max(_SAVED_PER_CALL // (self._state.n.size + self._state.n_pp.size), 1)
+        most_legs = 1 if lazily and self._one_leg else most_legs
         while first < len(steps):
             if steps[first] > self._most_steps:
                 yield from self._long_interval(first)
@@ -73,7 +75,7 @@ class Run:
             finite, n, n_pp, summed = self._legs(clock, steps, index)
             if not finite:
                 self._explain(index, clock[0], steps[0], n[0], n_pp[0])
-            self._state, total = State(n[0], n_pp[0], self._state.n_other), total + summed
+            self._state, total = self._state_of(n[0], n_pp[0]), total + summed
             clock = self._clocks(clock, steps)[:, -1]
             yield Saves(n[:0], n_pp[:0], [], None, index + (done + int(steps[0])) / whole)
         yield self._reached(index + 1, start, n, n_pp, total)
@@ -87,8 +89,13 @@ class Run:
             mean = (
                 np.where(steps > 0, summed / np.maximum(steps, 1), n) if not steps.all() else summed / steps
             )
-        self._state = State(n[-1], n_pp[-1], self._state.n_other)
-        return Saves(n, n_pp, [self._state.n_other] * len(n), mean, done)
+        self._state = self._state_of(n[-1], n_pp[-1])
+        return Saves(n, n_pp, [self._state.n_other] * len(n), mean, done, self._state.chi)
+
+    def _state_of(self, n: Array, n_pp: Array) -> State:
+        work, state = self._arguments[0], State(n, n_pp, self._state.n_other)
+        chi = work.by_size[at.CHI, : len(n), : work.n_sizes]
+        return state.after(np.maximum(chi, 0.0)) if work.limiter_memory and chi.max() >= 0 else state
 
     def _clocks(self, starts: Array, steps: Integers) -> Array:
         """The time after each step of each leg, summed step by step as the numpy engine's clock is."""

@@ -18,3 +18,4 @@ class Saves(NamedTuple):
     n_other: Sequence[Mapping[str, Any]]
     mean_n: Array | None
     done: float  # saved intervals so far
+    chi: Array | None = None  # that of the last of these states

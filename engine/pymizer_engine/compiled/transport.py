@@ -32,7 +32,7 @@ def grow(work: Work, n: int, tau: float) -> None:
 
 
 @inner
-def spread(work: Work, n: int, tau: float, limiting: int) -> None:
+def spread(work: Work, n: int, tau: float, limiting: int, ends_step: bool) -> None:
     """Any flux, with diffusion, by the Thomas algorithm. The layer `limiting` sets van Leer's limiter."""
     size, full, last = work.by_size, work.by_full_size, work.n_sizes - 1
     for i in range(work.n_species):
@@ -46,6 +46,11 @@ def spread(work: Work, n: int, tau: float, limiting: int) -> None:
                     jump = size[limiting, i, j + 1] - here
                     ratio = (here - size[limiting, i, j - 1]) / jump if jump != 0 else 0.0
                     share = 0.5 * (ratio + abs(ratio)) / (1.0 + abs(ratio))
+                    if work.limiter_memory:
+                        before = size[at.CHI, i, j + 1]
+                        share = share if before < 0 else 0.5 * share + 0.25 * before
+                        if ends_step or before < 0:
+                            size[at.CHI, i, j + 1] = 2.0 * share
                 up, down = size[at.GROWTH, i, j + 1] * (1.0 - share), size[at.GROWTH, i, j + 1] * share
             per_width, per_distance = tau * full[at.PER_DW, j], 0.5 / full[at.FACE_DISTANCE, j]
             up += size[at.DIFFUSION, i, j] * per_distance

@@ -13,7 +13,7 @@ from pymizer_engine.projection import NonFiniteError
 from pymizer_engine.rates import CHAIN, Known, Rule
 from pymizer_engine.reproduction import DENSITY_DEPENDENCE
 from pymizer_engine.stepping import System
-from pymizer_io.errors import MizerError, notice
+from pymizer_io.errors import MizerError
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.slots import STOCK_RATES_FUNCS
 from pymizer_io.simulation import registry, thermizer
@@ -121,14 +121,9 @@ class Dispatch:
 
         def share(component: str, name: str) -> Callable[[Known], Array]:
             function = self.user(name, f'{CHAIN[key].long_name} from "{component}"')
-            # mizer does not pass the time here, so in R a default for it is what counts.
-            timeless = key == "encounter" and function.has_default("t")
-            if timeless:
-                notice(f"{function.title} keeps its default for t, as in mizer. To get the time, give none.")
-            passed = STATE[:-1] if timeless else STATE
 
             def value(known: Known) -> Array:
-                result = function.call(known["t"], {k: known[k] for k in passed} | {"component": component})
+                result = function(known, component=component)
                 return function.array(result, CHAIN[key].dims, known, broadcast=True)
 
             return value

@@ -68,7 +68,7 @@ For a run: at each saved time within `time_range`, with that time's own state an
 get_encounter = _getter(
     "get_encounter",
     "encounter",
-    "Return the rate at which a predator meets food, in g/year. R: getEncounter.",
+    "Return the food that one fish comes across, in g/year. R: getEncounter.",
 )
 get_feeding_level = _getter(
     "get_feeding_level",
