@@ -64,6 +64,14 @@ def test_info_lists_a_file_without_a_model():
     assert "no mizer model" in result.stderr
 
 
+def runs(subject):
+    try:
+        mz.get_rates(getattr(subject, "params", subject))
+    except mz.MissingFunctionError:
+        return False
+    return True
+
+
 @needs_shared
 @pytest.mark.parametrize("path", sorted((SHARED / "corpus" / "models").glob("*")), ids=lambda path: path.name)
 def test_info_works_on_every_published_file(path):
@@ -75,7 +83,10 @@ def test_info_works_on_every_published_file(path):
     case = cases[0]
     printed = succeeds("info", path, *(["--name", case["name"]] if case["name"] else [])).stdout
     assert ("MizerSim" if case["kind"] == "sim" else "MizerParams") in printed
-    assert ("To run, needs" in printed) == (case["expect"] == "needs")
+    needs = case["expect"] == "needs"
+    if case["expect"] == "extension":  # it may run or refuse, and info must say which
+        needs = not runs(mz.read(path, name=case["name"]))
+    assert ("To run, needs" in printed) == needs
     if case["name"]:
         assert case["name"] in succeeds("info", path).stdout
 
