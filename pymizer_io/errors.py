@@ -3,7 +3,9 @@
 import importlib
 import sys
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from difflib import get_close_matches
 from types import FrameType, ModuleType
 
@@ -30,22 +32,42 @@ class MizerNotice(UserWarning):
     """Something was assumed, inferred or changed on the user's behalf. R: message()."""
 
 
+_unheard: ContextVar[tuple[type[Warning], ...]] = ContextVar("unheard", default=())
+
+
+@contextmanager
+def unheard(*kinds: type[Warning]) -> Iterator[None]:
+    """Drop our warnings and notices, or only these kinds. Unlike a filter, it leaves other threads alone."""
+    token = _unheard.set((*_unheard.get(), *(kinds or (MizerWarning, MizerNotice))))
+    try:
+        yield
+    finally:
+        _unheard.reset(token)
+
+
+def is_heard(kind: type[Warning] = MizerWarning) -> bool:
+    return kind not in _unheard.get()
+
+
 def warn(message: str) -> None:
     """Issue a MizerWarning, attributed to the caller's own line."""
-    warnings.warn(message, MizerWarning, stacklevel=_first_outside_frame())
+    if is_heard():
+        warnings.warn(message, MizerWarning, stacklevel=first_outside_frame()[1])
 
 
 def notice(message: str) -> None:
     """Issue a MizerNotice, attributed to the caller's own line."""
-    warnings.warn(message, MizerNotice, stacklevel=_first_outside_frame())
+    if is_heard(MizerNotice):
+        warnings.warn(message, MizerNotice, stacklevel=first_outside_frame()[1])
 
 
-def _first_outside_frame() -> int:
+def first_outside_frame() -> tuple[FrameType | None, int]:
+    """The user's code that called us, and its stack level as seen from our caller."""
     frame: FrameType | None = sys._getframe(1)
     level = 1
     while frame is not None and frame.f_globals.get("__name__", "").startswith("pymizer_"):
         frame, level = frame.f_back, level + 1
-    return level
+    return frame, level
 
 
 def listed(items: Iterable[object], most: int = 8) -> str:

@@ -24,3 +24,17 @@ def carried_of(subject: Subject) -> Any:
 def cache_of(params: MizerParams) -> dict[str, Any]:
     """A place for what is worked out from a model. It cannot go stale, since a model never changes."""
     return params._cache
+
+
+def unrecorded_of(params: MizerParams) -> frozenset[str] | None:
+    """The species parameters that may have been set without being recorded as given.
+
+    None means any of them, as in a model from a file.
+    """
+    return params._unrecorded
+
+
+def with_unrecorded(params: MizerParams, columns: frozenset[str] | None) -> MizerParams:
+    twin = object.__new__(MizerParams)
+    vars(twin).update(vars(params), _unrecorded=columns, _cache={})
+    return twin

@@ -3,6 +3,7 @@
 import time
 from collections.abc import Iterable, Mapping
 from datetime import UTC, datetime, timedelta
+from functools import partial
 from types import MappingProxyType
 from typing import Any, NoReturn
 
@@ -13,6 +14,7 @@ from pymizer_io.model.axes import Axes
 from pymizer_io.model.checks import axes_from, check_together, checked
 from pymizer_io.model.show import describe_params, html_of
 from pymizer_io.model.slots import PARAMS_SLOTS
+from pymizer_io.model.throwaway import warn_if_written_to, way_to_change
 from pymizer_io.model.values import detached
 
 Comment = str | list[str]
@@ -23,8 +25,7 @@ class Immutable:
 
     def __setattr__(self, name: str, value: object) -> NoReturn:
         raise MizerError(
-            f'"{name}" cannot be assigned: a {type(self).__name__} never changes. '
-            "A setter, or its replace() method, returns a changed copy."
+            f'"{name}" cannot be assigned: a {type(self).__name__} never changes. {way_to_change(name)}'
         )
 
 
@@ -52,6 +53,7 @@ class MizerParams(Immutable):
     _comments: dict[str, Comment]
     _classes: tuple[str, ...]  # extension classes through which R dispatches, outermost first
     _carried: Any  # what the source file held beyond the slots; only the writers look inside
+    _unrecorded: frozenset[str] | None  # see internals.unrecorded_of
     _cache: dict[str, Any]
 
     def __init__(
@@ -63,6 +65,7 @@ class MizerParams(Immutable):
         classes: Iterable[str] = (),
         carried: Any = None,
         like: "MizerParams | None" = None,
+        unrecorded: frozenset[str] | None = None,
     ) -> None:
         _check_slot_names(values)
         if absent := [name for name in PARAMS_SLOTS if name not in values]:
@@ -80,6 +83,7 @@ class MizerParams(Immutable):
         self.__dict__.update(
             raw=Raw(stored), _axes=axes, _comments=kept, _classes=tuple(classes), _carried=carried, _cache={}
         )
+        self.__dict__.update(_unrecorded=unrecorded)
 
     @property
     def species(self) -> list[str]:
@@ -95,6 +99,11 @@ class MizerParams(Immutable):
     def comments(self) -> Mapping[str, Comment]:
         """R's comment on each slot that has one. Setters do not recalculate a commented array."""
         return MappingProxyType(self._comments)
+
+    @property
+    def convergence(self) -> Any:
+        """How the search that returned this model ended, or None. A changed model has none."""
+        return self._cache.get("convergence")
 
     def replace(
         self,
@@ -116,6 +125,7 @@ class MizerParams(Immutable):
             classes=self._classes,
             carried=self._carried,
             like=self,
+            unrecorded=None if {"species_params", "given_species_params"} & {*slots} else self._unrecorded,
         )
 
     def __getattr__(self, name: str) -> Any:
@@ -123,6 +133,7 @@ class MizerParams(Immutable):
         if slot is None:
             hint = "" if name.startswith("_") else f" {suggestion(name, PARAMS_SLOTS)}"
             raise AttributeError(f'A MizerParams has no slot "{name}".{hint}')
+        warn_if_written_to(slot)
         value = getattr(self.raw, name)
         if slot.kind == "time":
             return datetime(1970, 1, 1, tzinfo=UTC) + timedelta(seconds=value)
@@ -138,17 +149,17 @@ class MizerParams(Immutable):
         return [*super().__dir__(), *PARAMS_SLOTS]
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _restored, (vars(self.raw), self.gears, self._comments, self._classes, self._carried)
+        beside = {key: vars(self)[f"_{key}"] for key in ("comments", "classes", "carried", "unrecorded")}
+        return partial(MizerParams, gears=self.gears, **beside), (vars(self.raw),), [self.convergence]
+
+    def __setstate__(self, state: list[Any]) -> None:
+        self._cache["convergence"] = state[0]
 
     def __repr__(self) -> str:
         return describe_params(self)
 
     def _repr_html_(self) -> str:
         return html_of(repr(self), self)
-
-
-def _restored(values: Any, gears: Any, comments: Any, classes: Any, carried: Any) -> MizerParams:
-    return MizerParams(values, gears=gears, comments=comments, classes=classes, carried=carried)
 
 
 def _same_shape(one: Axes, other: Axes) -> bool:

@@ -104,6 +104,11 @@ class MizerSim(Immutable):
         """How the run was made: `method`, `dt`, `flux_limiter` and `backend`, where recorded."""
         return detached(self.raw.sim_params)
 
+    @property
+    def convergence(self) -> Any:
+        """How the search that returned this run ended, or None."""
+        return self.params.convergence
+
     def replace(self, **slots: Any) -> "MizerSim":
         """Return a copy with these slots, `params` or `time` replaced."""
         current: dict[str, Any] = vars(self.raw) | {"params": self.params}

@@ -1,9 +1,9 @@
 """Every slot of a model and of a run, declared once. Labels, checks, files and docs read this table."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
-MIZER_VERSION = "3.2.1"
+MIZER_VERSION = "3.3.0"
 
 Kind = Literal[
     "array",  # a numpy array over `dims`
@@ -27,72 +27,98 @@ class Slot:
     values: Literal["finite", "not nan", "any"] = "finite"
     optional: bool = False  # may be None
     loose: bool = False  # mizer neither uses nor maintains it, so its length may be stale
+    setter: str = ""  # the public function that changes it
+    sources: str = ""  # the parameters that it is calculated from, unless it was set by hand
+    abundance: int = 0  # the power of scale_model's factor by which it is multiplied
+    rate: bool = False  # scale_rates multiplies it
+    rebuilt: bool = False  # made afresh for other species or sizes; any other slot keeps its values
 
 
 _BY_SIZE = ("species", "w")
 _FULL = ("w_full",)
 
 
+def _rate(name: str, long_name: str, units: str, setter: str, sources: str, **more: Any) -> Slot:
+    more = {"dims": _BY_SIZE, "rate": True} | more
+    return Slot(name, "array", long_name, units=units, setter=setter, sources=sources, **more)
+
+
+def _derived(name: str, long_name: str, dims: tuple[str, ...], units: str = "1", **more: Any) -> Slot:
+    return Slot(name, "array", long_name, dims, units, rebuilt=True, **more)
+
+
 def _fourier(name: str, purpose: str) -> Slot:
     long_name = f"Fourier transform of the predation kernel for {purpose}"
-    return Slot(name, "array", long_name, ("species", "k"), dtype=complex, values="any")
+    return _derived(name, long_name, ("species", "k"), dtype=complex, values="any", setter="set_pred_kernel")
 
 
 # In the order of mizer's class definition.
+# fmt: off
 _PARAMS = (
-    Slot("metadata", "list", "title, description, authors and other notes"),
+    Slot("metadata", "list", "title, description, authors and other notes", setter="set_metadata"),
     Slot("mizer_version", "text", "version of mizer whose layout the model has"),
     Slot("extensions", "list", "mizer extension packages that the model needs"),
     Slot("time_created", "time", "time of creation"),
-    Slot("time_modified", "time", "time of the last change"),
-    Slot("w", "array", "body mass at the lower edge of each fish size bin", ("w",), "g"),
-    Slot("dw", "array", "width of each fish size bin", ("w",), "g"),
-    Slot("w_full", "array", "body mass at the lower edge of each size bin, resource included", _FULL, "g"),
-    Slot("dw_full", "array", "width of each size bin, resource included", _FULL, "g"),
-    Slot("w_min_idx", "array", "size bin of the eggs, counted from 1", ("species",), dtype=int),
-    Slot("maturity", "array", "proportion of individuals that are mature", _BY_SIZE),
-    Slot("psi", "array", "proportion of surplus energy spent on reproduction", _BY_SIZE),
-    Slot("initial_n", "array", "initial number density", _BY_SIZE, "g-1"),
-    Slot("intake_max", "array", "maximum intake rate", _BY_SIZE, "g year-1", values="not nan"),
-    Slot("search_vol", "array", "search volume, as a share of the model's domain", _BY_SIZE, "year-1"),
-    Slot("metab", "array", "metabolic rate", _BY_SIZE, "g year-1"),
-    Slot("pred_kernel", "array", "predation kernel", ("species", "w", "w_full"), optional=True),
+    Slot("time_modified", "time", "time of the last change", rebuilt=True),
+    _derived("w", "body mass at the lower edge of each fish size bin", ("w",), "g"),
+    _derived("dw", "width of each fish size bin", ("w",), "g"),
+    _derived("w_full", "body mass at the lower edge of each size bin, resource included", _FULL, "g"),
+    _derived("dw_full", "width of each size bin, resource included", _FULL, "g"),
+    _derived("w_min_idx", "size bin of the eggs, counted from 1", ("species",), dtype=int),
+    Slot("maturity", "array", "mature share of each size class", _BY_SIZE,
+         setter="set_reproduction", sources="w_mat w_mat25 l_mat l_mat25"),
+    Slot("psi", "array", "proportion of surplus energy spent on reproduction", _BY_SIZE,
+         setter="set_reproduction", sources="m n w_repro_max l_repro_max"),
+    Slot("initial_n", "array", "initial number density", _BY_SIZE, "g-1",
+         setter="set_initial_n", abundance=1),
+    _rate("intake_max", "maximum intake rate", "g year-1", "set_max_intake_rate", "h n", values="not nan"),
+    _rate("search_vol", "search volume, as a share of the model's domain", "year-1", "set_search_volume",
+          "gamma q f0", abundance=-1),
+    _rate("metab", "metabolic rate", "g year-1", "set_metabolic_rate", "ks k p fc"),
+    _derived("pred_kernel", "predation kernel", ("species", "w", "w_full"), optional=True,
+             setter="set_pred_kernel", sources="pred_kernel_type beta sigma ppmr_min ppmr_max kernel_exp"),
     _fourier("ft_pred_kernel_e", "encounter"),
     _fourier("ft_pred_kernel_p", "the predation rate"),
     _fourier("ft_pred_kernel_d", "diffusion"),
-    Slot("mu_b", "array", "external mortality rate", _BY_SIZE, "year-1"),
-    Slot("ext_encounter", "array", "external encounter rate", _BY_SIZE, "g year-1"),
-    Slot("ext_diffusion", "array", "external diffusion rate", _BY_SIZE, "g2 year-1"),
-    Slot("rr_pp", "array", "resource replenishment rate", _FULL, "year-1"),
-    Slot("cc_pp", "array", "resource carrying capacity", _FULL, "g-1"),
-    Slot("resource_dynamics", "text", "function that advances the resource"),
-    Slot("resource_params", "list", "parameters of the resource spectrum"),
-    Slot("other_dynamics", "texts", "function that advances each other component"),
-    Slot("other_params", "list", "parameters of other components and of users' functions"),
+    _rate("mu_b", "external mortality rate", "year-1", "set_ext_mort", "z0 z_ext d"),
+    _rate("ext_encounter", "external encounter rate", "g year-1", "set_ext_encounter", "E_ext n"),
+    _rate("ext_diffusion", "external diffusion rate", "g2 year-1", "set_ext_diffusion", "D_ext n"),
+    _rate("rr_pp", "resource replenishment rate", "year-1", "set_resource", "r_pp n", dims=_FULL),
+    Slot("cc_pp", "array", "resource carrying capacity", _FULL, "g-1",
+         setter="set_resource", sources="kappa lambda w_pp_cutoff", abundance=1),
+    Slot("resource_dynamics", "text", "function that advances the resource", setter="set_resource"),
+    Slot("resource_params", "list", "parameters of the resource spectrum", setter="edit_resource"),
+    Slot("other_dynamics", "texts", "function that advances each other component", setter="set_component"),
+    Slot("other_params", "list", "parameters of other components and of users' functions",
+         setter="set_other_params"),
     Slot("other_encounter", "texts", "function for each component's share of encounter"),
     Slot("other_mort", "texts", "function for each component's share of mortality"),
-    Slot("rates_funcs", "texts", "function that computes each rate"),
-    Slot(
-        "sc", "array", "community number density of a scaling model", ("w",), "g-1", float, "any", loose=True
-    ),
-    Slot("initial_n_pp", "array", "initial resource number density", _FULL, "g-1"),
-    Slot("initial_n_other", "list", "initial state of each other component"),
-    Slot("species_params", "table", "species parameters"),
-    Slot("given_species_params", "table", "species parameters that were given rather than calculated"),
-    Slot("interaction", "array", "strength of interaction between predator and prey", ("predator", "prey")),
-    Slot("gear_params", "table", "gear parameters"),
-    Slot("selectivity", "array", "gear selectivity", ("gear", "species", "w")),
-    Slot("catchability", "array", "catchability", ("gear", "species"), "year-1"),
-    Slot("initial_effort", "array", "initial fishing effort", ("gear",), values="any"),
+    Slot("rates_funcs", "texts", "function that computes each rate", setter="set_rate_function"),
+    Slot("sc", "array", "community number density of a scaling model", ("w",), "g-1",
+         values="any", loose=True, abundance=1),
+    Slot("initial_n_pp", "array", "initial resource number density", _FULL, "g-1",
+         setter="set_initial_n_resource", abundance=1),
+    Slot("initial_n_other", "list", "initial state of each other component", setter="set_initial_n_other"),
+    Slot("species_params", "table", "species parameters", setter="edit_species", rebuilt=True),
+    Slot("given_species_params", "table", "species parameters that were given rather than calculated",
+         setter="edit_species", rebuilt=True),
+    _derived("interaction", "strength of interaction between predator and prey", ("predator", "prey"),
+             setter="set_interaction"),
+    Slot("gear_params", "table", "gear parameters", setter="edit_gear", rebuilt=True),
+    _derived("selectivity", "gear selectivity", ("gear", "species", "w"), setter="set_fishing"),
+    _derived("catchability", "catchability", ("gear", "species"), "year-1", setter="set_fishing", rate=True),
+    _derived("initial_effort", "initial fishing effort", ("gear",), values="any",
+             setter="set_initial_effort"),
     Slot("A", "array", "abundance multiplier", ("species",), values="any", loose=True),
-    Slot("linecolour", "texts", "colour of each line in plots"),
-    Slot("linetype", "texts", "style of each line in plots"),
-    Slot(
-        "ft_mask", "array", "whether a size is below the species' maximum", ("species", "w_full"), dtype=bool
-    ),
-    Slot("use_predation_diffusion", "flag", "whether predation spreads growth by diffusion"),
-    Slot("second_order_w", "list", "numerical scheme in size: flux and bin_average"),
+    Slot("linecolour", "texts", "colour of each line in plots", setter="set_colours", rebuilt=True),
+    Slot("linetype", "texts", "style of each line in plots", setter="set_linetypes", rebuilt=True),
+    _derived("ft_mask", "whether a size is below the species' maximum", ("species", "w_full"), dtype=bool),
+    Slot("use_predation_diffusion", "flag", "whether predation spreads growth by diffusion",
+         setter="set_use_predation_diffusion"),
+    Slot("second_order_w", "list", "numerical scheme in size: flux and bin_average",
+         setter="set_second_order_w"),
 )
+# fmt: on
 PARAMS_SLOTS = {slot.name: slot for slot in _PARAMS}
 
 # A run also holds `params`, its model.

@@ -1,21 +1,13 @@
 """What building says about the defaults it chose: gathered, and told once."""
 
-from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack
 from contextvars import ContextVar
 
 from pymizer_io.arguments import number
-from pymizer_io.errors import notice
+from pymizer_io.errors import MizerNotice, notice, unheard
 
 _Collector = tuple[float, dict[str, str]]
 _collectors: ContextVar[tuple[_Collector, ...]] = ContextVar("collectors", default=())
-_quiet: ContextVar[bool] = ContextVar("quiet", default=False)
-
-
-def tell(message: str) -> None:
-    """A notice, unless inside `quietly`."""
-    if not _quiet.get():
-        notice(message)
 
 
 def note_default(parameter: str, message: str, level: int = 3) -> None:
@@ -36,18 +28,12 @@ class Gathering:
 
     def __enter__(self) -> None:
         self._token = _collectors.set((*_collectors.get(), (self._level, self._notes)))
+        self._quiet = ExitStack()
+        if self._level <= 0:
+            self._quiet.enter_context(unheard(MizerNotice))
 
     def __exit__(self, fault: type[BaseException] | None, *details: object) -> None:
+        self._quiet.close()
         _collectors.reset(self._token)
         if self._notes and fault is None:
-            tell("\n".join(self._notes.values()))
-
-
-@contextmanager
-def quietly() -> Iterator[None]:
-    """Drop the notices of building, but not its warnings. R: suppressMessages."""
-    token = _quiet.set(True)
-    try:
-        yield
-    finally:
-        _quiet.reset(token)
+            notice("\n".join(self._notes.values()))

@@ -10,13 +10,12 @@ import pandas as pd
 from pymizer_engine.model import SpeciesBySize
 from pymizer_engine.steady import steady_state_n
 from pymizer_io.arguments import is_na, number, numbers
-from pymizer_io.errors import MizerError
+from pymizer_io.errors import MizerError, notice
 from pymizer_io.model.params import MizerParams
 from pymizer_io.parameters.completion.feeding_defaults import default_f0
 from pymizer_io.parameters.completion.given_tables import refuse_impossible
 from pymizer_io.parameters.completion.sheet import Sheet
 from pymizer_io.parameters.draft import Draft, initial_rates, with_entries
-from pymizer_io.parameters.notes import tell
 from pymizer_io.parameters.setters.beverton_holt import set_beverton_holt
 from pymizer_io.parameters.size_grid import decades
 from pymizer_io.simulation.engine_model import engine_model
@@ -51,9 +50,9 @@ def bin_count(no_w: Any, smallest: float, largest: float) -> int:
     count = round(span * 20 + 1 if no_w is None else number(no_w, "no_w", positive=True))
     if count < span * 5:
         count = round(span * 5 + 1)
-        tell(f"no_w has been increased to {count}, to give 5 bins for each factor of 10 in size.")
+        notice(f"no_w has been increased to {count}, to give 5 bins for each factor of 10 in size.")
     if count > 10000:
-        tell(f"With {count} size bins, runs will be very slow.")
+        notice(f"With {count} size bins, runs will be very slow.")
     return count
 
 
@@ -83,7 +82,7 @@ def power_law_rates(draft: Draft, ext_mort_prop: Any) -> tuple[SpeciesBySize, fl
     if surplus < 0:
         raise MizerError("The feeding level is too low to maintain the fish. Raise f0, or lower fc or ks.")
     if mortality / surplus / (1 - first["n"]) < 1:
-        tell("Mortality is too low for this growth rate, so fish pile up at their largest size.")
+        notice("Mortality is too low for this growth rate, so fish pile up at their largest size.")
     return surplus * w ** first["n"] * (1 - draft.psi), float(mortality)
 
 

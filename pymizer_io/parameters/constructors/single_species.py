@@ -4,13 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from pymizer_io.errors import MizerError
+from pymizer_io.errors import MizerError, MizerNotice, unheard
 from pymizer_io.model.params import MizerParams
 from pymizer_io.parameters.arguments import public
 from pymizer_io.parameters.constructors import idealised
 from pymizer_io.parameters.constructors.multispecies import constructed
 from pymizer_io.parameters.draft import Draft
-from pymizer_io.parameters.notes import quietly
 from pymizer_io.parameters.setters.external import apply_ext_mort
 from pymizer_io.parameters.setters.recalculation import scheme_from
 
@@ -56,7 +55,7 @@ def new_single_species_params(
     bins, scheme = idealised.bin_count(no_w, w_min, w_max), scheme_from(second_order_w)
     columns = {"w_min": w_min, "w_inf": w_max, "w_max": w_max, "w_mat": w_mat, "w_min_idx": 1}
     columns |= idealised.feeding_columns(h, gamma, ks, f0, fc, beta, sigma, alpha)
-    with quietly():
+    with unheard(MizerNotice):
         params = constructed(
             idealised.sheet_of([species_name], columns),
             np.zeros((1, 1)),

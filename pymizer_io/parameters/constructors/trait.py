@@ -8,7 +8,7 @@ import pandas as pd
 
 from pymizer_engine.model import Array, SpeciesBySize
 from pymizer_io.arguments import flag, number, numbers
-from pymizer_io.errors import MizerError, warn
+from pymizer_io.errors import MizerError, notice, warn
 from pymizer_io.model.params import MizerParams
 from pymizer_io.parameters.arguments import public, size_limit
 from pymizer_io.parameters.completion.given_tables import refuse_impossible
@@ -16,7 +16,7 @@ from pymizer_io.parameters.completion.sheet import Sheet
 from pymizer_io.parameters.constructors import idealised
 from pymizer_io.parameters.constructors.multispecies import constructed
 from pymizer_io.parameters.draft import Draft, initial_rates
-from pymizer_io.parameters.notes import Gathering, tell
+from pymizer_io.parameters.notes import Gathering
 from pymizer_io.parameters.setters.recalculation import scheme_from
 from pymizer_io.parameters.size_grid import check_grid_memory, log_steps
 
@@ -173,7 +173,7 @@ def _resource(draft: Draft, cutoff: float, scaled: bool, perfect: bool) -> Array
     if scaled:
         rest = draft.resource_params["kappa"] * w ** -draft.resource_params["lambda"] - draft.sc
         if (rest[w < cutoff] < 0).any():
-            tell("The resource is negative at some sizes" + ("." if perfect else ", and has been set to 0."))
+            notice(f"The resource is negative at some sizes{'' if perfect else ', and is now 0 there'}.")
         resource[-len(w) :] = rest if perfect else np.maximum(rest, 0.0)
     return np.where(draft.w_full < cutoff, resource, 0.0)
 

@@ -8,14 +8,13 @@ import numpy as np
 
 from pymizer_engine.model import Array
 from pymizer_io.arguments import number
-from pymizer_io.errors import MizerError, quoted, warn
+from pymizer_io.errors import MizerError, MizerNotice, notice, quoted, unheard, warn
 from pymizer_io.model.axes import egg_bins
 from pymizer_io.model.params import MizerParams
 from pymizer_io.parameters.arguments import non_negative, public
 from pymizer_io.parameters.completion.gears import gear_names
 from pymizer_io.parameters.completion.sheet import Sheet
 from pymizer_io.parameters.draft import Draft, initial_rates
-from pymizer_io.parameters.notes import quietly, tell
 from pymizer_io.parameters.reshaping.carrying_over import (
     carry_over,
     rebuilt,
@@ -177,10 +176,13 @@ def _tell_of_provisional_maturity(model: MizerParams, unpreserved: list[str]) ->
         )
         return
     settled = Draft(model)
-    with quietly(), suppress(MizerError):  # a table that cannot be recalculated is refused when that is asked
+    with (
+        unheard(MizerNotice),
+        suppress(MizerError),
+    ):  # refused only once a recalculation is asked for
         apply_reproduction(settled)
     if any(differs(getattr(settled, slot), getattr(model.raw, slot)) for slot in ("maturity", "psi")):
-        tell(
+        notice(
             "As in mizer, maturity and psi are provisional on the new grid. "
             "Call set_params() on the result to calculate them from the species table."
         )

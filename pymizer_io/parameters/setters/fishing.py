@@ -9,7 +9,7 @@ import xarray as xr
 
 from pymizer_engine.model import Array
 from pymizer_io.arguments import numbers
-from pymizer_io.errors import MissingFunctionError, MizerError, quoted
+from pymizer_io.errors import MissingFunctionError, MizerError, notice, quoted
 from pymizer_io.model.edition import default_effort
 from pymizer_io.model.internals import axes_of
 from pymizer_io.model.params import MizerParams, require_params
@@ -19,7 +19,6 @@ from pymizer_io.parameters.completion import gears
 from pymizer_io.parameters.completion.given_tables import gear_sheet
 from pymizer_io.parameters.completion.species import validate
 from pymizer_io.parameters.draft import Draft
-from pymizer_io.parameters.notes import tell
 from pymizer_io.parameters.setters import frozen
 from pymizer_io.simulation.effort import effort_by_gear
 
@@ -110,7 +109,7 @@ def _carried_effort(before: dict[str, float], names: list[str], quiet: bool) -> 
     for_new = kept[0] if len(kept) == 1 else default_effort()
     if len(names) > 1 and for_new != default_effort() and not quiet:
         new = [name for name in names if name not in before]
-        tell(f"As in mizer, {quoted(new)} takes the effort of the only other gear, {for_new:g}.")
+        notice(f"As in mizer, {quoted(new)} takes the effort of the only other gear, {for_new:g}.")
     effort = np.array([before.get(name, for_new) for name in names], dtype=float)
     return np.where(np.isnan(effort), default_effort(), effort)
 

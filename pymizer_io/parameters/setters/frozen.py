@@ -6,12 +6,11 @@ import numpy as np
 
 from pymizer_engine.model import Array
 from pymizer_io.arguments import flag
-from pymizer_io.errors import quoted, warn
+from pymizer_io.errors import notice, quoted, warn
 from pymizer_io.model.params import Comment
 from pymizer_io.model.slots import PARAMS_SLOTS
 from pymizer_io.parameters.arguments import require_within
 from pymizer_io.parameters.draft import Draft
-from pymizer_io.parameters.notes import tell
 
 
 def after_reset(draft: Draft, slot: str, argument: str, value: Any, reset: bool) -> Any:
@@ -59,7 +58,7 @@ def update(draft: Draft, slot: str, calculated: Array) -> None:
 
 
 def tell_kept(slot: str) -> None:
-    tell(
+    notice(
         f"The {PARAMS_SLOTS[slot].long_name} ({slot}) was set by hand, so it is not recalculated from the "
         "parameters. Pass reset=True to its setter to recalculate it."
     )

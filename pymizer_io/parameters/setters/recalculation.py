@@ -9,7 +9,8 @@ from pymizer_io.arguments import flag, one_of
 from pymizer_io.errors import MizerError, quoted, warn
 from pymizer_io.model.axes import egg_bins
 from pymizer_io.model.params import MizerParams
-from pymizer_io.model.slots import FLUX_SCHEMES
+from pymizer_io.model.slots import FLUX_SCHEMES, MIZER_VERSION
+from pymizer_io.model.versions import limiter_remembers
 from pymizer_io.parameters.arguments import non_negative, public
 from pymizer_io.parameters.completion import species
 from pymizer_io.parameters.draft import Draft
@@ -156,6 +157,13 @@ def set_second_order_w(params: MizerParams, value: Any) -> MizerParams:
     draft = Draft(params)
     before = draft.bin_average
     draft.second_order_w = scheme_from(value, draft.second_order_w)
+    names_flux = not isinstance(value, Mapping) or "flux" in value
+    if (
+        names_flux
+        and draft.second_order_w["flux"] == "van_leer"
+        and not limiter_remembers(draft.mizer_version)
+    ):
+        draft.mizer_version = MIZER_VERSION  # the stamp chooses the limiter
     if draft.bin_average != before:
         with Gathering(3):
             apply_all(draft)

@@ -6,14 +6,13 @@ import numpy as np
 import pandas as pd
 
 from pymizer_io.arguments import flag
-from pymizer_io.errors import MizerError, quoted, warn
+from pymizer_io.errors import MizerError, MizerNotice, quoted, unheard, warn
 from pymizer_io.model.params import MizerParams
 from pymizer_io.parameters.arguments import public
 from pymizer_io.parameters.completion import species
 from pymizer_io.parameters.completion.given_tables import species_sheet
 from pymizer_io.parameters.completion.sheet import Sheet
 from pymizer_io.parameters.draft import Draft
-from pymizer_io.parameters.notes import quietly
 from pymizer_io.parameters.setters import frozen
 from pymizer_io.parameters.setters.recalculation import apply_all
 from pymizer_io.tables import columns
@@ -69,7 +68,7 @@ def _recalculate(draft: Draft, given: Sheet, kept: Sheet | None = None) -> Mizer
     if kept is not None:
         for name in (name for name in kept if name not in draft.sp):
             draft.sp[name] = kept[name]
-    with quietly():
+    with unheard(MizerNotice):
         apply_all(draft)
     _warn_of_undoing(draft, old, old_given)
     return draft.model()
