@@ -1,7 +1,7 @@
 """The members that `project_ensemble`'s arguments describe, and the dimensions over which they lie."""
 
 from collections.abc import Iterable, Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import prod
 from os import PathLike
 from typing import Any
@@ -11,7 +11,8 @@ import xarray as xr
 
 from pymizer_io.ensemble.efforts import Efforts
 from pymizer_io.ensemble.members import Member
-from pymizer_io.ensemble.variations import MODEL_DIMS, Varied, changed
+from pymizer_io.ensemble.preparing import Preparation
+from pymizer_io.ensemble.variations import MODEL_DIMS, Varied, with_changes
 from pymizer_io.errors import MizerError
 from pymizer_io.limits import check_run_memory
 from pymizer_io.model.params import MizerParams, require_params
@@ -26,10 +27,12 @@ class Design:
     models: list[MizerParams]  # one for each member
     parameters: list[Varied]
     efforts: Efforts
+    preparation: Preparation
 
     def part(self, start: int, stop: int) -> "Design":
         parameters = [each.part(start, stop) for each in self.parameters]
-        return Design(self.models[start:stop], parameters, self.efforts.part(start, stop))
+        efforts = self.efforts.part(start, stop)
+        return replace(self, models=self.models[start:stop], parameters=parameters, efforts=efforts)
 
     def __iter__(self) -> Iterator[Member | MizerError]:
         last, params = None, self.models[0]
@@ -37,8 +40,10 @@ class Design:
             try:
                 key = id(model), [each.rows[index] for each in self.parameters]
                 if key != last:
-                    params, last = changed(model, self.parameters, index), key
-                member: Member | MizerError = Member(params, self.efforts.schedule(params, index))
+                    changes = [each.change(index, model) for each in self.parameters]
+                    params, last = with_changes(model, changes), key
+                schedule = self.efforts.schedule(params, index)
+                member: Member | MizerError = self.preparation.member(params, schedule)
             except MizerError as error:
                 member = error
             yield member

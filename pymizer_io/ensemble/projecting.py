@@ -12,7 +12,9 @@ from pymizer_engine.projection import Schedule
 from pymizer_io.ensemble import dataset
 from pymizer_io.ensemble.design import Design, listed_models, member_axes
 from pymizer_io.ensemble.efforts import Efforts, by_member, stand_in
+from pymizer_io.ensemble.inert import warn_of_inert
 from pymizer_io.ensemble.outputs import Aligned, outputs_named
+from pymizer_io.ensemble.preparing import Preparation, after_spin_up, settle_name
 from pymizer_io.ensemble.running import Job, inputs_of, run_job
 from pymizer_io.ensemble.store import differing
 from pymizer_io.ensemble.variations import Varied, check_parameter, parameter_arrays
@@ -36,6 +38,8 @@ def project_ensemble(
     t_start: float | None = None,
     *,
     parameters: Any = None,
+    settle: bool | str = False,
+    spin_up: float = 0,
     outputs: str | Sequence[str] = ("biomass", "yield"),
     method: str | None = None,
     backend: str = "auto",
@@ -50,8 +54,13 @@ def project_ensemble(
 
     models      One model; or a list or a mapping of them, which gives the dimension `member`.
     effort      As in `project`; or a DataArray, or a mapping of them by gear, with further dimensions.
-    parameters  DataArrays with further dimensions, by the name of a species parameter, a resource
-                parameter or an array of the model. Dimensions of different names are crossed.
+    parameters  DataArrays with further dimensions, by the name of a species, gear, resource or extension
+                parameter, "reproduction_level", or an array of the model. Dimensions of different names
+                are crossed. A parameter that has no effect is named in a warning.
+    settle      Start each member from a steady state at its first effort: the one that its parameters give
+                (True or "find"), or the one that `steady` makes by retuning it ("tune").
+    spin_up     Years to run each member before the first saved time, at its first effort and under its
+                first year of forcing.
     outputs     Of "biomass", "ssb" (g), "yield", "yield_gear" (g/year), "abundance", "n", "n_pp", "effort".
     workers     Threads on this machine; by default one for each core.
     client      A dask.distributed client, to run on its cluster instead.
@@ -83,10 +92,12 @@ def project_ensemble(
         check_parameter(each, runnable)
     varied_effort = None if effort_array is None else Varied.of("effort", effort_array, sizes)
     schedules = _schedules(runnable, distinct, effort, varied_effort, (t_max, dt, t_save, t_start), method)
+    schedule, timing = next(iter(schedules.values())), Dispatch(runnable)
+    schedules = {gears: after_spin_up(timing, run, spin_up, 1, method) for gears, run in schedules.items()}
     members = [listed[row] for row in Varied.of("models", positions, sizes).rows]
-    design = Design(members, varied, Efforts(schedules, effort is not None, varied_effort))
+    efforts = Efforts(schedules, effort is not None, varied_effort)
+    design = Design(members, varied, efforts, Preparation(settle_name(settle), method, backend))
 
-    schedule = next(iter(schedules.values()))
     coords |= _own_coords(distinct, labels, schedule, {dim for each in wanted for dim in each.dims})
     if any(model.species != labels["species"] or model.gears != labels["gear"] for model in distinct):
         wanted = [each._replace(value=Aligned(each, labels)) for each in wanted]
@@ -96,7 +107,9 @@ def project_ensemble(
         "effort or times": design.efforts,
         "labels": {name: (coord.dims, coord.to_numpy()) for name, coord in coords.items()},
     }
-    job = Job(len(members), design.part, wanted, method, backend, fingerprint, functions=functions)
+    fingerprint |= {"settle": design.preparation.settle} if settle else {}
+    keep = slice(-len(schedule.times) if spin_up else None, None)
+    job = Job(len(members), design.part, wanted, method, backend, fingerprint, keep, functions)
     layout = dataset.Layout(sizes, coords, wanted, {"method": method, "dt": schedule.dt})
     options: dict[str, Any] = {
         "workers": workers,
@@ -104,6 +117,7 @@ def project_ensemble(
         "chunk_size": chunk_size,
         "progress": progress,
     }
+    warn_of_inert(design, wanted)
     if path is None:
         result = layout.in_memory(run_job(job, **options))
     else:
