@@ -15,6 +15,7 @@ from pymizer_io.ocean.calendars import as_xarray_would, day, to_dates
 from pymizer_io.ocean.reading.field import Field
 from pymizer_io.ocean.reading.horizontal import places
 from pymizer_io.ocean.reading.horizontal.cells import EARTH_RADIUS, Grid, RegularGrid, need_grid
+from pymizer_io.ocean.reading.horizontal.polygons import in_polygon
 from pymizer_io.ocean.reading.timeline import Timeline
 
 LAT = {"standard_name": "latitude", "long_name": "latitude", "units": "degrees_north"}
@@ -72,7 +73,7 @@ def region_share(grid: Grid, place: Place) -> np.ndarray:
     """How much of each cell is in the region, from 0 to 1."""
     share = places.in_box(grid, place.lat, place.lon).astype(float)
     if place.polygon is not None:
-        share = share * places.in_polygon(grid, place.polygon)
+        share = share * in_polygon(grid, place.polygon)
     if place.mask is not None:
         share = share * places.in_mask(grid, place.mask)
     return share
