@@ -12,7 +12,7 @@ import numpy as np
 import xarray as xr
 from xarray.backends import NetCDF4DataStore
 
-from pymizer_io.errors import MizerError
+from pymizer_io.errors import MizerError, import_extra
 from pymizer_io.paths import PathLike, require_path
 
 Files = PathLike | xr.Dataset | xr.DataArray | Sequence[PathLike | xr.Dataset]
@@ -33,6 +33,12 @@ class File:
     @property
     def variables(self) -> dict[str, xr.Variable]:
         return {str(name): variable for name, variable in self.data.variables.items()}
+
+    def bounds_of(self, axis: xr.Variable, name: str = "") -> list[xr.Variable]:
+        """What may bound an axis: the variables that it names, then those named after it."""
+        usual = (f"{name}_{end}" for end in ("bnds", "bounds", "bound"))
+        names = attribute(axis, "bounds"), attribute(axis, "edges"), *usual
+        return [self.data.variables[each] for each in names if each in self.data.variables]
 
 
 def open_files(files: Files) -> list[File]:
@@ -95,6 +101,17 @@ def close(files: Iterable[File]) -> None:
 def attribute(variable: xr.Variable, name: str) -> str:
     """A text attribute, or "". Decoding by xarray moves some into the encoding."""
     return str(variable.attrs.get(name, variable.encoding.get(name)) or "").strip()
+
+
+def declares(variable: xr.Variable | None, *kinds: str) -> bool:
+    """Whether its attributes mark a coordinate as one of cf-xarray's kinds, such as "latitude" or "Z"."""
+    criteria = import_extra("cf_xarray.criteria", "ocean", "Reading ocean output").coordinate_criteria
+    return variable is not None and any(
+        attribute(variable, name).lower().replace(" ", "_") in map(str.lower, values)
+        for kind in kinds
+        for name, values in criteria[kind].items()
+        if name != "long_name"
+    )
 
 
 def declared_fills(variable: xr.Variable) -> list[float]:

@@ -11,7 +11,7 @@ import xarray as xr
 
 from pymizer_io.errors import MizerError, notice
 from pymizer_io.ocean.calendars import as_dates, calendar_name, cftime, day, to_dates, to_years
-from pymizer_io.ocean.reading.source import File, attribute, unpack
+from pymizer_io.ocean.reading.source import File, attribute, declares, unpack
 
 _DAY = 1 / 360
 _TIME_NAMES = ("time", "t", "time_counter", "ocean_time", "month", "year", "date", "record", "mt")
@@ -48,8 +48,7 @@ def read_stamps(file: File, variable: xr.Variable, calendar: str | None) -> Stam
     calendar = calendar_name(stated or "standard", where)
     years = _decode(axis, units, calendar, where)
     climatology = bool(attribute(axis, "climatology"))
-    usual = (attribute(axis, "bounds"), *(f"{name}_{end}" for end in ("bnds", "bounds", "bound")))
-    edges = next((file.variables[each] for each in usual if each in file.variables), None)
+    edges = next(iter(file.bounds_of(axis, name)), None)
     if edges is None and {"time_start", "time_end"} <= set(file.variables):
         pairs = [file.variables[end] for end in ("time_start", "time_end")]
         ends = [_decode(end, attribute(end, "units"), calendar, where) for end in pairs]
@@ -75,8 +74,7 @@ def _holds_dates(name: str, variable: xr.Variable) -> bool:
 
 def _undated(file: File, variable: xr.Variable) -> Stamps:
     for dim, size in variable.sizes.items():
-        axis = file.data.variables.get(dim)
-        if str(dim).lower() in _TIME_NAMES or (axis is not None and attribute(axis, "axis") == "T"):
+        if str(dim).lower() in _TIME_NAMES or declares(file.data.variables.get(dim), "T"):
             if size == 12 and str(dim).lower() == "month":
                 notice(f'{file.label}: "{dim}" was taken as the twelve months of a climatology, in year 1.')
                 return Stamps(str(dim), 1 + (np.arange(12) + 0.5) / 12, None, "365_day", True)

@@ -8,7 +8,7 @@ import numpy as np
 import xarray as xr
 
 from pymizer_io.errors import MizerError
-from pymizer_io.ocean.reading.source import Surroundings, attribute, take, unpack
+from pymizer_io.ocean.reading.source import Surroundings, attribute, declares, take, unpack
 from pymizer_io.ocean.reading.units import factor_to
 
 EARTH_RADIUS = 6_371_000.0
@@ -18,7 +18,6 @@ _NAMES = {
     "latitude": r"(nav_|geo|grid_|[tx]_?)?lat(itude)?s?(_rho|_t|_?cell|h|\d)?|yt_ocean|yh|yc|gphit",
     "longitude": r"(nav_|geo|grid_|[tx]_?)?lon(g|gitude)?s?(_rho|_t|_?cell|h|\d)?|xt_ocean|xh|xc|glamt",
 }
-_UNITS = {"latitude": r"degrees?[_ ]?n(orth)?", "longitude": r"degrees?[_ ]?e(ast)?"}
 
 
 def on_sphere(lat: np.ndarray | float, lon: np.ndarray | float) -> np.ndarray:
@@ -49,7 +48,7 @@ def _position(around: Surroundings, variable: xr.Variable, dims: list[str], kind
     for rank, file in enumerate(around.files):
         for name, each in file.variables.items():
             units, standard = attribute(each, "units").lower(), attribute(each, "standard_name")
-            declared = standard == kind or bool(re.fullmatch(_UNITS[kind], units))
+            declared = declares(each, kind)
             angular = units.startswith(("deg", "rad")) or (not units and len(name) > 2)
             named = bool(re.fullmatch(_NAMES[kind], name.lower())) and angular
             if (declared or named) and standard != f"grid_{kind}":
@@ -160,13 +159,8 @@ class Grid:
         return spherical_area(self._corners(cells))
 
     def _bounds(self, position: xr.Variable) -> np.ndarray | None:
-        for file in self.around.files:
-            bounds = file.variables.get(attribute(position, "bounds"))
-            if (
-                bounds is not None
-                and bounds.ndim == position.ndim + 1
-                and set(position.dims) < set(bounds.dims)
-            ):
+        for bounds in (each for file in self.around.files for each in file.bounds_of(position)):
+            if bounds.ndim == position.ndim + 1 and set(position.dims) < set(bounds.dims):
                 order = [dim for dim in self.dims if dim in position.dims]
                 return _degrees(unpack(bounds.transpose(*order, ...)), position)
         return None

@@ -10,7 +10,7 @@ import numpy as np
 import xarray as xr
 
 from pymizer_io.errors import MizerError, notice
-from pymizer_io.ocean.reading.source import Surroundings, attribute, take, unpack
+from pymizer_io.ocean.reading.source import Surroundings, attribute, declares, take, unpack
 from pymizer_io.ocean.reading.units import factor_to, metres
 from pymizer_io.ocean.reading.vertical import terrain
 
@@ -45,10 +45,9 @@ def parse_depth(depth: Any) -> Depth:
 
 
 def is_vertical(dim: str, axis: xr.Variable | None) -> bool:
-    if axis is not None and (attribute(axis, "axis").upper() == "Z" or attribute(axis, "positive")):
-        return True
     standard = "" if axis is None else attribute(axis, "standard_name")
-    return standard.startswith(("depth", "ocean_s")) or bool(re.fullmatch(_DIMS, dim.lower()))
+    named = standard.startswith(("depth", "ocean_s")) or bool(re.fullmatch(_DIMS, dim.lower()))
+    return named or declares(axis, "Z", "vertical")
 
 
 @dataclass(frozen=True, eq=False)
@@ -173,17 +172,11 @@ class Levels:
         axis = self.axis
         if axis is None or axis.ndim != 1:
             return None
-        names = [
-            attribute(axis, "bounds"),
-            attribute(axis, "edges"),
-            f"{self.dim}_bnds",
-            f"{self.dim}_bounds",
-        ]
-        for bounds in map(self.around.files[0].variables.get, names):
-            if bounds is not None and bounds.shape == (axis.size + 1,):
+        for bounds in self.around.files[0].bounds_of(axis, self.dim):
+            if bounds.shape == (axis.size + 1,):
                 edges = np.sort(np.abs(unpack(bounds)))
                 pairs = np.stack([edges[:-1], edges[1:]], axis=1)
-            elif bounds is not None and self.dim in bounds.dims and bounds.size == 2 * axis.size:
+            elif self.dim in bounds.dims and bounds.size == 2 * axis.size:
                 pairs = np.sort(np.abs(unpack(bounds.transpose(self.dim, ...))).reshape(-1, 2))[self.order]
             else:
                 continue
