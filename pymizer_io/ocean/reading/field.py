@@ -14,8 +14,9 @@ from pymizer_io.ocean.reading.horizontal.cells import Grid, east_of, find_grid, 
 from pymizer_io.ocean.reading.horizontal.mesh import with_triangles
 from pymizer_io.ocean.reading.source import File, Surroundings, attribute, close, take
 from pymizer_io.ocean.reading.timeline import Timeline, join, read_stamps
-from pymizer_io.ocean.reading.vertical import reach, terrain
-from pymizer_io.ocean.reading.vertical.levels import Depth, Levels, collapse, is_vertical, lone_depth
+from pymizer_io.ocean.reading.vertical import reach
+from pymizer_io.ocean.reading.vertical.levels import Depth, Levels, collapse, is_vertical
+from pymizer_io.ocean.reading.vertical.terrain import levels_of
 
 Window = tuple[slice, ...]
 
@@ -31,7 +32,7 @@ class Part:
     variable: xr.Variable
     around: Surroundings
     dims: tuple[str, ...]
-    levels: Levels | None
+    levels: Levels
     scale: float = 1.0
     offset: float = 0.0
     missing: float | None = None
@@ -40,33 +41,15 @@ class Part:
     # If there are any, a 0 is land where the first records of all these are 0 too.
     witnesses: Sequence["Part"] = ()
 
-    @property
-    def n_levels(self) -> int:
-        return self.around.sizes.get(self.dims[1], 1)
-
-    @property
-    def span(self) -> tuple[float, float] | None:
-        """The depths between which the levels lie, if the file says."""
-        return self.levels.span if self.levels else lone_depth(self.around)
-
-    @property
-    def fractions(self) -> np.ndarray | None:
-        """How far down the water each terrain-following level lies, from 0 to 1."""
-        if self.levels is None:
-            lone = self.around.find(["s_rho"], over=())
-            return None if lone is None else np.abs(take(lone, {}, ["level"]))
-        follows = terrain.kind_of(self.levels) and self.levels.centres.max() <= 1
-        return self.levels.centres if follows else None
-
     def selection(self, rows: Any, window: Window, top_only: bool) -> dict[str, Any]:
         where = {self.dims[0]: rows, **dict(zip(self.dims[2:], window, strict=False))}
-        if top_only and self.levels:
+        if top_only:
             where[self.dims[1]] = slice(-1, None) if self.levels.order.step == -1 else slice(1)
         return where
 
     def stored(self, where: dict[str, Any]) -> np.ndarray:
         """Values in the file's units, surface first, NaN on land."""
-        order = self.levels.order if self.levels else slice(None)
+        order = self.levels.order
         values = take(self.variable, where, self.dims, also_missing=self.missing, valid=True)[:, order]
         dry = land.dry(self.around, where, self.dims, order)
         unusable = (values < self.meaningful[0]) | (values > self.meaningful[1])
@@ -116,7 +99,7 @@ class Field:
         parts = self.timeline.part[records]
         for run in np.split(records, np.flatnonzero(np.diff(parts)) + 1) if len(records) else ():
             part = self.parts[self.timeline.part[run[0]]]
-            levels = 1 if self.depth == "surface" else part.n_levels
+            levels = 1 if self.depth == "surface" else part.levels.count
             step = max(1, _BLOCK // max(1, levels * prod(map(len, extent))))
             try:
                 for first in range(0, len(run), step):
@@ -125,7 +108,7 @@ class Field:
                 close(file for each in (part, *part.witnesses) for file in each.around.files)
 
     def _block(self, part: Part, rows: np.ndarray, window: Window, extent: list[range]) -> np.ndarray:
-        size = part.n_levels * prod(map(len, extent))
+        size = part.levels.count * prod(map(len, extent))
         if self.depth != "surface" and size > _BLOCK and len(extent[0]) > 1:
             halves = extent[0][: len(extent[0]) // 2], extent[0][len(extent[0]) // 2 :]
             cuts = [((slice(h.start, h.stop, h.step), *window[1:]), [h, *extent[1:]]) for h in halves]
@@ -135,8 +118,8 @@ class Field:
             slice(rows[0], rows[-1] + 1) if steady else rows, window, self.depth == "surface"
         )
         values = self.check(part.stored(where) * part.scale + part.offset, part.where)
-        edges = part.levels.interfaces(where) if part.levels and not isinstance(self.depth, str) else None
-        if part.levels and part.n_levels > 1:
+        edges = part.levels.interfaces(where) if not isinstance(self.depth, str) else None
+        if part.levels.count > 1:
             reach.check_floor(part.levels, where, values[:, -1:], self.depth, self.needs_floor)
         values = collapse(values, edges, self.depth, self.integrate)
         if self.per_cell:
@@ -180,9 +163,9 @@ def open_field(
         around = Surroundings([file, *timely, *beside], {str(dim): n for dim, n in variable.sizes.items()})
         grids.append(find_grid(around, variable, stamps[-1].dim))
         dims = _dimensions(file, variable, stamps[-1].dim, grids[-1], where)
-        levels = Levels(around, variable, dims, where) if dims[1] in variable.dims else None
+        levels = levels_of(around, variable, dims, where)
         parts.append(Part(where, variable, around, dims, levels, missing=missing_value))
-        if not same_grid(grids[0], grids[-1]) or (parts[0].n_levels > 1) != (parts[-1].n_levels > 1):
+        if not same_grid(grids[0], grids[-1]) or (parts[0].levels.count > 1) != (parts[-1].levels.count > 1):
             raise MizerError(f"{where} is not on the grid of {holders[0].label}. Give files of one grid.")
         grids[1:] = []
         close([file])

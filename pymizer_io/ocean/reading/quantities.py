@@ -18,10 +18,10 @@ from pymizer_io.ocean.reading.vertical.levels import Depth
 
 def _reaching(found: Field, depth: Depth | None) -> tuple[Field, Depth | None]:
     """See that the levels start high enough. The depth of a file's only level asks for that level."""
-    span = found.parts[0].span
+    span = found.parts[0].levels.span
     reach.check_top(span, depth, found.where)
-    reach.check_fractions(found.parts[0].fractions, depth, found.where)
-    if span and found.parts[0].n_levels == 1 and (depth is None or reach.is_within(span, depth)):
+    reach.check_fractions(found.parts[0].levels.fractions, depth, found.where)
+    if span and found.parts[0].levels.count == 1 and (depth is None or reach.is_within(span, depth)):
         return replace(found, level=sum(span) / 2 if span[0] else None), None
     return found, depth
 
@@ -29,12 +29,13 @@ def _reaching(found: Field, depth: Depth | None) -> tuple[Field, Depth | None]:
 def as_temperature(found: Field, depth: Depth | None, units: str | None) -> Field:
     first = found.parts[0]
     kind = names.temperature_kind(found.name, first.variable)
-    if kind not in ("surface", "bottom") or first.n_levels > 1:
+    if kind not in ("surface", "bottom") or first.levels.count > 1:
         found, depth = _reaching(found, depth)
-    if first.n_levels == 1:
+    if first.levels.count == 1:
         own = "bottom" if kind == "bottom" else "surface"
         if depth not in (None, own):
-            which = f"at {first.span[0]:.4g} m" if first.span and first.span[0] else f"the {own}"
+            span = first.levels.span
+            which = f"at {span[0]:.4g} m" if span and span[0] else f"the {own}"
             raise MizerError(
                 f"{found.where} has one level, {which}, so it cannot give depth={depth!r}. "
                 "Give a file with levels, such as thetao, or leave depth out."
@@ -93,7 +94,7 @@ def as_plankton(
         raise MizerError(
             f"{found.where}: the files give it in units of different kinds. Give files of one run."
         )
-    layered = first.n_levels > 1
+    layered = first.levels.count > 1
     if unit.per == "m3" and found.name.lower().endswith("vint"):
         raise MizerError(
             f"{found.where} is named as a depth integral, but its unit is per volume. Pass units=, such as "

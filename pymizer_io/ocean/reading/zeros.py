@@ -17,7 +17,7 @@ def temperature_without_zeros(found: Field) -> Field:
         return found
     top, zero = _zeros(first, slice(1))
     filled = zero.any() and not zero.all() and (_marks_no_land(first, top) or _is_unrounded(top))
-    if not filled and first.n_levels > 1 and found.depth != "surface":
+    if not filled and first.levels.count > 1 and found.depth != "surface":
         deepest, zero = _zeros(first, slice(-1, None))
         filled = zero.any() and (np.array_equal(np.isnan(deepest), np.isnan(top)) or _is_unrounded(top))
     if not filled:
@@ -41,7 +41,7 @@ def plankton_without_zeros(groups: Sequence[Field]) -> Sequence[Field]:
     _report(groups[0])
 
     def with_witnesses(part: Part) -> Part:
-        return replace(part, witnesses=[each for each in firsts if each.n_levels == part.n_levels])
+        return replace(part, witnesses=[each for each in firsts if each.levels.count == part.levels.count])
 
     return [replace(found, parts=list(map(with_witnesses, found.parts))) for found in groups]
 
@@ -57,7 +57,7 @@ def _may_hold_zeros(part: Part) -> bool:
 
 def _zeros(part: Part, level: slice) -> tuple[np.ndarray, np.ndarray]:
     """One level, counted from the top, of the first record; and where it and the last hold a stored 0."""
-    index = range(part.n_levels)[part.levels.order if part.levels else slice(None)][level][0]
+    index = range(part.levels.count)[part.levels.order][level][0]
     first, last = (
         {part.dims[0]: rows, part.dims[1]: slice(index, index + 1)} for rows in (slice(1), slice(-1, None))
     )

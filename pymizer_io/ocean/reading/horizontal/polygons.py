@@ -44,7 +44,7 @@ def _shapes(polygon: Any) -> list[Any]:
 
 
 def _ring(vertices: Any) -> np.ndarray:
-    """The vertices with longitudes that run on across the date line, closed over any pole that they circle."""
+    """The vertices, running on across the date line, and closed over any pole that they circle."""
     ring = np.array(vertices, float)[:, :2]
     if len(ring) < 3 or not np.all(np.abs(ring) <= (720, 90)):
         raise ValueError("its vertices are too few, or are not degrees east and north, in that order")

@@ -12,7 +12,6 @@ import xarray as xr
 from pymizer_io.errors import MizerError, notice
 from pymizer_io.ocean.reading.source import Surroundings, attribute, declares, take, unpack
 from pymizer_io.ocean.reading.units import factor_to, metres
-from pymizer_io.ocean.reading.vertical import terrain
 
 Depth = str | float | tuple[float, float]
 
@@ -52,7 +51,7 @@ def is_vertical(dim: str, axis: xr.Variable | None) -> bool:
 
 @dataclass(frozen=True, eq=False)
 class Levels:
-    """The layers of one variable in one file. Arrays run over `dims`: time, level, then the grid's."""
+    """The fixed layers of one variable in one file. Arrays run over `dims`: time, level, then the grid's."""
 
     around: Surroundings
     variable: xr.Variable
@@ -62,6 +61,15 @@ class Levels:
     @property
     def dim(self) -> str:
         return self.dims[1]
+
+    @property
+    def count(self) -> int:
+        return self.around.sizes.get(self.dim, 1)
+
+    @property
+    def fractions(self) -> np.ndarray | None:
+        """How far down the water each level lies, from 0 to 1, if they follow the terrain."""
+        return None
 
     @cached_property
     def axis(self) -> xr.Variable | None:
@@ -81,7 +89,7 @@ class Levels:
         axis = self.axis if self.axis is not None else self.around.find(["cs_r"], over=[self.dim])
         if axis is None:
             upward = self.dim == "s_rho"
-            if self.around.sizes[self.dim] > 1:
+            if self.count > 1:
                 end = "last" if upward else "first"
                 notice(f'{self.where}: "{self.dim}" has no depths, so its {end} level was taken as the top.')
         else:
@@ -106,8 +114,8 @@ class Levels:
     @cached_property
     def span(self) -> tuple[float, float] | None:
         """The depths between which fixed levels lie; None if the file does not say for certain."""
-        scale = None if self.axis is None or self.axis.ndim > 1 else stated_metres(self.axis)
-        if scale is None or terrain.kind_of(self) or not self.centres.max() * scale < _DEEPEST:
+        scale = None if self.axis is None or self.axis.ndim > 1 else _stated_metres(self.axis)
+        if scale is None or not self.centres.max() * scale < _DEEPEST:
             return None
         bounds, centres = self._bounds(), self.centres * scale
         if bounds is None:
@@ -125,8 +133,6 @@ class Levels:
 
     def interfaces(self, window: Mapping[str, Any]) -> np.ndarray:
         """Metres below the surface of the top of each layer, and of the bottom of the last."""
-        if kind := terrain.kind_of(self):
-            return terrain.interfaces(self, kind, window)
         edges, floor = self._fixed_layers(window), self.floor(window)
         if np.any(edges[:, -2] > _DEEPEST):
             raise MizerError(
@@ -159,7 +165,7 @@ class Levels:
             if not np.allclose(bounds[1:, 0], bounds[:-1, 1], rtol=1e-3):
                 raise MizerError(f"{self.where}: its layers do not adjoin. Give a file with every level.")
             return np.r_[bounds[:, 0], bounds[-1, 1]].reshape(1, -1, *[1] * (len(self.dims) - 2))
-        if axis is None or self.around.sizes[self.dim] < 2:
+        if axis is None or self.count < 2:
             raise MizerError(
                 f"{self.where}: the files do not say how thick its layers are. Give the grid file beside it, "
                 'or ask for depth="surface" or "bottom".'
@@ -188,27 +194,43 @@ class Levels:
         return None
 
 
+class NoLevels(Levels):
+    """A variable without a vertical axis. Selecting one level leaves its depth as a scalar."""
+
+    order = slice(None)
+
+    @property
+    def fractions(self) -> np.ndarray | None:
+        lone = self.around.find(["s_rho"], over=())
+        return None if lone is None else np.abs(take(lone, {}, ["level"]))
+
+    @cached_property
+    def span(self) -> tuple[float, float] | None:
+        for name, each in self.around.files[0].variables.items():
+            if not each.ndim and re.fullmatch(
+                r"depth[tuvw]?|o?lev|elevation|z_?[tl]?|st_ocean", name.lower()
+            ):
+                scale = _stated_metres(each) if each.dtype.kind in "iuf" else None
+                if scale is not None and not attribute(each, "standard_name").startswith("sea_floor"):
+                    return (abs(float(unpack(each))) * scale,) * 2
+        return None
+
+
+def between(centres: np.ndarray, top: Any, bottom: Any) -> np.ndarray:
+    ends = [np.broadcast_to(end, centres[:, :1].shape) for end in (top, bottom)]
+    return np.concatenate([ends[0], (centres[:, 1:] + centres[:, :-1]) / 2, ends[1]], axis=1)
+
+
 def _halfway(centres: np.ndarray) -> np.ndarray:
     first, last = centres[:, 1:2] - centres[:, :1], centres[:, -1:] - centres[:, -2:-1]
     top = np.where(centres[:, :1] <= first, 0, centres[:, :1] - first / 2)
-    return terrain.between(centres, top, centres[:, -1:] + last / 2)
+    return between(centres, top, centres[:, -1:] + last / 2)
 
 
-def stated_metres(axis: xr.Variable) -> float | None:
+def _stated_metres(axis: xr.Variable) -> float | None:
     """Metres per unit of an axis that states a length."""
     units = attribute(axis, "units").lower()
     return 1.0 if re.fullmatch(r"m|met(er|re)s?", units) else factor_to(units, "m") if units else None
-
-
-def lone_depth(around: Surroundings) -> tuple[float, float] | None:
-    """The depth that is left as a scalar when one level is selected, as a span."""
-    for name, each in around.files[0].variables.items():
-        if not each.ndim and re.fullmatch(r"depth[tuvw]?|o?lev|elevation|z_?[tl]?|st_ocean", name.lower()):
-            scale = stated_metres(each) if each.dtype.kind in "iuf" else None
-            if scale is not None and not attribute(each, "standard_name").startswith("sea_floor"):
-                depth = abs(float(unpack(each))) * scale
-                return depth, depth
-    return None
 
 
 def collapse(values: np.ndarray, edges: np.ndarray | None, depth: Depth, integrate: bool) -> np.ndarray:

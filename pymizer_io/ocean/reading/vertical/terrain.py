@@ -2,75 +2,82 @@
 
 import re
 from collections.abc import Mapping
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
+import xarray as xr
 
 from pymizer_io.errors import MizerError
-from pymizer_io.ocean.reading.source import attribute, take
-
-if TYPE_CHECKING:
-    from pymizer_io.ocean.reading.vertical.levels import Levels
+from pymizer_io.ocean.reading.source import Surroundings, attribute, take
+from pymizer_io.ocean.reading.vertical.levels import Levels, NoLevels, between
 
 _SIGMA = "ocean_sigma_coordinate"
 _TERMS = {"C": "Cs_r", "eta": "zeta", "depth": "h", "depth_c": "hc", "a": "theta_s", "b": "theta_b"}
 
 
-def kind_of(levels: "Levels") -> str | None:
-    """The levels' standard name; "ROMS" if only Vtransform can tell; None for fixed depths."""
-    axis = levels.axis
+def levels_of(around: Surroundings, variable: xr.Variable, dims: tuple[str, ...], where: str) -> Levels:
+    """The variable's levels, of whichever kind. The second of `dims` is their axis, if it has one."""
+    if dims[1] not in variable.dims:
+        return NoLevels(around, variable, dims, where)
+    fixed = Levels(around, variable, dims, where)
+    axis = fixed.axis
     kind = "" if axis is None else attribute(axis, "standard_name").replace("sigma/general", "sigma")
-    if kind.startswith("ocean_"):
-        return kind
-    if levels.dim == "s_rho":
-        return "ROMS"
+    if kind.startswith("ocean_") or fixed.dim == "s_rho":
+        return _Following(around, variable, dims, where, kind if kind.startswith("ocean_") else None)
     unitless = axis is not None and re.fullmatch(r"1?|sigma.*|level", attribute(axis, "units").lower())
-    return _SIGMA if unitless and levels.centres.size > 1 and levels.centres.max() <= 1 else None
+    is_sigma = unitless and fixed.count > 1 and fixed.centres.max() <= 1
+    return _Following(around, variable, dims, where, _SIGMA) if is_sigma else fixed
 
 
-def interfaces(levels: "Levels", kind: str, window: Mapping[str, Any]) -> np.ndarray:
-    axis, around = levels.axis, levels.around
-    terms = _TERMS | dict(
-        re.findall(r"(\w+):\s*(\S+)", "" if axis is None else attribute(axis, "formula_terms"))
-    )
+@dataclass(frozen=True, eq=False)
+class _Following(Levels):
+    kind: str | None  # the levels' standard name; None if only ROMS's Vtransform can tell
+    span = None
 
-    def term(name: str, default: float | None = None) -> Any:
-        variable = around.find([terms.get(name, name)], over=levels.dims)
-        if variable is not None:
-            return levels.read(variable, window)
-        value = around.files[0].data.attrs.get(terms.get(name, name), default)
-        if value is None:
+    @property
+    def fractions(self) -> np.ndarray | None:
+        return self.centres if self.centres.max() <= 1 else None
+
+    def interfaces(self, window: Mapping[str, Any]) -> np.ndarray:
+        declared = "" if self.axis is None else attribute(self.axis, "formula_terms")
+        names = _TERMS | dict(re.findall(r"(\w+):\s*(\S+)", declared))
+
+        def term(key: str, default: float | None = None) -> Any:
+            name = names.get(key, key)
+            if (variable := self.around.find([name], over=self.dims)) is not None:
+                return self.read(variable, window)
+            if (value := self.around.files[0].data.attrs.get(name, default)) is None:
+                raise MizerError(
+                    f'{self.where}: its terrain-following levels need "{name}". '
+                    'Give the grid file beside it, or ask for depth="surface" or "bottom".'
+                )
+            return np.asarray(value, float).reshape(1, -1, *[1] * (len(self.dims) - 2))[:, self.order]
+
+        kind = self.kind or f"ocean_s_coordinate_g{term('Vtransform').item():.0f}"
+        if self.axis is None or kind not in _FORMULAS:
             raise MizerError(
-                f'{levels.where}: its terrain-following levels need "{terms.get(name, name)}". '
-                'Give the grid file beside it, or ask for depth="surface" or "bottom".'
+                f"{self.where}: depths cannot be worked out for levels of the kind {kind}. "
+                'Interpolate to fixed depths first, or ask for depth="surface" or "bottom".'
             )
-        return np.asarray(value, float).reshape(1, -1, *[1] * (len(levels.dims) - 2))[:, levels.order]
-
-    if kind == "ROMS":
-        kind = f"ocean_s_coordinate_g{term('Vtransform').item():.0f}"
-    if axis is None or kind not in _FORMULAS:
-        raise MizerError(
-            f"{levels.where}: depths cannot be worked out for levels of the kind {kind}. "
-            'Interpolate to fixed depths first, or ask for depth="surface" or "bottom".'
+        depths, floor, surface = _FORMULAS[kind], np.abs(term("depth")), np.nan_to_num(term("eta", 0.0))
+        s, stretched = self._walls(window, "s_w", "siglev"), self._walls(window, "Cs_w")
+        if s is not None and (stretched is not None or "_g" not in kind):
+            return np.maximum(
+                depths(s, floor, surface, lambda key: stretched if key == "C" else term(key)), 0
+            )
+        return between(
+            depths(-np.abs(self.read(self.axis, window)), floor, surface, term), 0, floor + surface
         )
-    floor, surface = np.abs(term("depth")), np.nan_to_num(term("eta", 0.0))
-    s, stretched = (_walls(levels, names, window) for names in (("s_w", "siglev"), ("Cs_w",)))
-    if s is not None and (stretched is not None or "_g" not in kind):
-        edges = _FORMULAS[kind](-s, floor, surface, lambda name: -stretched if name == "C" else term(name))  # type: ignore[operator]
-        return np.maximum(edges, 0)
-    return between(
-        _FORMULAS[kind](-np.abs(levels.read(axis, window)), floor, surface, term), 0.0, floor + surface
-    )
 
-
-def _walls(levels: "Levels", names: tuple[str, ...], window: Mapping[str, Any]) -> np.ndarray | None:
-    """A fraction of the depth at each interface, from 0 down to 1."""
-    for wall in filter(lambda each: each is not None, map(levels.around.files[0].variables.get, names)):
-        assert wall is not None
-        own = [str(dim) for dim in wall.dims if dim not in levels.dims]
-        if len(own) == 1 and wall.sizes[own[0]] == levels.around.sizes[levels.dim] + 1:
-            return np.sort(np.abs(take(wall, window, (levels.dims[0], *own, *levels.dims[2:]))), axis=1)
-    return None
+    def _walls(self, window: Mapping[str, Any], *names: str) -> np.ndarray | None:
+        """A fraction of the depth at each interface, from 0 down to -1."""
+        variables = self.around.files[0].variables
+        for wall in (variables[name] for name in names if name in variables):
+            own = [str(dim) for dim in wall.dims if dim not in self.dims]
+            if len(own) == 1 and wall.sizes[own[0]] == self.count + 1:
+                return -np.sort(np.abs(take(wall, window, (self.dims[0], *own, *self.dims[2:]))), axis=1)
+        return None
 
 
 def _song_haidvogel(s: Any, h: Any, eta: Any, term: Any) -> Any:
@@ -80,6 +87,7 @@ def _song_haidvogel(s: Any, h: Any, eta: Any, term: Any) -> Any:
 
 
 # Depth below the free surface, eta - z, from the level s, the sea floor h and the surface height eta.
+# Those of cf-xarray 0.11 are not used: its ocean_s_coordinate and _g1 do not put s = -1 on the sea floor.
 _FORMULAS = {
     _SIGMA: lambda s, h, eta, term: -s * (h + eta),
     "ocean_s_coordinate": _song_haidvogel,
@@ -90,8 +98,3 @@ _FORMULAS = {
         -(term("depth_c") * s + h * term("C")) / (term("depth_c") + h) * (h + eta)
     ),
 }
-
-
-def between(centres: np.ndarray, top: Any, bottom: Any) -> np.ndarray:
-    ends = [np.broadcast_to(end, centres[:, :1].shape) for end in (top, bottom)]
-    return np.concatenate([ends[0], (centres[:, 1:] + centres[:, :-1]) / 2, ends[1]], axis=1)
