@@ -200,8 +200,7 @@ class MizerBmi(Bmi):
     def get_grid_size(self, grid: int) -> int:
         return int(np.prod([len(axis) for axis in self._axes(grid)]))
 
-    def get_grid_node_count(self, grid: int) -> int:
-        return self.get_grid_size(grid)
+    get_grid_node_count = get_grid_size
 
     def get_grid_shape(self, grid: int, shape: np.ndarray) -> np.ndarray:
         return _filled(shape, np.array([len(axis) for axis in self._axes(grid)]), "shape")
@@ -210,9 +209,8 @@ class MizerBmi(Bmi):
         return _filled(x, self._axes(grid)[-1], "x")
 
     def get_grid_y(self, grid: int, y: np.ndarray) -> np.ndarray:
-        return (
-            _filled(y, self._axes(grid)[0], "y") if self.get_grid_rank(grid) > 1 else self._not_of_this_grid()
-        )
+        *rows, _ = self._axes(grid)
+        return _filled(y, rows[0], "y") if rows else self._not_of_this_grid()
 
     def _not_of_this_grid(self, *arguments: Any) -> NoReturn:
         # The standard's way to say that a function does not apply.

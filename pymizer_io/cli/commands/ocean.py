@@ -136,7 +136,7 @@ def grid(
 --thermal-limits limits.csv --area 5e9 -o grid.nc
     """
     from pymizer_io.ensemble.cluster import connected
-    from pymizer_io.ocean.reading.horizontal.cropping import cropped
+    from pymizer_io.ocean.reading.horizontal.places import Place
 
     check_outputs(output, force=force, inputs=[file, effort_file(effort), *ocean.files], suffixes=[".nc"])
     params = mz.read(file, name=name)
@@ -148,7 +148,7 @@ def grid(
     run["overwrite"] = force
     with in_options(), connected(scheduler) as client:
         for key in {"temperature", "plankton"} & set(forcing):
-            forcing[key], run["where"] = cropped(forcing[key], **ocean.place())
+            forcing[key], run["where"] = Place(**ocean.place()).crop(forcing[key])
         with mz.ocean.project_grid(
             params, output=output, workers=workers, client=client, **forcing, **run
         ) as done:
@@ -202,29 +202,12 @@ def fishmip(
     Example: pymizer-io ocean fishmip run.nc -o fishmip --forcing gfdl-mom6-cobalt2 --climate obsclim \
 --soc histsoc --region north-sea --contact "Name <name@example.org>" --institution Institute
     """
+    given = {key: value for key, value in locals().items() if key not in ("file", "output", "functions")}
+    given |= {"pelagic": names_in(pelagic), "variables": names_in(variables), "years": years_in(years)}
     load_functions(functions)
     with in_options():
-        paths = mz.ocean.write_fishmip(
-            file,
-            output,
-            forcing=forcing,
-            climate=climate,
-            soc=soc,
-            contact=contact,
-            institution=institution,
-            region=region,
-            model=model,
-            sens=sens,
-            bias_adjustment=bias_adjustment,
-            pelagic=names_in(pelagic),
-            variables=names_in(variables),
-            area=area,
-            years=years_in(years),
-            first_year=first_year,
-            overwrite=force,
-        )
-    for path in paths:
-        say(str(path))
+        for path in mz.ocean.write_fishmip(file, output, overwrite=given.pop("force"), **given):
+            say(str(path))
 
 
 COMMANDS = (demo, extract, force, grid, cf, fishmip)

@@ -103,23 +103,13 @@ def _write_quantity(file: netCDF4.Dataset, periods: Periods, name: str, position
         if dim not in file.dimensions:
             file.createDimension(dim, periods.results.sizes[dim])
     map_shape = [periods.results.sizes[dim] for dim in periods.places]
+    dims, chunks = (first, "time", *periods.places), [1, 1, *map_shape] if map_shape else None
     variable = file.createVariable(
-        name,
-        "f8",
-        (first, "time", *periods.places),
-        fill_value=FILL,
-        zlib=True,
-        complevel=1,
-        chunksizes=[1, 1, *map_shape] if map_shape else None,
+        name, "f8", dims, fill_value=FILL, zlib=True, complevel=1, chunksizes=chunks
     )
-    labels = [*(["species_name"] if first == "species" else []), *positions]
-    variable.setncatts(
-        {
-            "long_name": STATES.get(name) or SUMS[name],
-            "units": "g m-2" if periods.area else "g",
-            "cell_methods": "time: mean (of the states at both bounds)" if name in STATES else "time: sum",
-        }
-        | ({"coordinates": " ".join(labels)} if labels else {})
-    )
+    variable.long_name, variable.units = STATES.get(name) or SUMS[name], "g m-2" if periods.area else "g"
+    variable.cell_methods = "time: mean (of the states at both bounds)" if name in STATES else "time: sum"
+    if labels := [*(["species_name"] if first == "species" else []), *positions]:
+        variable.coordinates = " ".join(labels)
     for rows, values in periods.blocks(name):
         variable[:, rows] = np.nan_to_num(values.swapaxes(0, 1), nan=FILL)

@@ -222,15 +222,8 @@ def _lay_out(file: netCDF4.Dataset, name: str, periods: Periods, plane: _Plane, 
     chunks = [1] * (len(dims) - 2) + [len(plane.lat), len(plane.lon)]
     target = file.createVariable(name, "f4", dims, fill_value=FILL, zlib=True, complevel=5, chunksizes=chunks)
     target.set_var_chunk_cache(size=0)  # each chunk is written once, whole
-    comment = _MEANING[variable.source.partition("_")[0]]
-    target.setncatts(
-        {
-            "long_name": variable.long_name,
-            "units": "g m-2",
-            "missing_value": np.float32(FILL),
-            "comment": comment,
-        }
-    )
+    about = {"long_name": variable.long_name, "comment": _MEANING[variable.source.partition("_")[0]]}
+    target.setncatts(about | {"units": "g m-2", "missing_value": np.float32(FILL)})
     return target
 
 

@@ -1,7 +1,6 @@
 """From a field to what users get: a series for a point or a region, or the whole grid, unread."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from math import prod
 from typing import Any
 
@@ -13,9 +12,8 @@ from xarray.core import indexing
 from pymizer_io.errors import MizerError, notice, warn
 from pymizer_io.ocean.calendars import as_xarray_would, day, to_dates
 from pymizer_io.ocean.reading.field import Field
-from pymizer_io.ocean.reading.horizontal import places
 from pymizer_io.ocean.reading.horizontal.cells import EARTH_RADIUS, Grid, RegularGrid, need_grid
-from pymizer_io.ocean.reading.horizontal.polygons import in_polygon
+from pymizer_io.ocean.reading.horizontal.places import Place, without_repeats
 from pymizer_io.ocean.reading.timeline import Timeline
 
 LAT = {"standard_name": "latitude", "long_name": "latitude", "units": "degrees_north"}
@@ -24,38 +22,15 @@ _TRIPOLAR_FROM = 64
 _AREA = {"long_name": "sea area that the values stand for", "units": "m2"}
 
 
-@dataclass(frozen=True)
-class Place:
-    lat: tuple[float, ...] | None
-    lon: tuple[float, ...] | None
-    polygon: Any
-    mask: Any
-
-    @classmethod
-    def parse(cls, lat: Any, lon: Any, polygon: Any, mask: Any) -> "Place":
-        lat = None if lat is None else places.degrees(lat, "lat")
-        lon = None if lon is None else places.degrees(lon, "lon")
-        lengths = {len(lat or ()), len(lon or ())}
-        if 1 in lengths and (lengths != {1} or polygon is not None or mask is not None):
-            raise MizerError(
-                "A point needs one lat and one lon, and no polygon or mask. For a box give ranges: "
-                "lat=(50, 60), lon=(-4, 9)."
-            )
-        return cls(lat, lon, polygon, mask)
-
-
 def extract(field: Field, place: Place) -> xr.DataArray:
-    if all(part is None for part in (place.lat, place.lon, place.polygon, place.mask)):
-        if prod(field.shape) > 1:
-            return _whole_grid(field)
-        return _series(field, np.zeros(1, int), np.ones(1), _position(field.grid, 0))
+    if place.is_everywhere and prod(field.shape) == 1:
+        return _labelled(field, _means(field, np.zeros(1, int))[0], _position(field.grid, 0))
     grid = need_grid(field.grid, field.where)
+    if place.is_everywhere:
+        return _whole_grid(field, grid)
     if place.lat and place.lon and len(place.lat) == 1:
-        _check_nominal(field, grid, place.lat[0])
         return _at_point(field, grid, place.lat[0], place.lon[0])
-    share = region_share(grid, place)
-    _check_nominal(field, grid, grid.lat[share > 0])
-    return _over_region(field, grid, share)
+    return _over_region(field, grid, place.share(grid))
 
 
 def _check_nominal(field: Field, grid: Grid, latitudes: Any) -> None:
@@ -67,16 +42,6 @@ def _check_nominal(field: Field, grid: Grid, latitudes: Any) -> None:
         if np.any(np.asarray(latitudes) > _TRIPOLAR_FROM):
             raise MizerError(message)
         warn(message)
-
-
-def region_share(grid: Grid, place: Place) -> np.ndarray:
-    """How much of each cell is in the region, from 0 to 1."""
-    share = places.in_box(grid, place.lat, place.lon).astype(float)
-    if place.polygon is not None:
-        share = share * in_polygon(grid, place.polygon)
-    if place.mask is not None:
-        share = share * places.in_mask(grid, place.mask)
-    return share
 
 
 def _first_record(field: Field) -> np.ndarray:
@@ -95,20 +60,16 @@ def _nearest_water(field: Field, grid: Grid, lat: float, lon: float) -> str:
 
 
 def _at_point(field: Field, grid: Grid, lat: float, lon: float) -> xr.DataArray:
-    cell = grid.cell_at(lat, lon)
-    point = f"{field.where}: lat={lat:g}, lon={lon:g}"
-    if cell is None:
-        raise MizerError(f"{point} is outside the grid. {_nearest_water(field, grid, lat, lon)}")
-    cells = np.array([cell])
-    means, _ = _means(field, cells, np.ones(1))
-    if np.isnan(means).all():
-        deep = (
-            ""
-            if isinstance(field.depth, str)
-            else ", or the file's water there does not reach the depth asked for"
-        )
-        raise MizerError(f"{point} is on land{deep}. {_nearest_water(field, grid, lat, lon)}")
-    return _labelled(field, means, _position(grid, cell))
+    _check_nominal(field, grid, lat)
+    cell, cause = grid.cell_at(lat, lon), "outside the grid"
+    if cell is not None:
+        if not np.isnan(means := _means(field, np.array([cell]))[0]).all():
+            return _labelled(field, means, _position(grid, cell))
+        shallow = ", or the file's water there does not reach the depth asked for"
+        cause = "on land" if isinstance(field.depth, str) else f"on land{shallow}"
+    raise MizerError(
+        f"{field.where}: lat={lat:g}, lon={lon:g} is {cause}. {_nearest_water(field, grid, lat, lon)}"
+    )
 
 
 def _position(grid: Grid | None, cell: int) -> dict[str, Any]:
@@ -118,6 +79,7 @@ def _position(grid: Grid | None, cell: int) -> dict[str, Any]:
 
 
 def _over_region(field: Field, grid: Grid, share: np.ndarray) -> xr.DataArray:
+    _check_nominal(field, grid, grid.lat[share > 0])
     cells = np.flatnonzero(share)
     if not cells.size:
         raise MizerError(
@@ -127,7 +89,7 @@ def _over_region(field: Field, grid: Grid, share: np.ndarray) -> xr.DataArray:
         )
     # Where a halo cell is masked and its twin is not, the twin must be the one that stays.
     wet = np.isfinite(_first_record(field))[cells]
-    cells = places.without_repeats(grid, np.r_[cells[wet], cells[~wet]])
+    cells = without_repeats(grid, np.r_[cells[wet], cells[~wet]])
     area = grid.area(cells)
     known = bool(np.all(area[np.isin(cells, np.flatnonzero(share)[wet])] > 0))
     if not known:
@@ -143,11 +105,7 @@ def _over_region(field: Field, grid: Grid, share: np.ndarray) -> xr.DataArray:
     return _labelled(field, means, {"area": ((), covered.max(), _AREA)} if known else {})
 
 
-def _series(field: Field, cells: np.ndarray, weights: np.ndarray, coords: dict[str, Any]) -> xr.DataArray:
-    return _labelled(field, _means(field, cells, weights)[0], coords)
-
-
-def _means(field: Field, cells: np.ndarray, weights: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+def _means(field: Field, cells: np.ndarray, weights: Any = (1.0,)) -> tuple[np.ndarray, np.ndarray]:
     """The weighted mean of each record, and the weight that had values."""
     index = np.unravel_index(cells, field.shape) if field.shape else ()
     window = tuple(slice(axis.min(), axis.max() + 1) for axis in index)
@@ -212,8 +170,7 @@ def unread_realms(fields: Sequence[Field], like: xr.DataArray, realms: list[str]
     return xr.DataArray(data, coords={**like.coords, "realm": realms}, name=like.name, attrs=like.attrs)
 
 
-def _whole_grid(field: Field) -> xr.DataArray:
-    grid = need_grid(field.grid, field.where)
+def _whole_grid(field: Field, grid: Grid) -> xr.DataArray:
     _check_nominal(field, grid, grid.lat)
     dims, lat, lon = grid.dims, grid.lat, grid.lon
     if isinstance(grid, RegularGrid) and len(dims) == 2:

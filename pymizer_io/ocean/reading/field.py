@@ -1,7 +1,7 @@
 """One variable over its files, read a window at a time and reduced over depth."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from math import prod
 from typing import Any
 
@@ -56,11 +56,7 @@ class Part:
         if self.witnesses:
             blank = values == 0
             for other in self.witnesses:
-                same = {
-                    theirs: where[ours]
-                    for ours, theirs in zip(self.dims, other.dims, strict=True)
-                    if ours in where
-                }
+                same = {to: where[dim] for dim, to in zip(self.dims, other.dims, strict=True) if dim in where}
                 blank &= take(other.variable, same | {other.dims[0]: slice(1)}, other.dims)[:, order] == 0
             unusable |= blank
         return np.where(unusable if dry is None else unusable | dry, np.nan, values)
@@ -79,19 +75,15 @@ class Field:
     needs_floor: bool = False  # whether levels that end above the sea floor are refused
     level: float | None = None  # the depth of a file's only level, if that is not the surface
     # Called on every block that is read; it refuses what cannot be, or mends it.
-    check: Any = field(default=lambda values, where: values)
+    check: Any = None
 
     @property
     def where(self) -> str:
         return self.parts[0].where
 
     @property
-    def dims(self) -> tuple[str, ...]:
-        return self.parts[0].dims[2:]
-
-    @property
     def shape(self) -> tuple[int, ...]:
-        return tuple(self.parts[0].around.sizes[dim] for dim in self.dims)
+        return tuple(self.parts[0].around.sizes[dim] for dim in self.parts[0].dims[2:])
 
     def blocks(self, records: np.ndarray, window: Window) -> Iterator[np.ndarray]:
         """The records over a window of the grid, in blocks [time, ...] of bounded size."""
@@ -113,10 +105,8 @@ class Field:
             halves = extent[0][: len(extent[0]) // 2], extent[0][len(extent[0]) // 2 :]
             cuts = [((slice(h.start, h.stop, h.step), *window[1:]), [h, *extent[1:]]) for h in halves]
             return np.concatenate([self._block(part, rows, *cut) for cut in cuts], axis=1)
-        steady = np.all(np.diff(rows) == 1)
-        where = part.selection(
-            slice(rows[0], rows[-1] + 1) if steady else rows, window, self.depth == "surface"
-        )
+        steady = slice(rows[0], rows[-1] + 1) if np.all(np.diff(rows) == 1) else rows
+        where = part.selection(steady, window, self.depth == "surface")
         values = self.check(part.stored(where) * part.scale + part.offset, part.where)
         edges = part.levels.interfaces(where) if not isinstance(self.depth, str) else None
         if part.levels.count > 1:
@@ -204,8 +194,6 @@ def _dimensions(
 def same_grid(first: Grid | None, second: Grid | None) -> bool:
     if first is None or second is None or first is second:
         return first is second
-    if first.shape != second.shape:
-        return False
-    return not np.any(
-        (np.abs(first.lat - second.lat) > 1e-3) | (np.abs(east_of(first.lon, second.lon)) > 1e-3)
+    return first.shape == second.shape and not any(
+        np.any(np.abs(east_of(*pair)) > 1e-3) for pair in ((first.lat, second.lat), (first.lon, second.lon))
     )

@@ -103,14 +103,9 @@ def as_plankton(
     if unit.per == "m3":
         found, depth = _reaching(found, depth)
     if unit.per != "m3" and (layered or depth is not None):
-        raise MizerError(
-            f"{found.where} is an amount per {unit.per}, "
-            + (
-                "yet has levels. Sum them with xarray first."
-                if layered
-                else "already summed over depth. Leave depth out."
-            )
-        )
+        why = "yet has levels. Sum them with xarray first."
+        why = why if layered else "already summed over depth. Leave depth out."
+        raise MizerError(f"{found.where} is an amount per {unit.per}, {why}")
     integrate = unit.per == "m3" and layered and (depth is None or isinstance(depth, tuple))
     per_area = integrate or unit.per != "m3"
     if not layered and isinstance(depth, tuple) and np.isfinite(depth[1]):
@@ -137,5 +132,4 @@ def as_plankton(
 
 
 def _not_negative(grams: np.ndarray, where: str) -> np.ndarray:
-    """Advection schemes leave small negative concentrations, which stand for none."""
-    return np.maximum(grams, 0.0)
+    return np.maximum(grams, 0.0)  # advection schemes leave small negative concentrations

@@ -10,9 +10,10 @@ import xarray as xr
 
 from pymizer_io.errors import MizerError, notice, warn
 from pymizer_io.ocean.reading import names, zeros
-from pymizer_io.ocean.reading.extract import Place, extract, unread_realms
+from pymizer_io.ocean.reading.extract import extract, unread_realms
 from pymizer_io.ocean.reading.field import Field, open_field, same_grid
 from pymizer_io.ocean.reading.groups import find_plankton
+from pymizer_io.ocean.reading.horizontal.places import Place
 from pymizer_io.ocean.reading.quantities import as_plankton, as_temperature
 from pymizer_io.ocean.reading.source import File, Files, close, open_files
 from pymizer_io.ocean.reading.vertical.levels import Depth, parse_depth
@@ -50,7 +51,7 @@ def read_temperature(
     and last year to read. `gaps="hold"` carries the last record across a gap in time. The coordinates
     `time_start` and `time_end` bound each record.
     """
-    place, options = Place.parse(lat, lon, polygon, mask), _options(years, calendar, missing_value, gaps)
+    place, options = Place(lat, lon, polygon, mask), _options(years, calendar, missing_value, gaps)
     with _opened(files) as opened:
 
         def read(level: Any) -> tuple[Field, xr.DataArray]:
@@ -100,7 +101,7 @@ def read_plankton(
     attribute says whether the grams are "carbon" or "wet weight". `variable` is one name or several; the
     other arguments are those of `read_temperature`.
     """
-    place, options = Place.parse(lat, lon, polygon, mask), _options(years, calendar, missing_value, gaps)
+    place, options = Place(lat, lon, polygon, mask), _options(years, calendar, missing_value, gaps)
     level = None if depth is None else parse_depth(depth)
     with _opened(files) as opened:
         given = variable if isinstance(variable, list | tuple) else [variable] if variable else []

@@ -3,7 +3,7 @@
 import glob
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -128,10 +128,9 @@ def declared_fills(variable: xr.Variable) -> list[float]:
 
 
 def _numbers(value: Any) -> list[float]:
-    try:
-        return [] if value is None else [float(number) for number in np.ravel(value)]
-    except ValueError:
-        return []
+    with suppress(ValueError, TypeError):
+        return [float(number) for number in np.ravel(value)]
+    return []
 
 
 def unpack(variable: xr.Variable, *, also_missing: float | None = None, valid: bool = False) -> np.ndarray:

@@ -3,7 +3,7 @@
 import re
 import warnings
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import timedelta
 
 import numpy as np
@@ -14,21 +14,28 @@ from pymizer_io.ocean.calendars import as_dates, calendar_name, cftime, day, to_
 from pymizer_io.ocean.reading.source import File, attribute, declares, unpack
 
 _DAY = 1 / 360
+_GREGORIAN = {"standard", "proleptic_gregorian"}
 _TIME_NAMES = ("time", "t", "time_counter", "ocean_time", "month", "year", "date", "record", "mt")
 
 
 @dataclass(frozen=True)
-class Stamps:
-    """One file's time axis, in model years. A file without dates has one record and no `years`."""
+class Timeline:
+    """In model years: record k is row `row[k]` of file `part[k]`. One without a date has no `years`."""
 
     dim: str | None
     years: np.ndarray | None = None
     bounds: np.ndarray | None = None
     calendar: str = "standard"
     climatology: bool = False
+    part: np.ndarray = field(default_factory=lambda: np.zeros(1, int))
+    row: np.ndarray = field(default_factory=lambda: np.zeros(1, int))
+
+    def only(self, keep: np.ndarray) -> "Timeline":
+        along = {name: getattr(self, name) for name in ("years", "bounds", "part", "row")}
+        return replace(self, **{name: each[keep] for name, each in along.items() if each is not None})
 
 
-def read_stamps(file: File, variable: xr.Variable, calendar: str | None) -> Stamps:
+def read_stamps(file: File, variable: xr.Variable, calendar: str | None) -> Timeline:
     """Find and decode the time coordinate of a variable."""
     listed = [*map(str, variable.dims), *attribute(variable, "coordinates").split()]
     candidates = {
@@ -61,7 +68,7 @@ def read_stamps(file: File, variable: xr.Variable, calendar: str | None) -> Stam
         bounds = None
     if bounds is not None and not np.all(bounds[:, 1] > bounds[:, 0]):
         bounds = None  # Snapshots often carry bounds of no length.
-    return Stamps(str(axis.dims[0]) if axis.ndim else None, years, bounds, calendar, climatology)
+    return Timeline(str(axis.dims[0]) if axis.ndim else None, years, bounds, calendar, climatology)
 
 
 def _holds_dates(name: str, variable: xr.Variable) -> bool:
@@ -72,19 +79,19 @@ def _holds_dates(name: str, variable: xr.Variable) -> bool:
     return variable.dtype.kind == "M" or " since " in units or units.startswith("day as %y") or plain_years
 
 
-def _undated(file: File, variable: xr.Variable) -> Stamps:
+def _undated(file: File, variable: xr.Variable) -> Timeline:
     for dim, size in variable.sizes.items():
         if str(dim).lower() in _TIME_NAMES or declares(file.data.variables.get(dim), "T"):
             if size == 12 and str(dim).lower() == "month":
                 notice(f'{file.label}: "{dim}" was taken as the twelve months of a climatology, in year 1.')
-                return Stamps(str(dim), 1 + (np.arange(12) + 0.5) / 12, None, "365_day", True)
+                return Timeline(str(dim), 1 + (np.arange(12) + 0.5) / 12, None, "365_day", True)
             if size != 1:
                 raise MizerError(
                     f'{file.label}: "{dim}" has {size} records but no dates. Open the file with xarray, give '
                     'it a time coordinate with units such as "days since 1990-01-01", and pass the dataset.'
                 )
-            return Stamps(str(dim))
-    return Stamps(None)
+            return Timeline(str(dim))
+    return Timeline(None)
 
 
 def _decode(axis: xr.Variable, units: str, calendar: str, where: str) -> np.ndarray:
@@ -120,25 +127,8 @@ def _numbers_to_years(numbers: np.ndarray, units: str, calendar: str) -> np.ndar
     return to_years(cftime().num2date(numbers, f"{step.lower()} since {origin}", calendar, **zero))
 
 
-@dataclass(frozen=True)
-class Timeline:
-    """All records in order of time: record k is row `row[k]` of file `part[k]`."""
-
-    part: np.ndarray
-    row: np.ndarray
-    years: np.ndarray | None = None
-    bounds: np.ndarray | None = None
-    calendar: str = "standard"
-    climatology: bool = False
-
-    def only(self, keep: np.ndarray) -> "Timeline":
-        assert self.years is not None
-        bounds = None if self.bounds is None else self.bounds[keep]
-        return replace(self, part=self.part[keep], row=self.row[keep], years=self.years[keep], bounds=bounds)
-
-
 def join(
-    stamps: Sequence[Stamps], labels: Sequence[str], years: tuple[int, int] | None, gaps: str
+    stamps: Sequence[Timeline], labels: Sequence[str], years: tuple[int, int] | None, gaps: str
 ) -> Timeline:
     """Order the records of several files, and see that they cover their span once and without a gap."""
     for each, label in zip(stamps, labels, strict=True):
@@ -151,25 +141,18 @@ def join(
             )
     dated = [each.years for each in stamps if each.years is not None]
     if not dated:
-        return Timeline(np.zeros(1, int), np.zeros(1, int))
-    given = [each.bounds for each in stamps if each.bounds is not None]
-    line = Timeline(
-        np.repeat(np.arange(len(dated)), [len(each) for each in dated]),
-        np.concatenate([np.arange(len(each)) for each in dated]),
-        np.concatenate(dated),
-        np.concatenate(given) if len(given) == len(dated) else None,
-        stamps[0].calendar,
-        stamps[0].climatology,
-    ).only(np.argsort(np.concatenate(dated), kind="stable"))
-    assert line.years is not None
+        return stamps[0]
+    times, given = np.concatenate(dated), [each.bounds for each in stamps if each.bounds is not None]
+    line = replace(
+        stamps[0],
+        years=times,
+        bounds=np.concatenate(given) if len(given) == len(dated) else None,
+        part=np.repeat(np.arange(len(dated)), [len(each) for each in dated]),
+        row=np.concatenate([np.arange(len(each)) for each in dated]),
+    ).only(np.argsort(times, kind="stable"))
     if line.bounds is None:
-        line = replace(line, bounds=infer_bounds(line.years, line.calendar))
-    if years:
-        line = _within(line, years, labels[0])
-    return _seamless(line, labels, gaps)
-
-
-_GREGORIAN = {"standard", "proleptic_gregorian"}
+        line = replace(line, bounds=infer_bounds(np.sort(times), line.calendar))
+    return _seamless(_within(line, years, labels[0]) if years else line, labels, gaps)
 
 
 def infer_bounds(years: np.ndarray, calendar: str) -> np.ndarray | None:

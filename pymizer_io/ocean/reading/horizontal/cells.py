@@ -107,9 +107,9 @@ class Grid:
 
     def angles_from(self, lat: float, lon: float) -> np.ndarray:
         """Degrees of arc to every cell; infinite to one without a position."""
-        along = np.sin(np.radians(self.lat - lat) / 2) ** 2
-        across = np.cos(np.radians(self.lat)) * np.sin(np.radians(self.lon - lon) / 2) ** 2
-        chord = np.sqrt(np.clip(along + across * np.cos(np.radians(lat)), 0, 1))
+        chord = np.minimum(
+            np.linalg.norm(on_sphere(self.lat, self.lon) - on_sphere(lat, lon), axis=-1) / 2, 1
+        )
         return np.nan_to_num(np.degrees(2 * np.arcsin(chord)), nan=np.inf).ravel()
 
     def cell_at(self, lat: float, lon: float) -> int | None:
@@ -127,9 +127,8 @@ class Grid:
             return None
         others = self.angles_from(self.lat.flat[near[0]], self.lon.flat[near[0]])
         spacing = np.sort(others[others > 1e-6])[:3]
-        return (
-            int(near[0]) if angles[near[0]] <= min(_REACH, 0.75 * spacing.max(initial=0) or _REACH) else None
-        )
+        reach = min(_REACH, 0.75 * spacing.max(initial=0) or _REACH)
+        return int(near[0]) if angles[near[0]] <= reach else None
 
     def area(self, cells: np.ndarray) -> np.ndarray:
         """Square metres: as the files state them, or else from the cells' corners."""

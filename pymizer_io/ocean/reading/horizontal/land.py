@@ -9,7 +9,12 @@ from pymizer_io.errors import notice
 from pymizer_io.ocean.reading.source import Surroundings, attribute, take
 
 _SEA = ("mask_rho", "tmask", "maskc", "hfacc", "wet", "sftof", "tmaskutil")
-_SEA_STANDARD = ("sea_binary_mask", "sea_area_fraction")
+# Names, standard names, and where the values mean land. A packed mask is only near 0 and 1.
+_MASKS = (
+    (_SEA, ("sea_binary_mask", "sea_area_fraction"), lambda sea, units: ~(sea > 1e-3)),
+    ((), ("land_binary_mask",), lambda land, units: land > 0.5),
+    (("sftlf",), ("land_area_fraction",), lambda land, units: land > (0.9999 if units == "1" else 99.99)),
+)
 _WET_LEVELS = ("kmt", "active_level_cnt", "mbathy", "maxlevelcell")
 
 
@@ -19,17 +24,9 @@ def dry(
     """True on land and under the sea floor, over `dims` (time, level, grid); None if no mask is given."""
     over = [dim for dim in dims if dim in around.sizes]
     masks = []
-    sea = around.find(_SEA, _SEA_STANDARD, over=over)
-    if sea is not None and sea.ndim:
-        # A packed mask is only near 0 and 1.
-        masks.append(~(take(sea, window, dims)[:, order] > 1e-3))
-    land = around.find((), ["land_binary_mask"], over=over)
-    if land is not None and land.ndim:
-        masks.append(take(land, window, dims)[:, order] > 0.5)
-    share = around.find(["sftlf"], ["land_area_fraction"], over=over)
-    if share is not None and share.ndim:
-        whole = 1 if attribute(share, "units") == "1" else 100
-        masks.append(take(share, window, dims)[:, order] > 0.9999 * whole)
+    for names, standard_names, is_land in _MASKS:
+        if (mask := around.find(names, standard_names, over=over)) is not None and mask.ndim:
+            masks.append(is_land(take(mask, window, dims)[:, order], attribute(mask, "units")))
     flagged = around.find(["mask", "lsmask", "land_mask", "landmask"], over=over)
     meanings = [] if flagged is None else attribute(flagged, "flag_meanings").lower().split()
     if flagged is not None and "land" in meanings:

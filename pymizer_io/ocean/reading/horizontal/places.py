@@ -1,6 +1,7 @@
-"""Which cells a box or mask covers: those whose centres lie in it."""
+"""Which cells a box, polygon or mask covers: those whose centres lie in it."""
 
 import os
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -8,14 +9,61 @@ import xarray as xr
 
 from pymizer_io.errors import MizerError, quoted
 from pymizer_io.ocean.reading.horizontal.cells import Grid, east_of
-from pymizer_io.ocean.reading.source import close, open_files, unpack
+from pymizer_io.ocean.reading.horizontal.polygons import in_polygon
+from pymizer_io.ocean.reading.source import File, Surroundings, close, open_files, unpack
 
 # Coordinates stored in single precision miss a round number by this much.
 _EDGE = 2e-5
 
 
-def degrees(value: Any, name: str) -> tuple[float, ...]:
-    """One finite number, or the two ends of a range."""
+@dataclass
+class Place:
+    lat: Any
+    lon: Any
+    polygon: Any
+    mask: Any
+
+    def __post_init__(self) -> None:
+        self.lat, self.lon = _degrees(self.lat, "lat"), _degrees(self.lon, "lon")
+        lengths, shaped = {len(self.lat), len(self.lon)}, self.polygon is not None or self.mask is not None
+        self.is_everywhere = lengths == {0} and not shaped
+        if 1 in lengths and (lengths != {1} or shaped):
+            raise MizerError(
+                "A point needs one lat and one lon, and no polygon or mask. For a box give ranges: "
+                "lat=(50, 60), lon=(-4, 9)."
+            )
+
+    def share(self, grid: Grid) -> np.ndarray:
+        """How much of each cell is in the region, from 0 to 1. A box runs eastward."""
+        inside = np.isfinite(grid.lat) & np.isfinite(grid.lon)
+        if self.lat:
+            inside &= (grid.lat >= min(self.lat) - _EDGE) & (grid.lat <= max(self.lat) + _EDGE)
+        if self.lon and (width := self.lon[1] - self.lon[0]) < 360:
+            inside &= (grid.lon - self.lon[0] + _EDGE) % 360 <= width % 360 + 2 * _EDGE
+        if self.polygon is not None:
+            inside &= in_polygon(grid, self.polygon)
+        return inside * (1.0 if self.mask is None else _in_mask(grid, self.mask))
+
+    def crop(self, series: Any) -> tuple[Any, np.ndarray | None]:
+        """The rows and columns of a whole grid that span the region, and which of their cells are in it."""
+        if self.is_everywhere or "lat" not in series.coords:
+            return series, None
+        like = series if isinstance(series, xr.DataArray) else next(iter(series.values()))
+        sizes = {str(dim): size for dim, size in like.sizes.items() if dim not in ("time", "realm")}
+        around = Surroundings([File("the dataset", like.coords.to_dataset())], sizes)
+        inside = (
+            self.share(Grid(around, like.variable, tuple(sizes), like.lat.variable, like.lon.variable)) > 0
+        )
+        if not inside.any():
+            raise MizerError("No cell centre of the grid lies in the region. Move or widen it.")
+        window = tuple(slice(axis.min(), axis.max() + 1) for axis in np.nonzero(inside))
+        return series.isel(dict(zip(sizes, window, strict=True))), inside[window]
+
+
+def _degrees(value: Any, name: str) -> tuple[float, ...]:
+    """No number, one, or the two ends of a range."""
+    if value is None:
+        return ()
     ends = (value.start, value.stop) if isinstance(value, slice) else value
     try:
         numbers = tuple(float(end) for end in np.ravel(ends))
@@ -31,17 +79,7 @@ def degrees(value: Any, name: str) -> tuple[float, ...]:
     return numbers
 
 
-def in_box(grid: Grid, lat: tuple[float, ...] | None, lon: tuple[float, ...] | None) -> np.ndarray:
-    """The box runs eastward from its first longitude to its second, so (170, -170) spans the date line."""
-    inside = np.isfinite(grid.lat) & np.isfinite(grid.lon)
-    if lat:
-        inside &= (grid.lat >= min(lat) - _EDGE) & (grid.lat <= max(lat) + _EDGE)
-    if lon and lon[1] - lon[0] < 360:
-        inside &= (grid.lon - lon[0] + _EDGE) % 360 <= (lon[1] - lon[0]) % 360 + 2 * _EDGE
-    return inside
-
-
-def in_mask(grid: Grid, mask: Any) -> np.ndarray:
+def _in_mask(grid: Grid, mask: Any) -> np.ndarray:
     """The share of each cell, 0 to 1, from an array on the grid or a NetCDF file that holds one."""
     if isinstance(mask, str | os.PathLike):
         mask = _mask_in_file(grid, mask)

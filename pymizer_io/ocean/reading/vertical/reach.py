@@ -50,15 +50,9 @@ def check_floor(
     levels: Levels, window: Mapping[str, Any], deepest: np.ndarray, depth: Depth, strict: bool
 ) -> None:
     """`deepest` holds the values of the file's last level. Plankton, which thins out, is not `strict`."""
-    if depth != "bottom" and not isinstance(depth, tuple):
-        return
     span, wet = levels.span, np.isfinite(deepest)
-    if (
-        span is None
-        or span[1] >= _ABYSS
-        or not wet.any()
-        or (isinstance(depth, tuple) and depth[1] <= span[1])
-    ):
+    wanted = np.inf if depth == "bottom" else depth[1] if isinstance(depth, tuple) else 0
+    if span is None or span[1] >= min(_ABYSS, wanted) or not wet.any():
         return
     floor = levels.floor(window)
     if floor is not None:
