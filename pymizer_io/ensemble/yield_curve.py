@@ -1,4 +1,4 @@
-"""The long-term yield of one species against the fishing mortality on it."""
+"""Yield curves: what a stock gives in the long run at each level of fishing, and where that peaks."""
 
 from numbers import Integral
 from typing import Any
@@ -9,10 +9,11 @@ import xarray as xr
 from pymizer_engine.model import Array
 from pymizer_io.arguments import number, numbers
 from pymizer_io.ensemble.projecting import project_ensemble
-from pymizer_io.errors import MizerError, notice, quoted, suggestion, warn
+from pymizer_io.errors import MizerError, listed, notice, warn
 from pymizer_io.model.axes import to_15_digits
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.simulation.effort import effort_by_gear
+from pymizer_io.steady_states.scan_setters import own_gear, with_own_gear
 
 _JUDGED_SHARE = 0.4  # the last part of a run, in which it must have settled
 
@@ -41,14 +42,14 @@ def get_yield_vs_f(
     gear and has the first one's selectivity. Each value runs for `t_max` years from the model's initial
     state. On a cycle, `yield` is the mean over whole periods, and `yield_min` and `yield_max` its range.
     `settled` is False where the end of the run still drifts by more than `tol` of the largest yield.
-    The attribute `f_msy` is the `f` of the largest yield. R: plotYieldVsF(return_data = TRUE) of mizer 3.4.
+    The attribute `f_msy` is the `f` of the largest yield. Unless that lies between two settled, lower
+    yields, `f_msy_is_peak` is 0 and a warning says why. R: plotYieldVsF(return_data = TRUE) of mizer 3.4.
     """
     params, tol = require_params(params), number(tol, "tol", positive=True)
-    if not isinstance(species, str) or species not in params.species:
-        raise MizerError(f'species "{species}" is not in the model. {suggestion(species, params.species)}')
     f = _mortalities(f_range, f_min, f_max, no_steps)
-    scanned = _with_own_gear(params, params.species.index(species), gear)
-    efforts = np.column_stack([np.tile(effort_by_gear(params), (len(f), 1)), f])
+    scanned = with_own_gear(params, species, gear)
+    efforts = np.tile(effort_by_gear(scanned), (len(f), 1))
+    efforts[:, scanned.gears.index(own_gear(species))] = f
     coords = {"f": ("f", f, {"long_name": f"fishing mortality on {species}", "units": "year-1"})}
     effort = xr.DataArray(efforts, coords, ("f", "gear"))
     steps = max(round(number(t_max, "t_max", positive=True) / number(dt, "dt", positive=True)), 1)
@@ -56,16 +57,24 @@ def get_yield_vs_f(
     runs = project_ensemble(
         scanned, effort, steps * dt, dt, dt, outputs="yield", progress=progress, **options
     )
-    series = runs["yield"].sel(species=species).to_numpy()[:, -max(int(_JUDGED_SHARE * steps), 2) :]
+    series = runs["yield"].sel(species=species).to_numpy()[:, -max(int(_JUDGED_SHARE * steps), 4) :]
     if np.isnan(series).all():
         raise MizerError(f"No fishing mortality gave a result. {runs['reason'].values[0]}")
     slack = tol * np.nanmax(series[:, -1])
     mean, low, high, settled = map(np.array, zip(*(_long_term(row, slack) for row in series), strict=True))
     if (drifting := ~settled & ~np.isnan(mean)).any():
         warn(
-            f"The yield of {species} has not settled after {t_max:g} years at f = "
-            f"{', '.join(f'{value:g}' for value in f[drifting])}. Raise t_max."
+            f"The yield of {species} has not settled after {t_max:g} years at {_at(f[drifting])}. "
+            "Raise t_max."
         )
+    if (cycling := settled & (high > low)).any():
+        notice(
+            f"The yield of {species} cycles at {_at(f[cycling])}, so it is a mean over the cycle. A long "
+            "time step can cause cycles: see whether they last with a smaller dt."
+        )
+    best = int(np.nanargmax(mean))
+    if (doubt := _doubt(f, mean, settled, best)) and len(f) > 1:
+        warn(f"f_msy = {f[best]:g} need not be where the yield of {species} peaks: {doubt}")
     variables = {
         name: ("f", values, {"long_name": long_name, "units": "g year-1"})
         for name, values, long_name in (
@@ -74,8 +83,28 @@ def get_yield_vs_f(
             ("yield_max", high, "greatest yield in the long term"),
         )
     }
-    attrs = {"species": species, "f_msy": float(f[np.nanargmax(mean)])}
+    attrs = {"species": species, "f_msy": float(f[best]), "f_msy_is_peak": int(not doubt)}
     return xr.Dataset(variables | {"settled": ("f", settled)}, coords, attrs)
+
+
+def _at(f: Array) -> str:
+    return f"f = {listed(f'{value:g}' for value in f)}"
+
+
+def _doubt(f: Array, mean: Array, settled: Array, best: int) -> str:
+    """Why the largest yield is no peak, if it does not lie between two lower ones that can be trusted."""
+    lower, higher = f[f < f[best]], f[f > f[best]]
+    if not mean[best] > 0:
+        return "nothing is caught at any f. Check that the species is there, and reaches the selected sizes."
+    if not higher.size:
+        return "it is the highest f that was tried. Raise f_max, or extend f_range."
+    if f[best] == 0:
+        return "the other gears catch most when this one is idle. Try values nearer 0, or leave out gear=."
+    if not lower.size:
+        return "it is the lowest f that was tried. Lower f_min, or extend f_range."
+    if (unsure := np.isin(f, [lower.max(), f[best], higher.min()]) & ~settled).any():
+        return f"the runs at {_at(f[unsure])} failed or had not settled."
+    return ""
 
 
 def _mortalities(f_range: Any, f_min: Any, f_max: Any, no_steps: Any) -> Array:
@@ -92,34 +121,9 @@ def _mortalities(f_range: Any, f_min: Any, f_max: Any, no_steps: Any) -> Array:
     return f
 
 
-def _with_own_gear(params: MizerParams, index: int, gear: str | None) -> MizerParams:
-    """The model with a last gear that catches this species alone, in place of those that did."""
-    raw, gears, species = params.raw, params.gears, params.species[index]
-    catching = [g for g in range(len(gears)) if raw.selectivity[g, index].any()]
-    if gear is not None:
-        if gear not in (names := [gears[g] for g in catching]):
-            raise MizerError(f'No gear "{gear}" catches {species}. {suggestion(gear, names)}')
-        catching = [gears.index(gear)]
-    if not catching:
-        raise MizerError(f"No gear selects {species}. Give it one with set_gear_params().")
-    if len(catching) > 1:
-        notice(
-            f"Several gears catch {species}: {quoted(gears[g] for g in catching)}. The mortality from all is "
-            "replaced, with the selectivity of the first. To vary only one, name it with gear=."
-        )
-    catchability = np.vstack([raw.catchability, np.arange(len(params.species)) == index])
-    catchability[catching, index] = 0.0
-    return params.replace(
-        gears=[*gears, "scan" + "_" * max(map(len, gears))],
-        selectivity=np.concatenate([raw.selectivity, raw.selectivity[catching[:1]]]),
-        catchability=catchability,
-        initial_effort=np.append(raw.initial_effort, 0.0),
-    )
-
-
 def _long_term(series: Array, slack: float) -> tuple[float, float, float, bool]:
     """The mean, least and greatest yield at the end of a run, and whether it has settled."""
-    if np.ptp(series[len(series) // 2 :]) <= slack:
+    if np.ptp(series[min(len(series) // 2, len(series) - 2) :]) <= slack:
         return series[-1], series[-1], series[-1], True
     above = series - series.mean()
     before = np.flatnonzero((above[:-1] < 0) & (above[1:] >= 0))

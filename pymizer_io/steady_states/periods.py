@@ -1,26 +1,40 @@
 """A run in equal periods, for as long as the caller keeps asking."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import partial
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from pymizer_engine.model import Array, State
 from pymizer_engine.projection import Schedule
-from pymizer_engine.rates import Known
 from pymizer_io.arguments import number
-from pymizer_io.errors import MizerError
+from pymizer_io.errors import MizerError, notice
 from pymizer_io.limits import check_run_memory
-from pymizer_io.model.axes import to_15_digits
-from pymizer_io.model.slots import STOCK_RATES_FUNCS
 from pymizer_io.simulation import backends
-from pymizer_io.simulation.engine_model import species_column
 from pymizer_io.simulation.rates.dispatch import Dispatch
 from pymizer_io.simulation.rates.state import state_of
-from pymizer_io.simulation.schedule import method_name
+from pymizer_io.simulation.schedule import DEFAULT_DT, method_name
 
 _MOST_STEPS = 1e8  # in one period
+
+
+def step_of(dispatch: Dispatch, dt: Any) -> float:
+    """As in `project`: 0.1 by default, or the step that meets every record of attached forcing."""
+    if dt is None:
+        return (dispatch.forcing.defaults() if dispatch.forcing else {}).get("dt", DEFAULT_DT)
+    return number(dt, "dt", positive=True)
+
+
+def steps_in(years: Any, what: str, dt: float) -> int:
+    years = number(years, what, positive=True)
+    if years / dt > _MOST_STEPS:
+        raise MizerError(f"{what} = {years:g} years would take {years / dt:.1e} steps. Use a larger dt.")
+    if not (steps := round(years / dt)) or abs(years - steps * dt) > 1.5e-8:
+        raise MizerError(
+            f"{what} = {years:g} is no whole number of steps of dt = {dt:g}. Change one of them."
+        )
+    return steps
 
 
 @dataclass(frozen=True)
@@ -30,63 +44,45 @@ class Periods:
     steps: int  # in each
     dt: float
     method: str
+    rewinds: bool = False  # whether the clock goes back to its start for every period
 
     @classmethod
-    def of(cls, t_max: float, t_per: float, dt: float, method: str) -> "Periods":
-        t_max, t_per = number(t_max, "t_max", positive=True), number(t_per, "t_per", positive=True)
-        dt = number(dt, "dt", positive=True)
-        if t_max < t_per:
+    def of(cls, dispatch: Dispatch, t_max: Any, years: Any, what: str, dt: float, method: str) -> "Periods":
+        """Periods of `years`, which the user knows as `what`."""
+        t_max, years = number(t_max, "t_max", positive=True), number(years, what, positive=True)
+        if t_max < years:
             raise MizerError(
-                f"t_max = {t_max:g} is shorter than one period of t_per = {t_per:g}. Raise t_max."
+                f"t_max = {t_max:g} is shorter than one period of {what} = {years:g}. Raise t_max."
             )
-        if t_per / dt > _MOST_STEPS:
-            raise MizerError(
-                f"A period of {t_per:g} years would take {t_per / dt:.1e} steps. Use a larger dt."
+        steps, width = steps_in(years, what, dt), len(dispatch.params.species) + len(dispatch.params.gears)
+        check_run_memory(8 * (8 + width) * t_max / dt, f"A search of {t_max / dt:.3g} steps (lower t_max)")
+        periods = cls(int(t_max / years + 1e-10), years, steps, dt, method_name(method))
+        try:
+            if dispatch.forcing:
+                dispatch.forcing.rows(np.array([dispatch.first_time + periods.count * years]))
+        except MizerError:
+            notice(
+                f"The forcing ends before t_max = {t_max:g} years are up, so its first {years:g} years are "
+                'repeated. For the clock to run on, lower t_max, or attach it with beyond="hold" or "cycle".'
             )
-        steps = round(t_per / dt)
-        if t_per < dt or abs(t_per - steps * dt) > 1.5e-8:
-            raise MizerError(
-                f"t_per must be a positive multiple of dt; got t_per = {t_per:g} and dt = {dt:g}."
-            )
-        check_run_memory(200 * t_max / t_per, f"A search of {t_max / t_per:.3g} periods (lower t_max)")
-        return cls(int(t_max / t_per + 1e-10), t_per, steps, dt, method_name(method))
+            return replace(periods, rewinds=True)
+        return periods
 
-    def times(self, done: int) -> Array:
-        """The start, and the end of each period that is done, with the 15 digits of R's labels."""
-        return to_15_digits(index * self.years for index in range(done + 1))
+    def run(self, dispatch: Dispatch, backend: str) -> tuple[str, Iterator[tuple[float, State]]]:
+        """The path taken, and for each step the time at which it starts and the state after it."""
+        self.check_forcing(dispatch, 1)
+        schedule = self._schedule(dispatch, self.count)
+        path, states = backends.states(dispatch, state_of(dispatch.params), schedule, self.method, backend)
+        return path, zip(schedule.starts, states, strict=False)
 
-    def run(
-        self, dispatch: Dispatch, backend: str, all_rates: bool
-    ) -> tuple[str, Iterator[tuple[State, Known]]]:
-        """The path taken, and each period's last state with the rates of its last step, or at least "rdd".
-
-        As in R, the clock goes back to its start for every period.
-        """
-        params, start, rates = dispatch.params, dispatch.first_time, dispatch.choices.rates
-        effort = params.raw.initial_effort
-        fixed = (
-            not all_rates and rates["RDD"] == "constantRDD" and rates["Rates"] == STOCK_RATES_FUNCS["Rates"]
-        )
-        # Rates belong to the state before a step, so to learn them each period pauses one step early.
-        last = float(np.cumsum(np.append(start, np.full(self.steps - 1, self.dt)))[-1])
-        pieces = [(start, self.steps)] if fixed else [(start, self.steps - 1), (last, 1)]
+    def check_forcing(self, dispatch: Dispatch, done: int) -> None:
+        """Speak of any record that the first periods skip or wrap around to."""
         if dispatch.forcing:
-            dispatch.forcing.check_run(self._schedule([(start, self.steps)], 1, effort), self.method)
-        schedule = self._schedule(pieces, self.count, effort)
-        path, states = backends.states(dispatch, state_of(params), schedule, self.method, backend)
-        if fixed:
-            known = {"rdd": species_column(params, "constant_reproduction")}
-            return path, ((dispatch.guarded(partial(next, states)), known) for _ in range(self.count))
+            dispatch.forcing.check_run(self._schedule(dispatch, 1 if self.rewinds else done), self.method)
 
-        def period() -> tuple[State, Known]:
-            known = dispatch.system.at(next(states), effort, last)
-            return next(states), known
-
-        return path, (dispatch.guarded(period) for _ in range(self.count))
-
-    def _schedule(self, pieces: list[tuple[float, int]], count: int, effort: Array) -> Schedule:
-        starts, steps = (np.tile(column, count) for column in zip(*pieces, strict=True))
-        times = np.append(0, np.cumsum(steps)) * self.dt
-        efforts = np.tile(effort, (len(times), 1))
-        end = starts[-1] + steps[-1] * self.dt
-        return Schedule(times, efforts, self.dt, np.append(starts, end), steps.astype(np.int64))
+    def _schedule(self, dispatch: Dispatch, count: int) -> Schedule:
+        firsts = dispatch.first_time + np.arange(count) * (0.0 if self.rewinds else self.years)
+        starts: Array = np.append(firsts[:, None] + np.arange(self.steps) * self.dt, firsts[-1] + self.years)
+        efforts = np.tile(dispatch.params.raw.initial_effort, (len(starts), 1))
+        times = np.arange(len(starts)) * self.dt
+        return Schedule(times, efforts, self.dt, starts, np.ones(len(starts) - 1, dtype=np.int64))

@@ -6,6 +6,7 @@ import xarray as xr
 import pymizer_io as mz
 from analyses.ported import model
 from calibration.calls import with_columns
+from pymizer_io.steady_states.cycles import cycle_in
 from support import assert_agrees, fixture
 
 pytestmark = pytest.mark.filterwarnings("ignore::pymizer_io.errors.MizerNotice")
@@ -80,20 +81,97 @@ def test_the_compiled_path_gives_the_same_state(params, find):
 @pytest.mark.filterwarnings("error")
 def test_a_low_info_level_silences_the_notice_but_not_an_extinction(params):
     mz.steady(params, info_level=0, progress=False)
-    with pytest.warns(mz.MizerWarning, match="Smelt, Pike are going extinct"):
+    with pytest.warns(mz.MizerWarning, match='Going extinct: "Smelt", "Pike"'):
         mz.project_to_steady(params.replace(psi=params.raw.psi * [[0], [1], [0]]), info_level=0)
 
 
 @pytest.mark.filterwarnings("error::pymizer_io.errors.MizerWarning")
-def test_attached_forcing_sets_the_step_and_repeats_its_first_period(params):
+def test_attached_forcing_sets_the_step_and_repeats_only_if_it_is_too_short(params):
     pytest.importorskip("cftime")
     months = pd.date_range("2000-01-01", periods=24, freq="MS") + pd.Timedelta(days=14)
     warming = xr.DataArray(np.linspace(5, 15, 24), {"time": months}, attrs={"units": "degC"})
     forced = mz.ocean.set_forcing(params, warming, temp_min=0, temp_max=20)
     sim = mz.project_to_steady(forced, t_per=1, t_max=2, return_sim=True)
-    twice = mz.project(mz.final_params(mz.project(forced, t_max=1)), t_max=1)
     assert sim.sim_params["dt"] == 1 / 12
-    assert_agrees(sim.n[-1], twice.n[-1], weight=params.raw.w * params.raw.dw)
+    assert_agrees(sim.n[-1], mz.project(forced).n[-1], weight=params.raw.w * params.raw.dw)
+    with pytest.warns(mz.MizerNotice, match="first 1 years are repeated"):
+        sim = mz.project_to_steady(forced, t_per=1, t_max=3, return_sim=True)
+    twice = mz.project(mz.final_params(mz.project(forced, t_max=1)), t_max=1)
+    assert_agrees(sim.n[2], twice.n[-1], weight=params.raw.w * params.raw.dw)
+
+
+def test_the_clock_runs_on_between_periods():
+    params = model("extended")  # its encounter rate has seasons
+    sim = mz.project_to_steady(params, t_per=0.3, t_max=0.9, tol=1e-9, return_sim=True)
+    assert_agrees(sim.n, mz.project(params, t_max=0.9, t_save=0.3).n, weight=params.raw.w * params.raw.dw)
+
+
+def test_a_trace_of_fish_is_no_distance(params):
+    before = params.raw.initial_n.copy()
+    before[0, -1] = 1e-90
+    now = before.copy()
+    now[0, -1] /= np.e**2
+    assert mz.distance_ss_log_n(params, {"n": now}, {"n": before}) == 0
+    assert mz.distance_ss_log_n(params, {"n": now}, {"n": before}, 0) == pytest.approx(4)
+
+
+@pytest.mark.parametrize(
+    ("options", "outcome", "words"),
+    [
+        ({"tol": 1e-4}, ("residual_tolerance", True, "fixed_point"), "Steady after"),
+        ({"tol": 1e9}, ("distance_tolerance", True, None), "the result is not steady"),
+        ({"t_max": 1.5}, ("time_limit", False, None), "Raise t_max"),
+        ({"tol": 1e-30, "t_max": 30}, ("time_limit", False, "fixed_point"), "counts as steady"),
+    ],
+)
+def test_how_a_search_ended_is_a_value_and_a_notice(params, options, outcome, words):
+    with pytest.warns(mz.MizerNotice, match=words):
+        found = mz.steady(params, **options)
+    end = found.convergence
+    assert (end.termination, end["converged"], end.attractor) == outcome
+    assert found.replace().convergence is None
+
+
+def test_a_collapse_stops_the_run_long_before_the_last_fish_is_gone(params):
+    barren = with_columns(params, erepro=params.species_params["erepro"] * [1e-7, 1, 1])
+    with pytest.warns(mz.MizerWarning, match="Going extinct"):
+        sim = mz.project_to_steady(barren, extinction_threshold=1e-2, return_sim=True)
+    recruits = mz.get_rdd(sim).sel(species="Smelt").values
+    assert (sim.convergence.termination, sim.convergence.extinct) == ("extinction", ("Smelt",))
+    assert recruits[-2] > 1e-2 * recruits[0] > recruits[-1]
+
+
+@pytest.mark.parametrize(
+    ("size", "rate", "found"), [(0.2, 0, True), (0.2, -0.003, False), (0.2, 0.004, False), (0.004, 0, False)]
+)
+def test_only_an_oscillation_that_keeps_its_size_is_a_cycle(size, rate, found):
+    step = np.arange(300)
+    wave = size * np.exp(rate * (step - 300)) * np.sin(2 * np.pi * step / 32)
+    cycle = cycle_in(np.column_stack([1 + wave, 0 * wave]), 0.01, 0.1)
+    assert cycle == (pytest.approx((32, 0.4)) if found else None)
+
+
+def test_a_cycle_that_fits_the_period_is_not_taken_for_a_steady_state(params):
+    mz.register_function(
+        "yearly_mort", lambda params, t: params.raw.mu_b * (2 + 2 * np.sin(2 * np.pi * t)) + 1
+    )
+    seasonal = mz.final_params(mz.project(mz.set_rate_function(params, "Mort", "yearly_mort"), t_max=30))
+    with pytest.warns(mz.MizerNotice, match="repeats every 1 years"):
+        end = mz.project_to_steady(seasonal, t_per=1, tol=1e-6).convergence
+    assert (end.termination, end.attractor, end.period) == ("cycle_detected", "limit_cycle", 1)
+
+
+def test_what_steady_cannot_balance_is_named():
+    with pytest.warns(mz.MizerWarning, match="RickerRDD does not give the recruitment"):
+        mz.steady(fixture("models/ricker"))
+    with pytest.warns(mz.MizerWarning, match='hold the component "carrion"'):
+        assert mz.steady(model("extended"), t_per=1).convergence.attractor is None
+
+
+def test_steady_settles_a_van_leer_model():
+    params = mz.set_second_order_w(fixture("shelf_sea"), {"flux": "van_leer"})
+    biomass = mz.get_biomass(mz.project(mz.steady(params, tol=1e-4), t_max=10))
+    np.testing.assert_allclose(biomass[-1], biomass[0], rtol=0.01)
 
 
 def test_a_species_that_had_no_eggs_is_infinitely_far(params):
@@ -136,8 +214,11 @@ def _no_eggs(params):
         (lambda p: mz.steady(fixture("shelf_sea_run")), "must be a MizerParams"),
         (lambda p: mz.steady(fixture("extended")), "seasonalEncounter"),
         (lambda p: mz.steady(p, preserve="eggs"), '"reproduction_level", "erepro", "R_max"'),
-        (lambda p: mz.steady(p, t_per=0.25), "t_per must be a positive multiple of dt"),
-        (lambda p: mz.steady(p, t_per=0.5, dt=1), "t_per must be a positive multiple of dt"),
+        (lambda p: mz.steady(p, t_per=0.25), "t_per = 0.25 is no whole number of steps"),
+        (lambda p: mz.steady(p, t_per=0.5, dt=1), "t_per = 0.5 is no whole number of steps"),
+        (lambda p: mz.steady(p, t_save=0.2), "no whole number of t_save"),
+        (lambda p: mz.steady(p, extinction_threshold=1), "less than 1"),
+        (lambda p: mz.project_to_steady(p, biomass_share_cutoff=2), "from 0 to 1"),
         (lambda p: mz.steady(p, t_max=1), "shorter than one period"),
         (lambda p: mz.steady(p, t_max=1e300), "lower t_max"),
         (lambda p: mz.steady(p, dt=1e-300), "larger dt"),
