@@ -2,7 +2,7 @@
 
 import re
 
-# mizer 3.3 was developed under the number 3.2.1. This is the first stamp that always has its van Leer limiter.
+# mizer 3.3 was developed under the number 3.2.1. From this stamp on it always has its van Leer limiter.
 _FIRST_OF_3_3 = (3, 2, 1, 9003)
 
 

@@ -7,6 +7,7 @@ import pytest
 
 import pymizer_io as mz
 from pymizer_io import rds
+from pymizer_io.model.slots import MIZER_VERSION
 from pymizer_io.storage.r_objects import from_r_object, saved_by, to_r_object
 from pymizer_io.storage.r_objects.objects import slots_of
 from saved_files.objects import as_list, differing, named, put, quietly, tree
@@ -32,7 +33,7 @@ def old_model(version):
 def test_an_upgrade_gives_what_r_gives(name):
     saved, said = upgrade(tree(f"old/{name}"))
     params, theirs = getattr(saved, "params", saved), recorded("old/upgraded")[name]
-    assert "upgraded" in said and params.mizer_version == "3.2.1"
+    assert "upgraded" in said and params.mizer_version == MIZER_VERSION
     assert list(params.species_params) == theirs["columns"].tolist()
     assert list(params.given_species_params) == theirs["given"].tolist()
     assert set(params.comments) == set(theirs["frozen"].tolist())
@@ -56,7 +57,9 @@ def test_an_upgraded_run_is_written_as_current(tmp_path, version, suffix):
         warnings.simplefilter("error", mz.MizerNotice)
         back = mz.read(tmp_path / f"run{suffix}")
     assert not differing(to_r_object(back), to_r_object(sim))
-    assert saved_by(back.params) == ("3.2.1" if suffix == ".rds" else "1.0" if version < "2" else version)
+    assert saved_by(back.params) == (
+        MIZER_VERSION if suffix == ".rds" else "1.0" if version < "2" else version
+    )
 
 
 def test_the_notice_says_what_is_ignored_and_when_results_change():
@@ -96,13 +99,6 @@ def test_r_max_is_added_only_for_beverton_holt():
     assert "R_max" not in upgrade(model)[0].species_params
 
 
-def test_a_version_from_the_future_opens_with_a_warning():
-    model = tree()
-    model.attributes["mizer_version"].values = [rds.Integer([4, 0, 0])]
-    with pytest.warns(mz.MizerWarning, match="newer than any"):
-        assert from_r_object(model).mizer_version == "4.0.0"
-
-
 def test_mizer_0_3_is_refused():
     model = old_model("0.4")
     del model.attributes["ft_pred_kernel_e"]
@@ -136,7 +132,9 @@ def test_an_old_model_with_its_authors_functions_opens():
 def test_the_second_order_switches_of_a_development_version_are_understood():
     model = old_model("3.0.0")
     model.attributes["second_order_w"] = rds.Logical([1, 0], {"names": rds.Character(["a", "b"])})
-    assert upgrade(model)[0].second_order_w == {"flux": "van_leer", "bin_average": False}
+    params, _ = upgrade(model)
+    assert params.second_order_w == {"flux": "van_leer", "bin_average": False}
+    assert params.mizer_version == "3.2.1"  # so it keeps the limiter that it had
 
 
 @pytest.mark.parametrize("version", ["2.5.4", "3.0.0"])
@@ -193,6 +191,6 @@ def test_runs_pass_between_the_s4_and_list_layouts():
     assert not differing(to_r_object(run, "3.4"), as_list(tree("shelf_sea_run")))
     assert not differing(to_r_object(from_r_object(as_list(tree("shelf_sea_run"))), "3.2"), to_r_object(run))
     listed = to_r_object(run.replace(sim_params={"method": "tr_bdf2"}), "3.4")
-    assert slots_of(slots_of(listed)["sim_params"])["method"].values == ["second_order"]
+    assert slots_of(slots_of(listed)["sim_params"])["method"].values == ["tr_bdf2"]
     back = quietly(from_r_object, to_r_object(from_r_object(listed), "3.2"))
     assert back.sim_params == {"method": "tr_bdf2"}

@@ -8,6 +8,7 @@ from pymizer_io.errors import MizerError, quoted, suggestion
 from pymizer_io.storage.r_objects.to_python import keyed
 
 PARAMS, SIM = "MizerParams", "MizerSim"
+ATTRIBUTES = ("comment", "convergence")  # what mizer puts on an object beside its slots
 # An S4 object names its own class only, so an extension's is known by its slots.
 _TELLING_SLOTS = {PARAMS: {"w", "w_full", "psi", "species_params"}, SIM: {"params", "n", "n_pp", "effort"}}
 _TYPE_NAMES = {"Double": "numeric", "Closure": "function", "Builtin": "function", "NoneType": "NULL"}

@@ -14,7 +14,12 @@ from pymizer_io.storage.r_objects.model_reading import carried_from, model_from
 from pymizer_io.storage.r_objects.objects import PARAMS, describe, kind_of, slots_of
 from pymizer_io.storage.r_objects.slot_reading import array_of, read_slot, wrong
 from pymizer_io.storage.r_objects.to_python import to_python
-from pymizer_io.storage.r_objects.upgrades.layouts import is_current, is_newer_than_known, upgraded
+from pymizer_io.storage.r_objects.upgrades.layouts import is_current, upgraded
+from pymizer_io.storage.r_objects.upgrades.newer import (
+    is_newer_than_known,
+    not_followed,
+    refuse_padded_kernels,
+)
 from pymizer_io.storage.r_objects.vectors import QUIET_NA, emptied, labels_of, shape_of
 
 
@@ -28,11 +33,9 @@ def from_r_object(value: Any, source: str = "The R object") -> MizerParams | Miz
     except MizerError as error:
         error.args = (f"{source}: {error}",)
         raise
-    if is_newer_than_known(params := params_of(result)):
-        warn(
-            f"{source}: it was saved by mizer {params.mizer_version}, which is newer than any that this "
-            "pymizer-io knows. Upgrade pymizer-io, or check its results with mz.validate()."
-        )
+    if is_newer_than_known(version := params_of(result).raw.mizer_version):
+        start = f"{source}: it was saved by mizer {version}, newer than any that this pymizer-io knows (3.4)."
+        warn(" ".join([start, *not_followed(result), "Upgrade pymizer-io, or check it with mz.validate()."]))
     if changes:
         notice(f"{source}: {' '.join(changes)}")
     return result
@@ -40,6 +43,7 @@ def from_r_object(value: Any, source: str = "The R object") -> MizerParams | Miz
 
 def _params(value: Any, changes: list[str]) -> MizerParams:
     slots = slots_of(value)
+    refuse_padded_kernels(slots)
     return model_from(value, slots) if is_current(slots) else upgraded(value, changes)
 
 

@@ -11,7 +11,7 @@ from pymizer_io.model.slots import PARAMS_SLOTS, SIM_SLOTS
 from pymizer_io.storage.r_objects import vectors
 from pymizer_io.storage.r_objects.carried import Carried, carried_by
 from pymizer_io.storage.r_objects.derived import derived_slots
-from pymizer_io.storage.r_objects.objects import PARAMS, SIM, slots_of
+from pymizer_io.storage.r_objects.objects import ATTRIBUTES, PARAMS, SIM, slots_of
 from pymizer_io.storage.r_objects.slot_writing import AxisLabels, commented, write_slot
 from pymizer_io.storage.r_objects.stale import current_forms
 from pymizer_io.storage.r_objects.to_python import keyed
@@ -93,8 +93,8 @@ def _object(slots: dict[str, Any], classes: list[str], carried: Carried, target:
         attributes.pop("class", None)
     if target.is_list:
         attributes.setdefault("class", rds.Character(list(classes)))
-        if not carried.is_list and "comment" in slots:
-            attributes["comment"] = slots.pop("comment")
+        if not carried.is_list:  # an S4 object holds its attributes among its slots
+            attributes |= {name: slots.pop(name) for name in ATTRIBUTES if name in slots}
         return rds.List(list(slots.values()), {"names": rds.Character(list(slots))} | attributes)
     # Like saveParams(), write the plain class: R restores an extension's from the extensions slot.
     attributes.setdefault("class", rds.Character(classes[-1], {"package": rds.Character("mizer")}))

@@ -13,11 +13,11 @@ from pymizer_io.errors import MizerError, MizerNotice, MizerWarning, quoted
 from pymizer_io.model import MizerParams
 from pymizer_io.model.internals import classes_of
 from pymizer_io.model.slots import MIZER_VERSION, PARAMS_SLOTS, STOCK_RATES_FUNCS
-from pymizer_io.model.versions import release, version_numbers
+from pymizer_io.model.versions import version_numbers
 from pymizer_io.simulation.engine_model import species_column
 from pymizer_io.storage.r_objects.carried import carried_by
 from pymizer_io.storage.r_objects.model_reading import model_from
-from pymizer_io.storage.r_objects.objects import slots_of
+from pymizer_io.storage.r_objects.objects import ATTRIBUTES, slots_of
 from pymizer_io.storage.r_objects.slot_reading import array_of, read_slot
 from pymizer_io.storage.r_objects.slot_writing import TABLE_CLASSES
 from pymizer_io.storage.r_objects.to_python import keyed, to_python
@@ -27,7 +27,6 @@ from pymizer_io.storage.r_objects.vectors import SHAPING, is_factor
 
 Slots = dict[str, Any]
 
-_NEWEST_KNOWN = (3, 4)
 _CURRENT = (3, 0, 0, 9003)
 _KEEPS_ITS_ARRAYS = (2, 4, 1, 9001)
 # An old object's slots can hold anything, and the arithmetic of an upgrade takes them on trust.
@@ -43,10 +42,6 @@ def _version(slots: Slots) -> tuple[int, ...]:
 
 def is_current(slots: Slots) -> bool:
     return _version(slots) >= _CURRENT
-
-
-def is_newer_than_known(params: MizerParams) -> bool:
-    return release(params.raw.mizer_version) > _NEWEST_KNOWN
 
 
 def upgraded(value: Any, changes: list[str]) -> MizerParams:
@@ -73,7 +68,7 @@ def upgraded(value: Any, changes: list[str]) -> MizerParams:
             f"{error}). Try validParams() in R, and save it again."
         ) from error
     carried = carried_by(params)
-    if unknown := [name for name in carried.slots if name not in (*PARAMS_SLOTS, "comment")]:
+    if unknown := [name for name in carried.slots if name not in (*PARAMS_SLOTS, *ATTRIBUTES)]:
         changes.append(
             f"The slots {quoted(unknown)} are not part of today's mizer: they are kept, and ignored."
         )
@@ -81,8 +76,10 @@ def upgraded(value: Any, changes: list[str]) -> MizerParams:
     forms = carried.slots | {
         name: _todays_form(carried.slots.get(name), name, params.species) for name in TABLE_CLASSES
     }
+    # The stamp chooses the van Leer limiter, and an old model keeps the one that it was run with.
+    stamp = "3.2.1" if params.raw.second_order_w["flux"] == "van_leer" else MIZER_VERSION
     return MizerParams(
-        vars(params.raw) | {"mizer_version": MIZER_VERSION},
+        vars(params.raw) | {"mizer_version": stamp},
         gears=params.gears,
         comments=params.comments,
         classes=classes_of(params),

@@ -12,18 +12,20 @@ from pymizer_io import rds
 from pymizer_io.errors import MizerError, quoted, warn
 from pymizer_io.model import MizerParams
 from pymizer_io.model.internals import classes_of
-from pymizer_io.model.slots import MIZER_VERSION, STOCK_RATES_FUNCS
+from pymizer_io.model.slots import STOCK_RATES_FUNCS
+from pymizer_io.model.versions import limiter_remembers, release
 from pymizer_io.simulation.engine_model import species_column
 from pymizer_io.storage.r_objects.slot_writing import TABLE_CLASSES
+from pymizer_io.storage.r_objects.upgrades.newer import equation_components
 from pymizer_io.storage.r_objects.upgrades.numerics import differences, diffuses_by_full_kernel
 
-Version = tuple[int, int]
+Version = tuple[int, ...]
 
-_RELEASES = {
+_RELEASES: dict[Version, str] = {
     (2, 5): "2.5.4",
     (3, 0): "3.0.0",
     (3, 1): "3.1.0",
-    (3, 2): MIZER_VERSION,
+    (3, 2): "3.2.1",
     (3, 3): "3.3.0",
     (3, 4): "3.4.0",
 }
@@ -40,9 +42,8 @@ _METHODS_SINCE = {"predictor_corrector": (3, 0), "tr_bdf2": (3, 1)}
 def target_for(mizer_version: object, came_as_list: bool = False) -> "Target":
     if mizer_version is None:
         return Target(None, came_as_list, came_as_list)
-    named = re.fullmatch(r"([0-9]{1,4})\.([0-9]{1,4})(\.[0-9]+)*", str(mizer_version))
-    version = (int(named[1]), int(named[2])) if named else None
-    if version is None or version not in _RELEASES:
+    version = release(text) if re.fullmatch(r"[0-9]{1,4}(\.[0-9]{1,4})+", text := str(mizer_version)) else ()
+    if version not in _RELEASES:
         known = quoted(f"{major}.{minor}" for major, minor in _RELEASES)
         raise MizerError(f'mizer_version is "{mizer_version}", which cannot be written. Choose from {known}.')
     return Target(version, version >= (3, 4), came_as_list)
@@ -63,23 +64,28 @@ class Target:
         """The model as this version must see it to give the same results, or a refusal."""
         if self.version is None:
             return params
-        release = _RELEASES[self.version]
+        stamp = _RELEASES[self.version]
+        if components := equation_components(params):
+            raise MizerError(
+                f"The model cannot be written for mizer {stamp}, which cannot integrate the rate_fun of "
+                f"{quoted(components)}. Leave out mizer_version."
+            )
         lacked = {what: since for what, since in _features(params) if self.before(since)}
         if lacked:
             major, minor = max(lacked.values())
             raise MizerError(
-                f"The model cannot be written for mizer {release}, which lacks {'; '.join(lacked)}. "
+                f"The model cannot be written for mizer {stamp}, which lacks {'; '.join(lacked)}. "
                 f'Write it with mizer_version="{major}.{minor}" or later, or take these out of the model.'
             )
         raw = params.raw
         if self.came_as_list and not self.is_list and (lost := set(classes_of(params)) - set(raw.extensions)):
             raise MizerError(
-                f"The model cannot be written for mizer {release}: its class {quoted(sorted(lost))} is not "
+                f"The model cannot be written for mizer {stamp}: its class {quoted(sorted(lost))} is not "
                 'among its extensions, and would be lost. Write it with mizer_version="3.4".'
             )
-        for difference in differences(params, self.version):
-            warn(f"mizer {release} will not give quite the results that you get here. {difference}")
-        slots: dict[str, Any] = {"mizer_version": release, "time_modified": raw.time_modified}
+        for difference in (*differences(params, self.version), *_other_limiter(params, stamp)):
+            warn(f"mizer {stamp} will not give quite the results that you get here. {difference}")
+        slots: dict[str, Any] = {"mizer_version": stamp, "time_modified": raw.time_modified}
         frozen = {}
         if self.before((3, 1)):
             slots |= _for_3_0(params)
@@ -121,7 +127,16 @@ class Target:
                 "Its results are written whole, but continuing it there takes Euler steps."
             )
             return {name: value for name, value in options.items() if name != "method"}
-        return {**options, "method": "second_order" if self.is_list and method == "tr_bdf2" else method}
+        return {**options, "method": method}
+
+
+def _other_limiter(params: MizerParams, stamp: str) -> Iterator[str]:
+    own = params.raw.mizer_version
+    if params.raw.second_order_w["flux"] == "van_leer" and limiter_remembers(own) != limiter_remembers(stamp):
+        yield (
+            f"The van Leer limiter changed in mizer 3.3, and this model has that of {own}. "
+            f"Read back here, the file too runs as in {stamp}."
+        )
 
 
 def _features(params: MizerParams) -> Iterator[tuple[str, Version]]:
