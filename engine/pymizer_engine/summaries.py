@@ -17,7 +17,7 @@ def total(n: Array, weight: Array) -> Array:
 
 def abundance(model: Model, n: Array, counted: Array) -> Array:
     """Integral of N dw over the counted sizes. R: getN."""
-    return total(n, counted * model.dw)
+    return total(n, model.averaged(counted) * model.dw)
 
 
 def biomass(model: Model, n: Array, counted: Array) -> Array:

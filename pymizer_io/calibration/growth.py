@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from pymizer_io.arguments import one_of
+from pymizer_io.calibration.observed import note_unmatched, note_unsteady
 from pymizer_io.errors import MizerError, warn
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.parameters import set_beverton_holt, set_species_params
@@ -18,17 +19,21 @@ _ARRAYS = ("search_vol", "intake_max", "metab", "ext_encounter")
 _COLUMNS = ("gamma", "h", "ks", "k")
 
 
-def match_growth(params: MizerParams, species: Any = None, keep: str = "egg") -> MizerParams:
+def match_growth(
+    params: MizerParams, species: Any = None, keep: str = "egg", info_level: int = 3
+) -> MizerParams:
     """Return the model with feeding and metabolism scaled so that each species matures at its observed age.
 
     That age is the species parameter age_mat, or else `age_mat_vb`; a species with neither is left alone.
     The matched species are put at their single-species steady state, keeping their "egg" density,
-    "biomass" or "number", and reproduction is adjusted to it. R: matchGrowth.
+    "biomass" or "number", and reproduction is adjusted to it. `info_level` is as for `match_biomasses`.
+    R: matchGrowth.
     """
     chosen, keep = species_mask(require_params(params), species), one_of(keep, "keep", KEEP)
     table = params.raw.species_params
     from_curve = age_mat_vb(params).to_numpy() if "k_vb" in table and "w_inf" in table else np.nan
     observed, modelled = species_column(params, "age_mat", from_curve), age_mat(params).to_numpy()
+    note_unmatched(params, species, chosen & np.isnan(observed), "an age_mat or a k_vb", info_level)
     chosen &= ~np.isnan(observed)
     if (impossible := chosen & ~((observed > 0) & np.isfinite(observed))).any():
         raise MizerError(
@@ -50,6 +55,7 @@ def match_growth(params: MizerParams, species: Any = None, keep: str = "egg") ->
         result = with_totals(
             result, keep, _whole_biomass(params) if keep == "biomass" else totals(params, keep)
         )
+    note_unsteady(info_level)
     return set_beverton_holt(result)
 
 

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from pymizer_engine import summaries
 from pymizer_engine.model import BySpecies
 from pymizer_io.arguments import number
 from pymizer_io.errors import MizerError, notice, warn
@@ -18,29 +17,24 @@ from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.parameters import set_beverton_holt
 from pymizer_io.parameters.reshaping import scale_model
 from pymizer_io.simulation.engine_model import species_column
-from pymizer_io.simulation.rates.dispatch import Dispatch
 from pymizer_io.steady_states.single_species import named
-from pymizer_io.summaries import get_biomass, get_n
+from pymizer_io.summaries import get_biomass, get_n, get_yield
+from pymizer_io.summaries.observations import observed_yield
 from pymizer_io.summaries.selection import species_mask
-from pymizer_io.summaries.subjects import rates_at_start
-
-
-def _yield(params: MizerParams) -> BySpecies:
-    """Summed at the bins' lower edges even in a model that is second order in size, as R does here."""
-    known = rates_at_start(Dispatch.for_rates(params), ["f_mort"])
-    return summaries.total(known["n"], known["f_mort"] * params.raw.w * params.raw.dw)
-
 
 _MODELLED: dict[str, Callable[[MizerParams], BySpecies]] = {
     "biomass": lambda params: get_biomass(params, use_cutoff=True).to_numpy(),
     "number": lambda params: get_n(params, species_column(params, "number_cutoff", 0.0)).to_numpy(),
-    "yield": _yield,
+    "yield": lambda params: get_yield(params).to_numpy(),
 }
 
 
 def _observed(params: MizerParams, what: str) -> BySpecies:
     """NaN where there is no observation."""
-    observed = species_column(require_params(params), f"{what}_observed", np.nan)
+    require_params(params)
+    observed = (
+        observed_yield(params) if what == "yield" else species_column(params, f"{what}_observed", np.nan)
+    )
     if (endless := np.isinf(observed)).any():
         raise MizerError(
             f"{what}_observed is infinite for {named(params, endless)}. Use NaN for no observation."
@@ -52,6 +46,7 @@ def _calibrated(params: MizerParams, what: str) -> MizerParams:
     observed = _observed(params, what)
     seen = ~np.isnan(observed)
     if not seen.any():
+        notice(f"No species has a {what}_observed, so the model is returned as it is.")
         return params
     wanted, present = observed[seen].sum(), _MODELLED[what](params)[seen].sum()
     if not (wanted > 0 and present > 0):
@@ -81,43 +76,55 @@ def calibrate_number(params: MizerParams) -> MizerParams:
 
 
 def calibrate_yield(params: MizerParams) -> MizerParams:
-    """Return the model scaled as by `calibrate_biomass`, to the species parameter yield_observed.
+    """Return the model scaled as by `calibrate_biomass`, to yield_observed in the gear or species table.
 
-    mizer has deprecated it. R: calibrateYield.
+    R: calibrateYield, which mizer 3.3 has removed.
     """
-    warn("calibrateYield() was deprecated in mizer 2.6.0 as not useful. Prefer calibrate_biomass().")
+    warn("mizer deprecated calibrateYield() in 2.6.0, and removed it in 3.3. Prefer calibrate_biomass().")
     return _calibrated(params, "yield")
 
 
-def _rescaled(
-    params: MizerParams, chosen: NDArray[np.bool_], wanted: BySpecies, present: BySpecies
-) -> MizerParams:
-    factor = np.divide(wanted, present, out=np.ones_like(present), where=chosen)
-    return set_beverton_holt(params.replace(initial_n=params.raw.initial_n * factor[:, None]))
+def note_unsteady(info_level: float) -> None:
+    if number(info_level, "info_level") >= 3:
+        notice("Matching has taken the model away from its steady state. steady() brings it to a new one.")
 
 
-def _matched(params: MizerParams, species: Any, what: str) -> MizerParams:
+def note_unmatched(
+    params: MizerParams, species: Any, left: NDArray[np.bool_], wanting: str, info_level: float
+) -> None:
+    """Tell of the species `left` as they were, if they were asked for by name or nothing else was matched."""
+    is_all = left[species_mask(params)].all()
+    if left.any() and (species is not None or is_all) and number(info_level, "info_level") >= 1:
+        notice(f"{named(params, left)}: not matched, for want of {wanting}.")
+
+
+def _matched(params: MizerParams, species: Any, what: str, info_level: float) -> MizerParams:
     observed = _observed(params, what)
-    chosen = species_mask(params, species) & (observed > 0)
+    asked = species_mask(params, species)
+    chosen = asked & (observed > 0)
+    note_unmatched(params, species, asked & ~chosen, f"a positive {what}_observed", info_level)
     if not chosen.any():
         return params
-    present, cutoff = _MODELLED[what](params), species_column(params, f"{what}_cutoff", 0.0)
-    if absent := np.flatnonzero(chosen & ~(present > 0)).tolist():
-        causes = (
-            f"{params.species[i]} does not grow up to the {what}_cutoff size of {cutoff[i]:g} grams."
-            for i in absent
-        )
-        raise MizerError(f"{' '.join(causes)} Lower the cutoff, or leave the species out with species=.")
-    return _rescaled(params, chosen, observed, present)
+    present = _MODELLED[what](params)
+    if (absent := chosen & ~(present > 0)).any():
+        if what != "yield":
+            raise MizerError(
+                f"The model has no fish of {named(params, absent)} above {what}_cutoff, and no factor mends "
+                "that. Lower the cutoff, or leave the species out with species=."
+            )
+        warn(f"{named(params, absent)}: not matched, as the model catches none. Check effort and gears.")
+    factor = np.divide(observed, present, out=np.ones_like(present), where=chosen & ~absent)
+    note_unsteady(info_level)
+    return set_beverton_holt(params.replace(initial_n=params.raw.initial_n * factor[:, None]))
 
 
 def match_biomasses(params: MizerParams, species: Any = None, info_level: int = 3) -> MizerParams:
     """Return the model with each species scaled to its biomass_observed above its biomass_cutoff.
 
     Species with no positive observation are left alone. Reproduction is adjusted to the new egg
-    densities; follow it with `steady`. As in R, `info_level` has no effect. R: matchBiomasses.
+    densities; follow it with `steady`, as a notice says unless `info_level` is below 3. R: matchBiomasses.
     """
-    return _matched(params, species, "biomass")
+    return _matched(params, species, "biomass", info_level)
 
 
 def match_numbers(params: MizerParams, species: Any = None, info_level: int = 3) -> MizerParams:
@@ -125,26 +132,13 @@ def match_numbers(params: MizerParams, species: Any = None, info_level: int = 3)
 
     R: matchNumbers.
     """
-    return _matched(params, species, "number")
+    return _matched(params, species, "number", info_level)
 
 
 def match_yields(params: MizerParams, species: Any = None, info_level: int = 3) -> MizerParams:
-    """Return the model matched as by `match_biomasses`, to the species parameter yield_observed.
+    """Return the model matched as by `match_biomasses`, to yield_observed in the gear or species table.
 
-    A notice names the species that have no observation or are not fished, unless `info_level` is below 3.
-    mizer has deprecated it. R: matchYields.
+    A species that is not fished is left alone, with a warning. R: matchYields, which mizer 3.3 has removed.
     """
-    warn("matchYields() was deprecated in mizer 2.6.0 as not useful. Adjust the catchability instead.")
-    observed = _observed(params, "yield")
-    if "yield_observed" not in params.raw.species_params:
-        return params
-    chosen, present = species_mask(params, species), _yield(params)
-    for reason, left in {
-        "have no yield observations": ~(observed > 0),
-        "are not being fished in your model": present == 0,
-    }.items():
-        if (chosen & left).any() and number(info_level, "info_level") >= 3:
-            names = ", ".join(np.array(params.species)[chosen & left])
-            notice(f"The following species {reason} and their abundances will not be changed: {names}.")
-        chosen &= ~left
-    return _rescaled(params, chosen, observed, present)
+    warn("mizer deprecated matchYields() in 2.6.0, and removed it in 3.3. Adjust the catchability instead.")
+    return _matched(params, species, "yield", info_level)

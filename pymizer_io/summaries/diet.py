@@ -11,15 +11,24 @@ from pymizer_engine.kernels import FullKernel
 from pymizer_engine.model import Array
 from pymizer_engine.rates import Known
 from pymizer_io.arguments import flag, number
-from pymizer_io.errors import MizerError, warn
+from pymizer_io.errors import MizerError, notice, warn
 from pymizer_io.limits import check_run_memory
 from pymizer_io.model.internals import axes_of
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.model.sim import Subject, params_of
+from pymizer_io.model.slots import STOCK_RATES_FUNCS
 from pymizer_io.simulation.engine_model import engine_model
 from pymizer_io.simulation.rates.dispatch import Dispatch
 from pymizer_io.simulation.rates.instants import instants_of
 from pymizer_io.summaries.subjects import labelled, rates_at_start
+
+
+def _note_own_encounter(params: MizerParams, what: str) -> None:
+    if (own := params.raw.rates_funcs["Encounter"]) != STOCK_RATES_FUNCS["Encounter"]:
+        notice(
+            f'As in mizer, {what} counts the food that the stock encounter rate would find. What "{own}" '
+            "adds or takes away is not shared among the prey."
+        )
 
 
 def get_diet(
@@ -43,6 +52,7 @@ def get_diet(
     params, proportion = params_of(object), flag(proportion, "proportion")
     instants = instants_of(object, n=n, n_pp=n_pp, n_other=n_other, time_range=time_range)
     dispatch = Dispatch.for_rates(params)
+    _note_own_encounter(params, "the diet")
     components = dispatch.contributions("encounter")
     prey = [*params.species, "Resource", "External", *components]
     shape = (len(instants.times), *params.raw.initial_n.shape, len(prey))
@@ -97,6 +107,7 @@ def _level_by_size(dispatch: Dispatch, w_R: float, beta_R: float) -> Callable[[K
     w_R, beta_R = number(w_R, "w_R", positive=True), number(beta_R, "beta_R")
     if beta_R <= 1:
         raise MizerError(f"beta_R is a ratio of predator to prey mass, and must exceed 1; got {beta_R:g}.")
+    _note_own_encounter(dispatch.params, "the trophic level")
     model, stored = dispatch.model, dispatch.params.raw.pred_kernel
     # Here R reads a stored kernel whether or not a comment has put it in charge of the rates.
     kernels = model.kernels if stored is None else FullKernel(stored)

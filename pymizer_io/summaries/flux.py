@@ -100,7 +100,7 @@ def get_reproduction_level(params: MizerParams) -> xr.DataArray:
     """Return recruitment as a share of its maximum, R_dd / R_max. R: getReproductionLevel."""
     if "R_max" not in require_params(params).raw.species_params:
         raise MizerError(
-            "No R_max is included in the species parameters, so there is no reproduction level. "
+            "A reproduction level is a share of R_max, which this model does not have. "
             "set_beverton_holt() gives the model one."
         )
     dispatch = Dispatch.for_rates(params)

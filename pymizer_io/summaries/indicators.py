@@ -13,12 +13,13 @@ from numpy.typing import NDArray
 from pymizer_engine import summaries
 from pymizer_engine.model import Array
 from pymizer_io.arguments import flag, one_of
-from pymizer_io.errors import MizerError, warn
+from pymizer_io.errors import MizerError, notice, quoted, warn
 from pymizer_io.model.sim import MizerSim, Subject, params_of
 from pymizer_io.simulation.engine_model import engine_model, species_column
+from pymizer_io.summaries.lengths import LENGTH_WEIGHT_DEFAULTS, length_of, length_weight
 from pymizer_io.summaries.selection import species_indices
 from pymizer_io.summaries.size_range import counted_sizes, size_limit
-from pymizer_io.summaries.subjects import densities, labelled
+from pymizer_io.summaries.subjects import densities, integral, labelled
 
 
 def _counted(subject: Subject, species: Any, *limits: Any) -> Array:
@@ -60,6 +61,8 @@ def get_proportion_of_large_fish(
     """
     params = params_of(object)
     model, chosen = engine_model(params), species_indices(params, species, error_on_empty=True) + 1
+    if threshold_l is not None and np.array_equal(threshold_w, 100):
+        threshold_w = None  # the default gives way in silence
     threshold = size_limit(params, "threshold", threshold_w, threshold_l, model.w[-1])
     counted = _counted(object, chosen, min_w, max_w, min_l, max_l)
     small = _counted(object, chosen, min_w, threshold, min_l, None)
@@ -68,17 +71,14 @@ def get_proportion_of_large_fish(
             "The threshold lies above the size range. As in mizer, the fish between them count as small but "
             "not towards the total, so the proportion can be negative."
         )
-    weight = model.w * model.dw if flag(biomass_proportion, "biomass_proportion") else model.dw
-    part, whole = (
-        summaries.total(densities(object), sizes * weight).sum(axis=-1) for sizes in (small, counted)
-    )
+    weight = model.w if flag(biomass_proportion, "biomass_proportion") else 1.0
+    part, whole = (integral(object, sizes * weight).sum(axis=-1) for sizes in (small, counted))
     share = 1.0 - _ratios(object, (part, whole))[0]
     return labelled(object, share, (), "proportion_of_large_fish", "proportion of large fish", "1")
 
 
 def _number_and_biomass(subject: Subject, counted: Array) -> tuple[Array, Array]:
-    model, n = engine_model(params_of(subject)), densities(subject)
-    return summaries.abundance(model, n, counted), summaries.biomass(model, n, counted)
+    return integral(subject, counted), integral(subject, counted * params_of(subject).raw.w)
 
 
 def get_mean_weight(
@@ -94,6 +94,32 @@ def get_mean_weight(
     number, biomass = _number_and_biomass(object, _counted(object, species, min_w, max_w, min_l, max_l))
     (mean,) = _ratios(object, (biomass.sum(axis=-1), number.sum(axis=-1)))
     return labelled(object, mean, (), "mean_weight", "mean body mass", "g")
+
+
+def get_mean_length(
+    object: Subject,
+    species: Any = None,
+    *,
+    min_w: Any = None,
+    max_w: Any = None,
+    min_l: Any = None,
+    max_l: Any = None,
+) -> xr.DataArray:
+    """Return the mean over individuals of the length (w / a)^(1 / b), in cm. R: getMeanLength.
+
+    Larvae outnumber all other fish, so give a lower limit to compare it with a survey.
+    """
+    params, counted = params_of(object), _counted(object, species, min_w, max_w, min_l, max_l)
+    a, b = length_weight(params)
+    stated = params.raw.given_species_params.reindex(index=params.species, columns=["a"])["a"].notna()
+    if (assumed := ~stated.to_numpy() & (a == LENGTH_WEIGHT_DEFAULTS["a"]) & counted.any(axis=1)).any():
+        notice(
+            f"The lengths of {quoted(np.array(params.species)[assumed])} rest on the default a = 0.01 in "
+            "w = a l^b. Give the species parameters a and b for lengths that can be compared with data."
+        )
+    lengths = integral(object, counted * length_of(params.raw.w, a[:, None], b[:, None]))
+    (mean,) = _ratios(object, (lengths.sum(axis=-1), integral(object, counted).sum(axis=-1)))
+    return labelled(object, mean, (), "mean_length", "mean body length", "cm")
 
 
 def get_mean_max_weight(

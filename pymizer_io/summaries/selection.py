@@ -30,8 +30,8 @@ def species_indices(
         chosen = [int(item) - 1 for item in items if item in range(1, len(names) + 1)]
         if len(chosen) < len(items):
             warn(
-                f"A numeric species argument should only contain the integers 1 to {len(names)}: as in "
-                "mizer, species are counted from 1. The other numbers are ignored."
+                f"species: the model's species are numbered from 1 to {len(names)}, as in mizer. "
+                "Any other number is ignored."
             )
     else:
         raise MizerError(
@@ -39,7 +39,7 @@ def species_indices(
             f"got {species!r:.80}."
         )
     if error_on_empty and not chosen:
-        raise MizerError(f"No species have been selected. Choose from {quoted(names)}.")
+        raise MizerError(f"species: this selects none. Choose from {quoted(names)}.")
     return np.array(chosen, dtype=np.intp)
 
 
@@ -66,8 +66,8 @@ def _items(value: Any, what: str) -> list[Any]:
 def _flags(params: MizerParams, given: Any, items: list[Any]) -> Any:
     if len(items) != len(params.species):
         raise MizerError(
-            f"The boolean species argument has the wrong length: {len(items)} values for "
-            f"{len(params.species)} species. Give one for each, or give names."
+            f"species: there are {len(items)} values of True or False for {len(params.species)} species. "
+            "Give one for each, or give names."
         )
     labelled = isinstance(given, pd.Series | xr.DataArray) and given.ndim == 1
     return axes_of(params).plain(given if labelled else items, ("species",), "species", bool)
@@ -76,7 +76,9 @@ def _flags(params: MizerParams, given: Any, items: list[Any]) -> Any:
 def _existing(given: list[str], known: list[str], what: str) -> list[str]:
     unique = list(dict.fromkeys(given))
     if unknown := [name for name in unique if name not in known]:
-        warn(f"The following {what} do not exist: {quoted(unknown)}. {suggestion(unknown[0], known)}")
+        warn(
+            f"{what}: {quoted(unknown)} is not in the model, and is ignored. {suggestion(unknown[0], known)}"
+        )
     return [name for name in unique if name in known]
 
 
@@ -107,7 +109,7 @@ def valid_gears_arg(
     known = params_of(object).gears
     chosen = known if gears is None else _existing(list(map(str, _items(gears, "gears"))), known, "gears")
     if flag(error_on_empty, "error_on_empty") and not chosen:
-        raise MizerError(f"No gears have been selected. {suggestion('', known)}")
+        raise MizerError(f"gears: this selects none. {suggestion('', known)}")
     return chosen
 
 

@@ -8,11 +8,12 @@ import pandas as pd
 import xarray as xr
 from numpy.typing import NDArray
 
-from pymizer_engine.model import BySpecies
+from pymizer_engine.model import Array, BySpecies
 from pymizer_io.arguments import numbers
-from pymizer_io.errors import MizerError
+from pymizer_io.errors import MizerError, notice, warn
 from pymizer_io.model.internals import axes_of
 from pymizer_io.model.params import MizerParams, require_params
+from pymizer_io.simulation.engine_model import species_column
 from pymizer_io.summaries.lengths import length_weight, weight_of
 
 
@@ -25,9 +26,22 @@ def counted_sizes(
     return (w >= low[:, None]) & (w <= high[:, None])
 
 
+def summed_sizes(params: MizerParams, *limits: Any) -> Array:
+    """`counted_sizes` as a weight for a total, which is warned of if it can only be 0."""
+    counted = counted_sizes(params, *limits)
+    if not counted.any():
+        w = params.raw.w
+        warn(f"The range holds none of the model's sizes ({w[0]:g} to {w[-1]:g} g), so every total is 0.")
+    return counted.astype(float)
+
+
 def size_limit(params: MizerParams, end: str, weight: Any, length: Any, default: float) -> BySpecies:
     """Each species' limit in g, from the arguments `<end>_w` and `<end>_l`."""
     if length is not None:
+        if weight is not None:
+            warn(f"{end}_l and {end}_w are both given, and {end}_w is ignored. Give one of them.")
+        if any(np.isnan(species_column(params, name, np.nan)).any() for name in "ab"):
+            notice(f"{end}_l: where a species has no a or b, w = a l^b is taken with a = 0.01 and b = 3.")
         return weight_of(_limits(params, length, f"{end}_l"), *length_weight(params))
     return _limits(params, default if weight is None else weight, f"{end}_w")
 

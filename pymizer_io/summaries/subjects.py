@@ -5,11 +5,13 @@ from collections.abc import Iterable
 import numpy as np
 import xarray as xr
 
+from pymizer_engine import summaries
 from pymizer_engine.model import Array
 from pymizer_engine.rates import Known
 from pymizer_io.model.internals import axes_of
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.sim import MizerSim, Subject, params_of
+from pymizer_io.simulation.engine_model import engine_model
 from pymizer_io.simulation.rates.dispatch import Dispatch
 from pymizer_io.simulation.rates.state import known_at
 from pymizer_io.simulation.runs import final_params
@@ -18,6 +20,11 @@ from pymizer_io.simulation.runs import final_params
 def densities(subject: Subject) -> Array:
     """A model's initial fish number density, or a run's over time."""
     return subject.raw.n if isinstance(subject, MizerSim) else subject.raw.initial_n
+
+
+def integral(subject: Subject, weight: Array) -> Array:
+    """The integral of N times `weight` dw for each species, by the model's quadrature."""
+    return summaries.abundance(engine_model(params_of(subject)), densities(subject), weight)
 
 
 def labelled(subject: Subject, values: Array, dims: tuple[str, ...], *description: str) -> xr.DataArray:

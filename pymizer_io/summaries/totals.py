@@ -7,6 +7,7 @@ import xarray as xr
 from pymizer_engine import summaries
 from pymizer_engine.model import Array
 from pymizer_io.arguments import flag
+from pymizer_io.errors import notice, warn
 from pymizer_io.model.sim import MizerSim, Subject, params_of
 from pymizer_io.model.slots import STOCK_RATES_FUNCS
 from pymizer_io.simulation.effort import effort_by_gear
@@ -14,8 +15,8 @@ from pymizer_io.simulation.engine_model import engine_model, species_column
 from pymizer_io.simulation.rates.chosen_functions import choices_of
 from pymizer_io.simulation.rates.dispatch import Dispatch
 from pymizer_io.simulation.rates.instants import instants_of
-from pymizer_io.summaries.size_range import counted_sizes
-from pymizer_io.summaries.subjects import densities, labelled
+from pymizer_io.summaries.size_range import summed_sizes
+from pymizer_io.summaries.subjects import densities, integral, labelled
 
 
 def get_biomass(
@@ -32,20 +33,20 @@ def get_biomass(
     """
     params = params_of(object)
     if flag(use_cutoff, "use_cutoff") and "biomass_cutoff" in params.raw.species_params:
-        counted = counted_sizes(params, species_column(params, "biomass_cutoff", params.raw.w[0]))
+        if any(limit is not None for limit in (min_w, max_w, min_l, max_l)):
+            warn("With use_cutoff=True the range is all above biomass_cutoff: the size limits are ignored.")
+        counted = 1.0 * (params.raw.w >= species_column(params, "biomass_cutoff", 0.0)[:, None])
     else:
-        counted = counted_sizes(params, min_w, max_w, min_l, max_l)
-    values = summaries.biomass(engine_model(params), densities(object), counted.astype(float))
+        counted = summed_sizes(params, min_w, max_w, min_l, max_l)
+    values = integral(object, counted * params.raw.w)
     return labelled(object, values, ("species",), "biomass", "biomass", "g")
 
 
 def get_n(
     object: Subject, min_w: Any = None, max_w: Any = None, min_l: Any = None, max_l: Any = None
 ) -> xr.DataArray:
-    """Return the number of individuals of each species within a size range. R: getN."""
-    params = params_of(object)
-    counted = counted_sizes(params, min_w, max_w, min_l, max_l)
-    values = summaries.abundance(engine_model(params), densities(object), counted.astype(float))
+    """Return how many fish of each species lie within a size range. R: getN."""
+    values = integral(object, summed_sizes(params_of(object), min_w, max_w, min_l, max_l))
     return labelled(object, values, ("species",), "abundance", "number of individuals", "1")
 
 
@@ -66,6 +67,8 @@ def get_yield_gear(object: Subject) -> xr.DataArray:
 
     As in R, this uses the stock fishing mortality even where the model has its own FMort function.
     """
+    if (own := params_of(object).raw.rates_funcs["FMort"]) != STOCK_RATES_FUNCS["FMort"]:
+        notice(f'As in mizer, the yield by gear leaves out "{own}", so it may not add up to get_yield().')
     return labelled(object, _by_gear(object), ("gear", "species"), "yield_gear", "yield by gear", "g year-1")
 
 

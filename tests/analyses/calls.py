@@ -3,6 +3,7 @@
 import numpy as np
 
 import pymizer_io as mz
+from pymizer_io.parameters.encounter_kernel import encounter_kernel
 from support import assert_agrees
 
 
@@ -34,6 +35,10 @@ INDICATORS = {
     "slope": lambda x: mz.get_community_slope(x, max_w=500),
     "slope_numbers": lambda x: mz.get_community_slope(x, _some(x), biomass=False, min_w=0.5, max_l=30),
     "biomass": lambda x: mz.get_biomass(x, min_w=np.arange(len(_model(x).species)) + 1, max_l=40),
+    "mean_length": lambda x: mz.get_mean_length(x, _some(x), min_w=2),
+    "size_integral": lambda x: mz.size_integral(
+        x, _model(x).selectivity * _model(x).w ** 2, min_w=2, max_w=300
+    ),
     "abundance": lambda x: mz.get_n(x, min_l=4, max_w=300),
 }
 
@@ -51,6 +56,8 @@ OF_MODEL = INDICATORS | {
     "required_rdd": mz.get_required_rdd,
     "growth_curves": mz.get_growth_curves,
     "growth_percentage": lambda p: mz.get_growth_curves(p, 1, 3, True),
+    "bin_average_weight": lambda p: mz.bin_average_weight(p.maturity, p),
+    "encounter_kernel": lambda p: encounter_kernel(p)[:, 19],
     "age_mat": mz.age_mat,
     "size_range": lambda p: mz.get_size_range_array(p, min_l=3, max_w=200),
     "reproduction_level": mz.get_reproduction_level,

@@ -11,14 +11,14 @@ RECORDED = recorded("summaries")
 MODELS = [name for name in RECORDED if name.startswith("models/") or name == "extended"]
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore::pymizer_io.MizerNotice")
 @pytest.mark.parametrize("summary", OF_MODEL)
 def test_summaries_of_models(summary):
     for name in MODELS:
         assert_summary_agrees(summary, OF_MODEL[summary](model(name)), RECORDED[name][summary])
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", "ignore::pymizer_io.MizerNotice")
 @pytest.mark.parametrize("summary", OF_RUN)
 def test_summaries_of_a_run(summary):
     ours = OF_RUN[summary](fixture("shelf_sea_run"))
@@ -32,7 +32,7 @@ def test_summaries_of_a_run_with_its_own_functions():
     ) as caught:
         for summary, call in OF_RUN.items():
             assert_summary_agrees(summary, call(sim), RECORDED["extended_run"][summary])
-    assert len(caught) == 1
+    assert [each.category for each in caught].count(mz.MizerWarning) == 1
 
 
 def test_von_bertalanffy_age_fills_gaps_as_mizer_does():

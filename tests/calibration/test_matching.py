@@ -1,3 +1,5 @@
+import warnings
+
 import numpy as np
 import pytest
 
@@ -5,7 +7,7 @@ import pymizer_io as mz
 from calibration.calls import observed, with_columns
 from support import assert_agrees, fixture
 
-pytestmark = pytest.mark.filterwarnings("ignore:.*(erepro|deprecated)")
+pytestmark = pytest.mark.filterwarnings("ignore:.*(erepro|deprecated|steady state)")
 
 
 @pytest.fixture
@@ -41,13 +43,37 @@ def test_matched_growth_survives_recalculation(params):
 )
 def test_with_nothing_observed_the_model_is_returned(params, calibration):
     blank = with_columns(params, biomass_observed=np.nan, number_observed=None, yield_observed=np.nan)
-    assert getattr(mz, calibration)(params) is params
-    assert getattr(mz, calibration)(blank) is blank
+    for model in (params, blank):
+        with pytest.warns(mz.MizerNotice, match=r"a (positive )?\w+_observed"):
+            assert getattr(mz, calibration)(model) is model
+
+
+@pytest.mark.parametrize("match", [mz.match_biomasses, mz.match_numbers, mz.match_growth])
+def test_matching_says_what_it_did_as_far_as_info_level_allows(params, match):
+    def notices(*species, **options):
+        with warnings.catch_warnings(record=True) as said:
+            warnings.simplefilter("always")
+            match(model, *species, **options)
+        return [str(each.message) for each in said if each.category is mz.MizerNotice]
+
+    seen = [1, 1, np.nan]
+    model = with_columns(params, biomass_observed=seen, number_observed=seen, age_mat=np.multiply(seen, 2))
+    assert ["away from its steady state" in text for text in notices()] == [True]
+    assert ['"Pike": not matched' in text for text in notices([1, 3], info_level=2)] == [True]
+    assert not notices([1, 3], info_level=0)
+
+
+def test_yields_in_the_gear_table_are_met_by_the_models_own_sums():
+    params = observed(fixture("models/centred"))
+    gears = params.gear_params.assign(yield_observed=1e9)
+    params, wanted = params.replace(gear_params=gears), gears.groupby("species", sort=False).size() * 1e9
+    assert_agrees(mz.get_yield(mz.match_yields(params)), wanted[params.species])
+    assert_agrees(mz.get_yield(mz.calibrate_yield(params)).sum(), wanted.sum())
 
 
 def test_unfished_species_keep_their_abundance(params):
     params = with_columns(params.replace(initial_effort=[0, 1]), yield_observed=[1e9, 1e9, 1e9])
-    with pytest.warns(mz.MizerNotice, match="not being fished in your model .* changed: Smelt."):
+    with pytest.warns(mz.MizerWarning, match='"Smelt": not matched, as the model catches none'):
         matched = mz.match_yields(params)
     assert_agrees(mz.get_yield(matched), [0, 1e9, 1e9])
     assert (matched.initial_n[0] == params.initial_n[0]).all()
@@ -64,12 +90,12 @@ def test_mizers_slip_with_the_biomass_cutoff_is_pointed_out(params):
         (
             "match_biomasses",
             {"biomass_observed": [1, 0, 0], "biomass_cutoff": 1e20},
-            r"Smelt does not grow up to the biomass_cutoff size of 1e\+20 grams",
+            'no fish of "Smelt" above biomass_cutoff',
         ),
         (
             "match_numbers",
             {"number_observed": 1, "number_cutoff": [0, 1e5, 0]},
-            "Perch does not grow up to the number_cutoff",
+            'no fish of "Perch" above number_cutoff',
         ),
         ("match_biomasses", {"biomass_observed": [1, np.inf, 1]}, 'infinite for "Perch"'),
         ("match_biomasses", {"biomass_observed": "plenty"}, "must hold numbers"),
