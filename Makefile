@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 CHECK := $(BIN)/python ../shared/corpus/check.py
 
-.PHONY: demo test test-deep lint corpus bridge
+.PHONY: demo test test-deep lint bridge corpus corpus-numba corpus-numpy corpus-roundtrip corpus-faults
 
 demo: $(VENV)/core
 	@mkdir -p demo
@@ -24,18 +24,26 @@ lint: $(VENV)/dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# The published models beside this checkout, against R's results for them.
-corpus: $(VENV)/dev
-	$(CHECK) --aspect bytes
-	$(CHECK) --aspect results --backend numpy
-	$(CHECK) --aspect results --backend numba
-	$(CHECK) --aspect roundtrip
+# The models beside this checkout, against R's results for them. The parts run side by side under make -j.
+corpus: corpus-numba corpus-numpy corpus-roundtrip corpus-faults
 
-# rpy2 builds against R, so it is installed only where R has mizer. Version 3.6 does not load on R 4.2.
+corpus-numba corpus-numpy: corpus-%: $(VENV)/dev
+	$(CHECK) --aspect results --backend $*
+	$(CHECK) --aspect results --backend $* ../shared/mizer-3.3
+
+corpus-roundtrip: $(VENV)/dev
+	$(CHECK) --aspect bytes
+	$(CHECK) --aspect roundtrip
+	$(CHECK) --aspect roundtrip ../shared/mizer-3.3
+
+corpus-faults: $(VENV)/dev
+	$(BIN)/python ../shared/faults/run.py ../shared/faults/edits
+
+# rpy2 builds against R, so it is installed only where there is one. Version 3.6 needs R 4.5.
 bridge: $(VENV)/dev
-	@if Rscript -e 'quit(status = !nzchar(system.file(package = "mizer")))' 2>/dev/null; then \
-		$(PIP) "$$(Rscript -e 'cat(if (getRversion() < "4.4") "rpy2>=3.5.17,<3.6" else "rpy2>=3.5.17")')" \
-		|| echo "rpy2 did not install, so the tests against live mizer will be skipped."; \
+	@if command -v Rscript >/dev/null; then \
+		$(PIP) "$$(Rscript -e 'cat(if (getRversion() < "4.5") "rpy2==3.5.17" else "rpy2>=3.5.17")')" \
+		|| echo "rpy2 did not install, so the tests of live R cannot run."; \
 	fi
 
 $(BIN)/python:

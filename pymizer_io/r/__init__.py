@@ -3,7 +3,7 @@
     mz.r.source("rates.R")      # a model's own R functions now run in R, and all else natively
     mz.project(params)
 
-R starts at the first call, not on import. It needs R, the R package mizer and the "r" extra.
+R starts at the first call, not on import. It needs R, the "r" extra and, for most uses, R's mizer.
 """
 
 from pymizer_io.r.scripts import source

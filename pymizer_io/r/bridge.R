@@ -70,7 +70,7 @@ local(envir = new.env(parent = baseenv()), {
 
     # mizer looks functions up by name from the global environment, so that is where a script runs.
     run_script <- function(path, encoding, stock) {
-        mizer <- asNamespace("mizer")
+        mizer <- if (isNamespaceLoaded("mizer")) asNamespace("mizer") else emptyenv()
         own <- function() mget(stock, mizer, ifnotfound = list(NULL))
         before <- objects_in(globalenv())
         own_before <- own()

@@ -7,7 +7,7 @@ from pathlib import Path
 from pymizer_engine.reproduction import DENSITY_DEPENDENCE
 from pymizer_engine.resource import DYNAMICS
 from pymizer_io import rds
-from pymizer_io.errors import MizerError, cause_of, quoted, warn
+from pymizer_io.errors import MizerError, cause_of, notice, quoted, warn
 from pymizer_io.model.slots import STOCK_RATES_FUNCS
 from pymizer_io.paths import PathLike, require_path
 from pymizer_io.r import session
@@ -20,13 +20,15 @@ _originals: set[str] = set()
 
 
 def source(path: PathLike) -> list[str]:
-    """Run an R script in R, with mizer attached, and return the names of the functions that it defines.
+    """Run an R script in R, with mizer attached if it is installed, and return its functions' names.
 
     Each is registered under its name, so a model that names it as a rate, RDD, resource, component,
     kernel or selectivity function calls it in R. So are those of packages that the script attaches,
     where no Python function has the name. R: source.
     """
     script, encoding = _located(path)
+    if lack := session.lack_of_mizer():
+        notice(f"{path} runs in base R, and cannot call on {lack}")
     given = rds.Character(str(script)), rds.Character(encoding), rds.Character(_NATIVE)
     new, functions, offered, replaced = (
         names.values for names in session.run("run_script", *given, doing=str(path)).values

@@ -5,6 +5,8 @@ those parts of rpy2 are used that 3.5 and 3.6 share.
 """
 
 import os
+import re
+import shlex
 import shutil
 import sys
 import threading
@@ -12,6 +14,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import cache
+from importlib import import_module
 from importlib.resources import files
 from importlib.util import find_spec
 from pathlib import Path
@@ -60,8 +63,7 @@ def _rinterface() -> ModuleType:
         raise MizerError(f'R_HOME is "{home}", where there is no R. Correct that variable, or remove it.')
     import_extra("rpy2", "r", "Calling R")
     try:
-        from rpy2 import rinterface
-
+        rinterface = import_module("rpy2.rinterface")
         if not rinterface.embedded.isinitialized():
             # An interactive R would wait at a script's prompts, and open windows for its plots.
             with warnings.catch_warnings(), _library_path_kept():
@@ -70,21 +72,39 @@ def _rinterface() -> ModuleType:
     except Exception as error:
         raise MizerError(
             f"R and rpy2 were found, but rpy2 could not start R ({type(error).__name__}: {error}). "
-            '"python -m rpy2.situation" shows what it sees. For R 4.2 or older, install rpy2 3.5.17.'
+            + _way_to_start(str(error))
         ) from error
     return rinterface
 
 
+def _way_to_start(failure: str) -> str:
+    # The loader keeps the first C++ library that it meets, so only a new process can be given R's.
+    if found := re.search(r"version `(?:CXXABI|GLIBCXX)[^']*' not found \(required by ([^)]+)\)", failure):
+        folder = os.path.normpath(Path(found[1]).parent)
+        return (
+            "This R needs a newer C++ library than the one that Python has loaded. Start Python again after: "
+            f"export LD_LIBRARY_PATH={shlex.quote(folder)}"
+        )
+    return (
+        'rpy2 3.6 needs R 4.5 or later. For an earlier R, run: pip install "rpy2==3.5.17". '
+        'Otherwise, "python -m rpy2.situation" shows what it sees.'
+    )
+
+
 @cache
 def _helpers() -> Live:
-    """The R half of the bridge, with mizer attached."""
-    rinterface = _rinterface()
-    helpers = rinterface.evalr(files(__package__).joinpath("bridge.R").read_text("utf-8"))
-    with _console():
-        problem = _tree(helpers["attach_mizer"]())
-    if problem is not None:
-        raise MizerError(f"This needs the R package mizer, which {problem.values[0]}. {_GET_MIZER}")
-    return helpers
+    """The R half of the bridge."""
+    return _rinterface().evalr(files(__package__).joinpath("bridge.R").read_text("utf-8"))
+
+
+@cache
+def lack_of_mizer() -> str | None:
+    """Attach mizer, or say why it cannot be and how to get it."""
+    with _lock:
+        attach = _helpers()["attach_mizer"]
+        with _console():
+            problem = _tree(attach())
+    return None if problem is None else f"the R package mizer, which {problem.values[0]}. {_GET_MIZER}"
 
 
 def _raw(tree: rds.RValue) -> Live:
@@ -98,8 +118,7 @@ def _tree(raw: Live) -> Any:
 @contextmanager
 def _console() -> Iterator[None]:
     """Let R's stderr be stderr: rpy2 would log each fragment as a warning."""
-    from rpy2.rinterface_lib import callbacks
-
+    callbacks: Any = import_module("rpy2.rinterface_lib.callbacks")
     before = callbacks.consolewrite_warnerror
     callbacks.consolewrite_warnerror = sys.stderr.write
     try:
@@ -120,6 +139,7 @@ def run(helper: str, *arguments: Any, live: bool = False, doing: str = "R") -> A
     """
     with _lock:
         helpers, rinterface = _helpers(), _rinterface()
+        lack_of_mizer()
         given = [value if is_live(value) else _raw(value) for value in arguments]
         plan = rds.List(
             [
@@ -153,5 +173,7 @@ def callback(function: Callable[[Any], rds.RValue]) -> Live:
 @cache
 def versions() -> dict[str, str]:
     """The versions of "R" and "mizer"."""
+    if lack := lack_of_mizer():
+        raise MizerError(f"This needs {lack}")
     found = run("versions")
     return dict(zip(found.names, found.values, strict=True))

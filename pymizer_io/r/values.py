@@ -60,6 +60,8 @@ def _tree(value: Any) -> Any:
         return value
     if not isinstance(value, MizerParams | MizerSim):
         return saved.to_r(value)
+    if session.lack_of_mizer():
+        return saved.to_r_object(value)
     installed = session.versions()["mizer"]
     if is_newer(params_of(value).raw.mizer_version):
         return saved.to_r_object(value, mizer_version=installed)

@@ -4,7 +4,10 @@ import os
 import subprocess
 import sys
 
-from support import FIXTURES, needs_live_mizer, needs_r
+import pytest
+
+from r_bridge.marks import needs_bridge
+from support import FIXTURES, needs_r
 
 ASKING = """
 import pymizer_io as mz
@@ -41,20 +44,45 @@ def test_without_rpy2():
     assert "needs rpy2" in said and 'pip install ".[r]"' in said
 
 
-@needs_live_mizer
+@needs_bridge
 def test_without_mizer():
-    hide = (
-        "from rpy2 import rinterface as r; r.initr(); r.evalr('.libPaths(character(), include.site = FALSE)')"
-    )
+    hide = """
+from rpy2 import rinterface as r
+r.initr()
+r.evalr('unlockBinding(".Library", baseenv()); assign(".Library", tempdir(), baseenv())')
+r.evalr('.libPaths(character(), include.site = FALSE)')"""
     said = python(hide + ASKING)
     assert "needs the R package mizer, which is not installed" in said and 'install.packages("mizer")' in said
 
 
-@needs_live_mizer
+@needs_bridge
 def test_with_a_wrong_r_home(tmp_path):
     assert "R_HOME" in python(ASKING, R_HOME=str(tmp_path))
 
 
-@needs_live_mizer
+@needs_bridge
 def test_later_processes_do_not_get_r_s_library_path():
-    assert python(ASKING + "import os; print(os.getenv('LD_LIBRARY_PATH'))", LD_LIBRARY_PATH=None) == "None\n"
+    said = python(ASKING + "import os; print(os.getenv('LD_LIBRARY_PATH'))")
+    assert said.splitlines()[-1] == str(os.getenv("LD_LIBRARY_PATH"))
+
+
+@pytest.mark.parametrize(
+    ("failure", "way_out"),
+    [
+        (
+            "symbol 'R_getVar' not found in library 'libR.so'",
+            'For an earlier R, run: pip install "rpy2==3.5.17"',
+        ),
+        (
+            "libstdc++.so.6: version `CXXABI_1.3.15' not found (required by /my r/lib/R/lib/../../libicui18n.so.78)",
+            "export LD_LIBRARY_PATH='/my r/lib'",
+        ),
+    ],
+)
+def test_an_r_that_does_not_start(tmp_path, failure, way_out):
+    for folder in ("rpy2", "R/library/base"):
+        (tmp_path / folder).mkdir(parents=True)
+    (tmp_path / "rpy2" / "__init__.py").touch()
+    (tmp_path / "rpy2" / "rinterface.py").write_text(f"raise OSError({failure!r})")
+    first = f"import sys; sys.path.insert(0, {str(tmp_path)!r})"
+    assert way_out in python(first + ASKING, R_HOME=str(tmp_path / "R"))

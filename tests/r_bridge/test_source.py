@@ -11,9 +11,10 @@ from commands.running import cli
 from pymizer_io.cli.inputs import load_functions
 from pymizer_io.r.values import call
 from pymizer_io.simulation import registry
+from r_bridge.marks import needs_bridge
 from support import FIXTURES, SHARED, assert_agrees, fixture, needs_live_mizer, needs_shared
 
-pytestmark = needs_live_mizer
+pytestmark = needs_bridge
 
 
 def with_rate(model, **names):
@@ -28,6 +29,7 @@ def assert_runs_as_in_r(model, t_max=0.3, **options):
     return ours, theirs
 
 
+@needs_live_mizer
 def test_rates_and_components_come_from_a_script():
     names = mz.r.source(FIXTURES / "extended.R")
     assert names == ["carrion_disease", "carrion_dynamics", "carrion_food", "seasonalEncounter"]
@@ -35,6 +37,7 @@ def test_rates_and_components_come_from_a_script():
 
 
 @pytest.mark.parametrize("name", ["plain", "one_species"])
+@needs_live_mizer
 def test_arguments_are_those_that_mizer_gives(sourced, name):
     sourced("""
     seen <- list()
@@ -69,6 +72,7 @@ def test_arguments_are_those_that_mizer_gives(sourced, name):
     assert_runs_as_in_r(model)
 
 
+@needs_live_mizer
 def test_a_component_keeps_its_labels(sourced):
     sourced("""
     pools <- function(params, n_other, rates, dt, component, ...) {
@@ -86,6 +90,7 @@ def test_a_component_keeps_its_labels(sourced):
     assert_agrees(ours.n_other["pools"][-1]["mass"], theirs.n_other["pools"][-1]["mass"])
 
 
+@needs_live_mizer
 def test_an_r_rates_function_can_change_the_table_and_call_further_rates(sourced):
     sourced("""
     scarce <- function(params, ...) 0.5
@@ -100,6 +105,7 @@ def test_an_r_rates_function_can_change_the_table_and_call_further_rates(sourced
     assert_runs_as_in_r(with_rate(fixture("models/plain"), Rates="fewRecruits", Scarcity="scarce"))
 
 
+@needs_live_mizer
 def test_an_r_rates_function_calls_the_others_natively(sourced):
     sourced("""
     myRates <- function(params, ..., boost = 1) {
@@ -123,6 +129,25 @@ def test_an_r_rates_function_calls_the_others_natively(sourced):
     mz.register_function("halved", lambda: 1 / 0)
     with pytest.raises(mz.MizerError, match="ZeroDivisionError"):
         mz.project(model, t_max=0.1)
+
+
+def test_a_function_in_base_r_runs_with_r_s_labels(sourced):
+    sourced("""
+    capped <- function(rdi, species_params, ...) rdi / (1 + rdi / species_params$R_max)
+    spared <- function(params, effort, ...) {
+        f <- apply(params@selectivity * c(params@catchability * effort), 2:3, sum)
+        f["Pike", ] <- 0
+        f
+    }
+    """)
+    plain = fixture("models/plain")
+    spared = plain.replace(catchability=plain.raw.catchability * [1, 1, 0])
+    ours = mz.project(with_rate(plain, RDD="capped", FMort="spared"), t_max=1, effort=1)
+    assert_agrees(ours.n, mz.project(spared, t_max=1, effort=1, backend="numpy").n)
+    assert mz.validate_port(
+        ours, "capped", lambda rdi, species_params: 1 / (1 / rdi + 1 / species_params["R_max"])
+    )
+    assert not mz.validate_port(ours, "capped", lambda rdi: rdi)
 
 
 def test_errors_keep_r_s_text(sourced):
@@ -153,6 +178,7 @@ def test_scripts_as_people_save_them(sourced, encoding):
     assert registry.find("who")() == "Eglefin \u00e9" and Path.cwd() == folder
 
 
+@needs_live_mizer
 def test_mizer_s_own_functions_are_not_replaced(sourced):
     with pytest.warns(mz.MizerWarning, match="mizerERepro"):
         assert sourced("mizerERepro <- function(...) 0") == []
@@ -172,6 +198,7 @@ def test_a_function_reaches_another_process(sourced):
     assert done.stdout.strip() == b"Cod", done.stderr
 
 
+@needs_live_mizer
 def test_the_option_of_run(tmp_path):
     done = cli(
         "run",
@@ -189,6 +216,7 @@ def test_the_option_of_run(tmp_path):
 
 @needs_shared
 @pytest.mark.parametrize("name", ["hard_settled", "ramp_settled", "ramp_ss"])
+@needs_live_mizer
 def test_published_harvest_rules(name):
     model = mz.read(SHARED / "corpus" / "models" / "real_north_sea_harvest_rules_list.rds", name)
     mz.r.source(FIXTURES / "harvest_rules.R")
@@ -199,6 +227,7 @@ def test_published_harvest_rules(name):
     assert_agrees(mz.project(model, t_max=5).n, theirs.n, weight=model.raw.w * model.raw.dw)
 
 
+@needs_live_mizer
 def test_kernels_and_selectivities(sourced):
     sourced("""
     tent_pred_kernel <- function(ppmr, beta, tent.width) pmax(0, 1 - abs(log(ppmr / beta)) / tent.width)

@@ -4,9 +4,10 @@ import pytest
 
 import pymizer_io as mz
 from pymizer_io.r.values import call
+from r_bridge.marks import needs_bridge
 from support import FIXTURES, fixture, needs_live_mizer
 
-pytestmark = needs_live_mizer
+pytestmark = needs_bridge
 
 
 @pytest.mark.parametrize("name", ["shelf_sea", "runs/extended", "models/thermizer"])
@@ -16,6 +17,7 @@ def test_a_live_object_is_the_one_in_the_file(name):
     assert mz.diff(mz.r.from_r(in_r), fixture(name), tolerance=0).same
 
 
+@needs_live_mizer
 def test_objects_work_with_robjects():
     from rpy2 import robjects
 
@@ -43,7 +45,7 @@ def test_python_values_cross_both_ways():
     assert (call("t", np.arange(6.0).reshape(2, 3)) == np.arange(6.0).reshape(2, 3).T).all()
     assert call("rev", {"a": 1.0, "b": None}) == {"b": None, "a": 1.0}
     assert call("head", pd.DataFrame({"x": [1.5, 2.5]}), 1)["x"].tolist() == [1.5]
-    assert call("mizer:::flux_limiter_scheme", fixture("models/van_leer")) == "van_leer"
+    assert call("utils:::format.object_size", 2048, "Kb") == "2 Kb"
 
 
 def test_conditions_keep_r_s_text():
