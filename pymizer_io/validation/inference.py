@@ -10,7 +10,6 @@ from functools import cache
 import numpy as np
 
 from pymizer_engine.model import Array
-from pymizer_io.simulation.rates.dispatch import Dispatch
 from pymizer_io.simulation.rates.state import known_at_saved
 from pymizer_io.steady_states.settling import with_all_but_fish_held
 from pymizer_io.validation.replay import Replay, Stepping
@@ -66,7 +65,7 @@ def fitted_effort(replay: Replay, index: int, clock: float, how: Stepping) -> St
     start = np.nan_to_num(replay.sim.raw.effort[index + 1])
     if not start.size:
         return how
-    effort = _fitted(lambda x: replay.misfit(index, clock, replace(how, effort=x)), start)
+    effort = fitted(lambda x: replay.misfit(index, clock, replace(how, effort=x)), start)
     return replace(how, effort=np.where(np.abs(effort) < 1e-12, 0.0, effort))
 
 
@@ -81,13 +80,13 @@ def held_as_in_steady(replay: Replay, how: Stepping) -> Stepping:
         held = with_all_but_fish_held(params, start * (1 + change))
         if not resource_is_held:
             held = held.replace(resource_dynamics=raw.resource_dynamics)
-        return replace(how, dispatch=Dispatch(held, how.dispatch.extra, lazily=True))
+        return how.of(held)
 
     # steady() retunes reproduction when it ends, so the recruitment that it held is not saved.
-    return holding(_fitted(lambda x: replay.misfit(0, clock, holding(x)), np.zeros_like(start)))
+    return holding(fitted(lambda x: replay.misfit(0, clock, holding(x)), np.zeros_like(start)))
 
 
-def _fitted(misfit: Callable[[Array], Array], start: Array) -> Array:
+def fitted(misfit: Callable[[Array], Array], start: Array) -> Array:
     """Gauss-Newton, which needs few runs as the misfit is nearly linear. It stops when no longer gaining."""
     best, gap = start, misfit(start)
     for _ in range(_MOST_ROUNDS):

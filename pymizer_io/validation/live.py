@@ -20,11 +20,12 @@ from pymizer_io.model.sim import require_sim
 from pymizer_io.r import values
 from pymizer_io.r.session import Live
 from pymizer_io.simulation.rates.dispatch import Dispatch
-from pymizer_io.simulation.schedule import DEFAULT_DT, method_name, schedule_of, step_times
+from pymizer_io.simulation.schedule import schedule_of, step_times
 from pymizer_io.storage import r_objects as saved
 from pymizer_io.validation.distance import flattened
 from pymizer_io.validation.model_checks import SUMMARIES
 from pymizer_io.validation.record_file import Record
+from pymizer_io.validation.saved_run import step_of
 
 _YEARS = (10.0, 3.0, 1.0)  # the first that the model's forcing covers
 _VAN_LEER_STEPS = 20
@@ -40,9 +41,7 @@ def ask_mizer(
 ) -> Record:
     """Run the model in R. `original` is the R object of its file, if it has one, for mizer to read itself."""
     versions, params = values.versions(), dispatch.params
-    recorded = subject.raw.sim_params if isinstance(subject, MizerSim) else {}
-    method = method_name(method or recorded.get("method") or "euler")
-    dt = number(recorded.get("dt", DEFAULT_DT) if dt is None else dt, "dt", positive=True)
+    dt, method = step_of(subject, dt, method)
     offered = [name for name in np.atleast_1d(values.helper("methods_offered")) if name in METHODS]
     if method not in offered:
         raise MizerError(f'mizer {versions["mizer"]} has no method "{method}". Choose {quoted(offered)}.')

@@ -15,6 +15,7 @@ from pymizer_io import summaries as analysis
 from pymizer_io.errors import MizerError, listed, quoted
 from pymizer_io.model import MizerSim
 from pymizer_io.model.internals import axes_of
+from pymizer_io.model.versions import limiter_remembers
 from pymizer_io.r.functions import RFunction
 from pymizer_io.simulation import backends, registry
 from pymizer_io.simulation.rates.dispatch import Dispatch
@@ -25,7 +26,12 @@ from pymizer_io.validation.noise import noise_in
 from pymizer_io.validation.record_file import Record
 from pymizer_io.validation.saved_run import Rerun
 from pymizer_io.validation.verdict import Check
-from pymizer_io.validation.version_changes import version_notes
+from pymizer_io.validation.version_changes import (
+    limiter_note,
+    silenced_notices,
+    version_notes,
+    with_other_limiter,
+)
 
 _BY_SPECIES = ("time", "species")
 SUMMARIES: dict[str, tuple[Callable[..., Any], tuple[str, ...], str]] = {
@@ -41,7 +47,33 @@ _STEP_DIMS = {"n": ("species", "w"), "n_pp": ("w_full",), "n_other": ()}
 def against_record(
     record: Record, dispatch: Dispatch, tolerance: float, backend: str
 ) -> tuple[list[Check], list[str]]:
-    """The checks and their notes. Each part starts from mizer's own states, so its errors are its own."""
+    """The checks and their notes. A difference is put down to mizer's version only if it then goes away."""
+    checks, notes = _compared(record, dispatch, tolerance, backend)
+    params, version = dispatch.params, record.results.attrs["mizer_version"]
+    if all(one.agrees for one in checks):
+        return checks, notes
+    same_limiter = limiter_remembers(version) == limiter_remembers(params.raw.mizer_version)
+    if dispatch.model.flux == "van_leer" and not same_limiter:
+        with silenced_notices():
+            others, _ = _compared(record, Dispatch(with_other_limiter(params)), tolerance, backend)
+        wrong = [one.quantity for one in others if not one.agrees]
+        left = f"{listed(wrong)} would still differ" if wrong else "everything agrees"
+        notes.append(f"With the limiter of mizer {version}, {left}. {limiter_note(params)}")
+        if not wrong:
+            return checks, notes
+    second_order = any(
+        not one.agrees and one.quantity.split()[0] in set(METHODS) - {"euler"} for one in checks
+    )
+    notes += version_notes(version, params, second_order)
+    if slots := diff(params, record.run.params).slots:
+        notes.append(f"The model that mizer ran differs from this one in {listed(slots, 12)}.")
+    return checks, notes
+
+
+def _compared(
+    record: Record, dispatch: Dispatch, tolerance: float, backend: str
+) -> tuple[list[Check], list[str]]:
+    """Each part starts from mizer's own states, so its errors are its own."""
     run, results = _with_our_model(record, dispatch), record.results
     needed = [*(key for key in CHAIN if key != "diffusion"), *SUMMARIES, "euler_n", "euler_n_pp"]
     if absent := [key for key in needed if key not in results]:
@@ -142,11 +174,3 @@ def _notes(record: Record, dispatch: Dispatch, checks: list[Check]) -> Iterator[
             "Values held to rounding noise are those, tiny beside their neighbours, of which mizer's FFT "
             "leaves fewer true digits than the tolerance asks for."
         )
-    if all(one.agrees for one in checks):
-        return
-    second_order = any(
-        not one.agrees and one.quantity.split()[0] in set(METHODS) - {"euler"} for one in checks
-    )
-    yield from version_notes(version, dispatch.params, second_order)
-    if slots := diff(dispatch.params, record.run.params).slots:
-        yield f"The model that mizer ran differs from this one in {listed(slots, 12)}."

@@ -9,8 +9,8 @@ import numpy as np
 from pymizer_engine.model import Array, State
 from pymizer_engine.projection import NonFiniteError, Schedule, integrate
 from pymizer_io.errors import MizerError, quoted
+from pymizer_io.model import MizerParams, MizerSim
 from pymizer_io.model.internals import axes_of
-from pymizer_io.model.sim import MizerSim
 from pymizer_io.simulation import backends
 from pymizer_io.simulation.rates.dispatch import Dispatch
 from pymizer_io.simulation.rates.state import saved_state
@@ -30,7 +30,12 @@ class Stepping:
     dt: float
     method: str
     effort: Array | None = None
-    from_zero: bool = False  # projectToSteady() starts its clock again for each interval
+    from_zero: bool = False  # before 3.3, projectToSteady() started its clock again for each interval
+    chi: Array | None = None  # the van Leer limiter that the interval before left, which no run saves
+
+    def of(self, params: MizerParams) -> "Stepping":
+        """The same for another model."""
+        return replace(self, dispatch=Dispatch(params, self.dispatch.extra, lazily=True))
 
     @property
     def step(self) -> tuple[float, str]:
@@ -51,6 +56,7 @@ class Outcome:
     blurred: int = 0
     swamped: bool = False  # whether that is so for nearly all of the fish
     failure: str | None = None
+    chi: Array | None = None
 
     @property
     def agrees(self) -> bool:
@@ -91,7 +97,7 @@ class Replay:
         ]
 
     def _states(self, first: int, schedule: Schedule, how: Stepping, exact: bool = True) -> Iterator[State]:
-        dispatch, start = how.dispatch, saved_state(self.sim, first)
+        dispatch, start = how.dispatch, saved_state(self.sim, first).after(how.chi)
         if exact:
             _, later = backends.states(dispatch, start, schedule, how.method, self.backend)
         else:
@@ -113,25 +119,26 @@ class Replay:
         effort = self.sim.raw.effort[index] if how.effort is None else how.effort
         return how.schedule(np.array([clock, self.times[index + 1]]), np.array([effort, effort]))
 
-    def advanced(self, index: int, clock: float, how: Stepping, exact: bool = True) -> dict[str, Array]:
+    def advanced(self, index: int, clock: float, how: Stepping, exact: bool = True) -> State:
         """Where the state saved at `index` has got to by the next saved time."""
-        return self.parts(next(self._states(index, self.schedule(index, clock, how), how, exact)))
+        return next(self._states(index, self.schedule(index, clock, how), how, exact))
 
     def interval(self, index: int, clock: float, how: Stepping) -> Outcome:
         """The state saved after `index` against ours, with noise measured only if it is needed."""
         try:
-            ours = self.advanced(index, clock, how)
+            state = self.advanced(index, clock, how)
         except MizerError as error:
             if not _broke_down(error):
                 raise
             nothing = {key: np.full_like(value, np.nan) for key, value in self.saved(index).items()}
             return Outcome(self.judge(nothing, index + 1), failure=str(error))
-        outcome = Outcome(self.judge(ours, index + 1))
+        ours = self.parts(state)
+        outcome = Outcome(self.judge(ours, index + 1), chi=state.chi)
         if outcome.agrees:
             return outcome
 
         def repeat(dispatch: Dispatch) -> dict[str, Array]:
-            return self.advanced(index, clock, replace(how, dispatch=dispatch), False)
+            return self.parts(self.advanced(index, clock, replace(how, dispatch=dispatch), False))
 
         noise = noise_in(ours, repeat, how.dispatch)
         hidden = max(_PART_IN_A_MILLION / 2, self.tolerance)
@@ -140,7 +147,7 @@ class Replay:
         share = count["n"] / max(int(np.count_nonzero(ours["n"])), 1)
         if share > 0.5:  # where noise has grown to a value's own size, a few repeats no longer bound it
             noise = {key: np.where(noise[key] > 0.1 * np.abs(ours[key]), np.inf, noise[key]) for key in ours}
-        return Outcome(self.judge(ours, index + 1, noise), sum(count.values()), share > 0.9)
+        return Outcome(self.judge(ours, index + 1, noise), sum(count.values()), share > 0.9, chi=state.chi)
 
     def require_repeatable(self, how: Stepping) -> None:
         """Chance in a user's function would pass for rounding noise, and excuse any difference."""
@@ -153,11 +160,30 @@ class Replay:
                 f"{quoted(own)} draws random numbers or remembers earlier calls: make it repeatable."
             )
 
+    def repeats(self, how: Stepping, count: int | None = None) -> bool:
+        """Whether the first `count` intervals agree, or all."""
+        for index, time in enumerate(self.times[:-1][:count].tolist()):
+            outcome = self.interval(index, time, how)
+            if not outcome.agrees:
+                return False
+            how = replace(how, chi=outcome.chi)
+        return True
+
+    def log_gap(self, index: int, clock: float, how: Stepping) -> Array:
+        """The logarithm of our density over the saved one after an interval, where both have any fish."""
+        saved = self.sim.raw.n[index + 1]
+        try:
+            ours = self.advanced(index, clock, how, exact=False).n
+        except MizerError:
+            return np.full_like(saved, 1e6)
+        with np.errstate(all="ignore"):
+            return np.where((ours > 0) & (saved > 0), np.log(ours) - np.log(saved), 0.0)
+
     def misfit(self, index: int, clock: float, how: Stepping) -> Array:
         """A smooth measure of the gap after an interval: each bin's, as a share of species biomass."""
         saved = self.saved(index + 1)
         try:
-            gap = (self.advanced(index, clock, how)["n"] - saved["n"]) * self._mass
+            gap = (self.advanced(index, clock, how).n - saved["n"]) * self._mass
         except MizerError:
             return np.ones(saved["n"].size)
         shares = gap / np.where(saved["biomass"] > 0, saved["biomass"], np.inf)[:, None]

@@ -1,19 +1,17 @@
 """The notes that go with a rerun: what was assumed, what could not be told, and why a run may differ."""
 
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
 from itertools import groupby
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from pymizer_io.errors import MizerError, listed
 from pymizer_io.storage import r_objects as saved
-from pymizer_io.validation.replay import Replay, Stepping
+from pymizer_io.validation.later_edits import later_edit
+from pymizer_io.validation.replay import Outcome, Replay, Stepping
 from pymizer_io.validation.verdict import Check
 from pymizer_io.validation.version_changes import version_notes
-
-if TYPE_CHECKING:
-    from pymizer_io.validation.saved_run import Rerun
 
 _UNCHECKED = "so the first state is checked only through those that follow."
 OTHER_START = (
@@ -24,14 +22,28 @@ NO_COPY = f"The run did not start from its model's initial state, {_UNCHECKED}"
 ENDS_AT_START = (
     f"The run's model starts from the last state, as after steady() or projectToSteady(), {_UNCHECKED}"
 )
-CLOCK_RESTARTS = "Each interval was run from t = 0, as projectToSteady() does."
+CLOCK_RESTARTS = "Each interval was run from t = 0, as projectToSteady() did before mizer 3.3."
 MADE_BY_STEADY = (
     "It was repeated as steady(return_sim = TRUE) runs, with recruitment and whatever else it holds kept "
     "constant. That recruitment is not saved, and was fitted to the first interval."
 )
 
 
-def of_rerun(rerun: "Rerun", unbroken: Sequence[Check] | None) -> list[str]:
+@dataclass(eq=False)
+class Course:
+    """How a rerun went."""
+
+    replay: Replay
+    stated: Stepping  # as given, recorded or assumed
+    faithful: bool  # the run was made for this check, so nothing about it is in doubt
+    given: bool  # whether the step was
+    recorded: bool
+    join: int = 0  # the saved state at which the run was last continued
+    taken: list[Stepping] = field(default_factory=list)
+    outcomes: list[Outcome] = field(default_factory=list)  # none if an unbroken rerun agreed
+
+
+def of_rerun(rerun: Course, unbroken: Sequence[Check] | None) -> list[str]:
     return [
         *_steps(rerun),
         *_maker(rerun),
@@ -61,7 +73,7 @@ def would_agree(replay: Replay, index: int, how: Stepping, other: Stepping) -> s
     return f"The interval {_span(replay, index, index + 1)} would agree with {' and '.join(changes)}."
 
 
-def _steps(rerun: "Rerun") -> Iterator[str]:
+def _steps(rerun: Course) -> Iterator[str]:
     replay, stated = rerun.replay, _step(rerun.stated)
     parts = [
         (step, [i for i, _ in group])
@@ -91,7 +103,7 @@ def _steps(rerun: "Rerun") -> Iterator[str]:
         yield f"Compared {compared}. {assumed}{tried}"
 
 
-def _maker(rerun: "Rerun") -> Iterator[str]:
+def _maker(rerun: Course) -> Iterator[str]:
     if "backend" in rerun.replay.sim.raw.sim_params:
         yield (
             "This run was made by pymizer-io, so rerunning it says nothing about R. For that, validate a run "
@@ -99,7 +111,7 @@ def _maker(rerun: "Rerun") -> Iterator[str]:
         )
 
 
-def _appending(rerun: "Rerun") -> Iterator[str]:
+def _appending(rerun: Course) -> Iterator[str]:
     replay, effort = rerun.replay, rerun.replay.sim.raw.effort
     if rerun.join:
         yield (
@@ -120,7 +132,7 @@ def _appending(rerun: "Rerun") -> Iterator[str]:
             )
 
 
-def _noise(rerun: "Rerun") -> Iterator[str]:
+def _noise(rerun: Course) -> Iterator[str]:
     raw = rerun.replay.sim.raw
     blurred = sum(outcome.blurred for outcome in rerun.outcomes)
     if not blurred:
@@ -143,7 +155,7 @@ def _noise(rerun: "Rerun") -> Iterator[str]:
     )
 
 
-def _extent(rerun: "Rerun", unbroken: Sequence[Check] | None) -> Iterator[str]:
+def _extent(rerun: Course, unbroken: Sequence[Check] | None) -> Iterator[str]:
     replay = rerun.replay
     if not rerun.outcomes:
         return
@@ -173,7 +185,7 @@ def _extent(rerun: "Rerun", unbroken: Sequence[Check] | None) -> Iterator[str]:
             )
 
 
-def _causes(rerun: "Rerun") -> Iterator[str]:
+def _causes(rerun: Course) -> Iterator[str]:
     sim = rerun.replay.sim
     if rerun.faithful or all(outcome.agrees for outcome in rerun.outcomes):
         return
@@ -187,6 +199,11 @@ def _causes(rerun: "Rerun") -> Iterator[str]:
     if rerun.join and all(outcome.agrees for outcome in rerun.outcomes[rerun.join :]):
         yield "The last part agrees, so the model was probably changed before the run was continued."
     elif sum(not outcome.agrees for outcome in rerun.outcomes) > min(2, len(rerun.outcomes) - 1):
+        errors = [max(one.error for one in outcome.checks) for outcome in rerun.outcomes]
+        is_clear = np.isfinite(errors).all() and not any(outcome.swamped for outcome in rerun.outcomes)
+        if is_clear and (edit := later_edit(rerun.replay, rerun.stated, int(np.argmax(errors)))):
+            yield edit
+            return
         if (version := saved.saved_by(sim.params)) is not None:
             yield from version_notes(version, sim.params, rerun.stated.method != "euler")
         yield (

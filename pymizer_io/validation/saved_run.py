@@ -8,7 +8,7 @@ import numpy as np
 from pymizer_engine.stepping import METHODS
 from pymizer_io.arguments import number
 from pymizer_io.errors import MizerError
-from pymizer_io.model.sim import MizerSim
+from pymizer_io.model import MizerParams, MizerSim
 from pymizer_io.simulation.rates.dispatch import Dispatch
 from pymizer_io.simulation.rates.state import state_of
 from pymizer_io.simulation.schedule import DEFAULT_DT, method_name
@@ -17,12 +17,13 @@ from pymizer_io.validation import rerun_notes as accounts
 from pymizer_io.validation.distance import merged, relative
 from pymizer_io.validation.replay import Outcome, Replay, Stepping
 from pymizer_io.validation.verdict import Check
+from pymizer_io.validation.version_changes import limiter_note, silenced_notices, with_other_limiter
 
 _MOST_VAIN_SEARCHES = 2
 _SLIGHT = 1e-5
 
 
-class Rerun:
+class Rerun(accounts.Course):
     """One rerun. It goes unbroken if that agrees; otherwise each interval starts from its saved state."""
 
     def __init__(
@@ -35,33 +36,24 @@ class Rerun:
         method: str | None = None,
         faithful: bool = False,
     ) -> None:
-        """A `faithful` run was made for this check, so nothing about it is in doubt."""
-        self.faithful = faithful
         _require_checkable(sim)
-        self.replay, self.notes = Replay(sim, tolerance, backend), list[str]()
-        recorded = sim.raw.sim_params
-        self.given = dt is not None
-        self.method_given = method is not None
-        self.recorded = recorded.get("dt") is not None
-        dt = recorded["dt"] if dt is None and self.recorded else dt
-        self.stated = Stepping(
-            dispatch,
-            DEFAULT_DT if dt is None else number(dt, "dt", positive=True),
-            method_name(method or recorded.get("method") or "euler"),
+        stated, recorded = Stepping(dispatch, *step_of(sim, dt, method)), sim.raw.sim_params.get("dt")
+        super().__init__(
+            Replay(sim, tolerance, backend), stated, faithful, dt is not None, recorded is not None
         )
+        self.method_given, self.notes = method is not None, list[str]()
         if (sim.raw.time[-1] - sim.raw.time[0]) / self.stated.dt > 1e8:
             raise MizerError(f"dt = {self.stated.dt:g} would take over 1e8 steps. Give the run's own step.")
         self.origin = 0 if faithful else _origin(sim)
         # A continued run keeps the model of its last part, whose initial state is therefore the join.
         self.join = self.origin if self.origin and self.origin < len(sim.raw.time) - 1 else 0
-        self.taken: list[Stepping] = []
-        self.outcomes: list[Outcome] = []
         self._vain_searches = 0
 
     def checks(self) -> list[Check]:
         """Compare every saved state, and fill `notes`."""
         replay = self.replay
         replay.require_repeatable(self.stated)
+        self._limit_as_its_maker_did()
         self._step_as_steady_does()
         unbroken = replay.whole(self.stated)
         if unbroken and all(one.agrees for one in unbroken):
@@ -72,7 +64,8 @@ class Rerun:
             steps = {how.step for how in self.taken}
             if steps != {self.stated.step}:
                 unbroken = replay.whole(self.taken[0]) if len(steps) == 1 else None
-            if any(how.effort is not None for how in self.taken):
+            restarts = self.join and self.stated.dispatch.model.limiter_memory
+            if restarts or any(how.effort is not None for how in self.taken):
                 unbroken = None
         self.notes[:0] = accounts.of_rerun(self, unbroken)
         return self._first_state() + found
@@ -108,25 +101,38 @@ class Rerun:
         if self.origin != len(replay.times) - 1:
             return
         self.notes.append(accounts.ENDS_AT_START)
-        if self._repeats(self.stated):
+        # The clock shows only in the second interval.
+        if replay.repeats(self.stated, 2):
             return
-        if self._repeats(how := replace(self.stated, from_zero=True)):
+        if replay.repeats(how := replace(self.stated, from_zero=True), 2):
             self.stated = how
             self.notes.append(accounts.CLOCK_RESTARTS)
-        elif self._repeats(how := inference.held_as_in_steady(replay, how)):
-            self.stated = how
-            self.notes.append(accounts.MADE_BY_STEADY)
+            return
+        held = inference.held_as_in_steady(replay, self.stated)
+        for how in (held, replace(held, from_zero=True)):
+            if replay.repeats(how, 2):
+                self.stated = how
+                self.notes.append(accounts.MADE_BY_STEADY)
+                return
 
-    def _repeats(self, how: Stepping) -> bool:
-        """Whether the first two intervals agree; the clock shows only in the second."""
-        times = self.replay.times[:-1][:2].tolist()
-        return all(self.replay.interval(index, time, how).agrees for index, time in enumerate(times))
+    def _limit_as_its_maker_did(self) -> None:
+        """A run bears the stamp of the mizer that built its model, which need not be the one that ran it."""
+        params, clock = self.stated.dispatch.params, float(self.replay.times[0])
+        if self.faithful or self.stated.dispatch.model.flux != "van_leer":
+            return
+        other = self.stated.of(with_other_limiter(params))
+        with silenced_notices():
+            own, others = (np.linalg.norm(self.replay.misfit(0, clock, how)) for how in (self.stated, other))
+        if own > self.replay.tolerance and others < 1e-2 * own:
+            self.stated = other
+            self.notes.append(f"The run was repeated with the limiter that fits it. {limiter_note(params)}")
 
     def _by_interval(self) -> None:
         replay, how, clock = self.replay, self.stated, float(self.replay.times[0])
         for index in range(len(replay.times) - 1):
             if index == self.join or how.from_zero:
                 clock, how = float(replay.times[index]), self.stated if self.recorded else how
+            how = replace(how, chi=self.outcomes[-1].chi if index and index != self.join else None)
             outcome = replay.interval(index, clock, how)
             if (
                 not (outcome.agrees or self.faithful)
@@ -140,7 +146,7 @@ class Rerun:
     def _searched(self, index: int, clock: float, how: Stepping) -> tuple[Stepping, Outcome] | None:
         """Another way to take this interval that agrees, and that nothing recorded or given rules out."""
         for other in self._proposals(index, clock, how):
-            if other.step == how.step and other.effort is None:
+            if other.step == how.step and other.effort is None and other.chi is how.chi:
                 continue
             if not (outcome := self.replay.interval(index, clock, other)).agrees:
                 continue
@@ -160,6 +166,8 @@ class Rerun:
         efforts = [how]
         if (effort[index] != effort[index + 1]).any():
             efforts.append(replace(how, effort=effort[index + 1]))
+        if index < self.join and how.chi is not None:  # each part of a run starts its limiter afresh
+            efforts += [replace(one, chi=None) for one in efforts]
         at_join = self.join and index == self.join
         if index <= self.join or not self._vain_searches:
             yield from efforts[1:]
@@ -177,12 +185,25 @@ class Rerun:
             yield inference.fitted_effort(replay, index, clock, how)
 
 
+def step_of(subject: MizerParams | MizerSim, dt: float | None, method: str | None) -> tuple[float, str]:
+    """The step and method that were given, or else those that a run records, or else mizer's defaults."""
+    recorded = subject.raw.sim_params if isinstance(subject, MizerSim) else {}
+    dt = recorded.get("dt") if dt is None else dt
+    method = method_name(method or recorded.get("method") or "euler")
+    return DEFAULT_DT if dt is None else number(dt, "dt", positive=True), method
+
+
 def _require_checkable(sim: MizerSim) -> None:
     raw = sim.raw
     if raw.time[-1] == raw.time[0]:
         raise MizerError(
             "The run holds one saved time, so there is nothing to rerun. To check its model against "
             "mizer itself, use live=True (command line: --live)."
+        )
+    if raw.sim_params.get("method") == "oscillation_mode_linear_approx":
+        raise MizerError(
+            "This run is a linear oscillation about a steady state, and no projection, so it cannot be "
+            'rerun. Check its model with live=True, method="euler" (--live --method euler).'
         )
     if not np.isfinite(raw.effort[:-1]).all():
         raise MizerError(

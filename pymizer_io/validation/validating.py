@@ -1,12 +1,11 @@
 """`validate`: proving that a model gives R's numbers."""
 
 import os
-import warnings
 from pathlib import Path
 from typing import Any
 
 from pymizer_io import rds
-from pymizer_io.errors import MizerError, MizerNotice, quoted
+from pymizer_io.errors import MizerError, quoted
 from pymizer_io.model import MizerSim
 from pymizer_io.model.sim import params_of
 from pymizer_io.paths import PathLike
@@ -19,6 +18,7 @@ from pymizer_io.validation.model_checks import against_record
 from pymizer_io.validation.record_file import read_record, write_record
 from pymizer_io.validation.saved_run import Rerun
 from pymizer_io.validation.verdict import Validation
+from pymizer_io.validation.version_changes import silenced_notices
 
 
 def validate(
@@ -63,8 +63,7 @@ def validate(
     if isinstance(subject, MizerSim) and not live and against is None:
         rerun = Rerun(subject, dispatch, tolerance, backend, dt, method)
         return Validation("the saved run", tolerance, tuple(rerun.checks()), tuple(rerun.notes))
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", MizerNotice)  # of upgrading mizer's copy, already told for the model
+    with silenced_notices():
         if against is not None:
             results = read_record(against)
         else:

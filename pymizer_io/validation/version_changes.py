@@ -1,18 +1,44 @@
 """Where other versions of mizer compute differently from the one that we follow."""
 
+import warnings
 from collections.abc import Iterator
 
+from pymizer_io.errors import MizerNotice
 from pymizer_io.model import MizerParams
 from pymizer_io.model.slots import MIZER_VERSION
-from pymizer_io.model.versions import release
+from pymizer_io.model.versions import limiter_remembers, release
 
 _FOLLOWED = f"{MIZER_VERSION}, which is followed here"
+
+
+def silenced_notices() -> warnings.catch_warnings:
+    """For work on a copy of the model, whose notices would repeat or contradict those of the model itself."""
+    return warnings.catch_warnings(action="ignore", category=MizerNotice)
+
+
+def with_other_limiter(params: MizerParams) -> MizerParams:
+    """The model with the van Leer limiter of the other side of mizer 3.3."""
+    return params.replace(
+        mizer_version="3.2.1" if limiter_remembers(params.raw.mizer_version) else MIZER_VERSION
+    )
+
+
+def limiter_note(params: MizerParams) -> str:
+    """For results that were computed `with_other_limiter`."""
+    way = 'params.replace(mizer_version="3.2.1")'
+    if not limiter_remembers(params.raw.mizer_version):
+        way = 'set_second_order_w(params, "van_leer")'
+    return (
+        "Since mizer 3.3, each step's van Leer limiter is averaged with that of the step before. Here a "
+        f"model keeps the limiter of its own version, {params.raw.mizer_version}; R uses that of the "
+        f"installed one. To get R's numbers from project(), use {way}."
+    )
 
 
 def version_notes(version: str, params: MizerParams, second_order: bool) -> Iterator[str]:
     """Why results from this `version` may differ. It is "" for 2.0 to 2.2, which recorded none."""
     raw, number = params.raw, release(version)
-    if version == MIZER_VERSION:
+    if number == release(MIZER_VERSION):
         return
     if number and number < (2, 0):
         yield (
@@ -27,7 +53,7 @@ def version_notes(version: str, params: MizerParams, second_order: bool) -> Iter
             "since 3.1, second-order methods advance the resource and components with midpoint rates"
         )
     if (3, 0) <= number < (3, 2) and (raw.use_predation_diffusion or raw.ext_diffusion.any() or second_order):
-        known.append("since 3.2, abundance is held at zero above each species' w_max")
+        known.append("since 3.2, no fish spread past their species' w_max")
     if known:
         yield f"mizer {version} computes differently from {_FOLLOWED}: {'; '.join(known)}."
     elif number > release(MIZER_VERSION):

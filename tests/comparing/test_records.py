@@ -19,7 +19,7 @@ def validate(model=None, record=RECORD):
 
 def test_the_model_agrees_with_its_record():
     result = validate()
-    assert result and result.reference.startswith("the record of mizer 3.2.1")
+    assert result and result.reference.startswith("the record of mizer 3.2.1.9005")
     assert {*rates.CHAIN, "tr_bdf2 step n", "projection n", "yield_gear"} <= set(result.to_frame().index)
 
 
@@ -55,6 +55,16 @@ def test_a_changed_model_is_named_as_the_cause():
     result = validate(model.replace(metab=model.metab * 1.01))
     assert result.first_disagreement == "e"
     assert "differs from this one in metab" in result.notes[-1]
+
+
+def test_a_difference_that_comes_from_mizer_s_version_is_explained():
+    old, record = fixture("runs/old_van_leer").params, FIXTURES / "runs" / "old_van_leer_record.nc"
+    assert validate(old, record)
+    new = old.replace(mizer_version="3.3.0")
+    result = validate(new, record)
+    assert not result and "With the limiter of mizer 3.2.1, everything agrees" in result.notes[-1]
+    *_, limiter, model = validate(new.replace(metab=new.metab * 1.01), record).notes
+    assert "would still differ" in limiter and "in metab" in model
 
 
 def test_the_record_of_another_model_is_refused():

@@ -101,8 +101,12 @@ def test_a_step_that_is_given_or_recorded_is_binding():
         ("continued", -1, "next saved time was therefore used from t = 1, 2"),
         ("continued_by_table", 3, "fitted to the saved state: Net 0.3, Line 0.7"),
         ("steady", -1, "steady(return_sim = TRUE)"),
-        ("seasons_to_steady", -1, "from t = 0, as projectToSteady() does"),
-        ("van_leer", -1, "rounding noise accumulates"),
+        ("seasons_to_steady", -1, "starts from the last state"),
+        ("old_seasons_to_steady", -1, "from t = 0, as projectToSteady() did"),
+        ("old_van_leer", -1, "rounding noise accumulates"),
+        ("van_leer", -1, "5 saved states"),
+        ("van_leer_continued", 3, "continued at t = 4"),
+        ("van_leer_steady", -1, "steady(return_sim = TRUE)"),
         ("extended", 1, "predictor_corrector"),
         ("harvest_rule", -1, "7 saved states"),
     ],
@@ -114,6 +118,22 @@ def test_awkward_runs_agree_and_can_still_fail(ports, name, index, said):
     assert not validate(scaled(run, "n", (index, 1)))
 
 
+@pytest.mark.parametrize(
+    ("name", "stamp", "way"),
+    [("van_leer", "3.2.1", "set_second_order_w"), ("old_van_leer", "3.3.0", 'mizer_version="3.2.1"')],
+)
+def test_a_model_that_another_mizer_ran_is_repeated_with_that_one_s_limiter(name, stamp, way):
+    run = fixture(f"runs/{name}")
+    assert "limiter" not in notes(validate(run))
+    result = validate(run.replace(params=run.params.replace(mizer_version=stamp)))
+    assert result and way in notes(result)
+
+
+def test_a_linear_oscillation_is_no_projection():
+    with pytest.raises(mz.MizerError, match="no projection"):
+        validate(fixture("shelf_sea_run").replace(sim_params={"method": "oscillation_mode_linear_approx"}))
+
+
 def test_a_component_is_checked(ports):
     run = fixture("runs/extended")
     *earlier, last = run.raw.n_other["carrion"]
@@ -123,7 +143,7 @@ def test_a_component_is_checked(ports):
 
 def test_a_run_swamped_by_noise_gets_no_verdict():
     with pytest.raises(mz.MizerError, match=r"neither confirmed nor refuted.*van Leer"):
-        validate(fixture("runs/van_leer_sparse"))
+        validate(fixture("runs/old_van_leer_sparse"))
 
 
 def test_a_run_that_failed_in_r_is_reported():

@@ -21,10 +21,16 @@ def live(subject, **options):
     return mz.validate(subject, live=True, backend="numpy", **options)
 
 
-@pytest.mark.parametrize("name", ["models/one_species", "models/van_leer", "shelf_sea_run"])
+@pytest.mark.parametrize("name", ["models/one_species", "shelf_sea_run"])
 def test_models_agree_with_mizer(name):
     result = live(FIXTURES / f"{name}.rds", t_max=1.5)
     assert result and result.reference.startswith(f"mizer {mz.r.versions()['mizer']}")
+
+
+def test_the_installed_mizer_has_one_limiter_and_the_other_is_explained():
+    results = [live(FIXTURES / "runs" / f"{name}.rds", t_max=0.5) for name in ("van_leer", "old_van_leer")]
+    (differing,) = [result for result in results if not result]
+    assert "everything agrees" in differing.notes[-1]
 
 
 @pytest.mark.parametrize("cause", ["loses the predation kernel", "mizerPlanktonMort", "getPlanktonMort"])
