@@ -9,10 +9,10 @@ import xarray as xr
 from numpy.typing import NDArray
 
 from pymizer_io.errors import MizerError
+from pymizer_io.r_values.vectors import objects
 from pymizer_io.storage.netcdf.layout import OPAQUE
 from pymizer_io.storage.netcdf.store import Source
 from pymizer_io.storage.r_objects import to_python
-from pymizer_io.storage.r_objects.vectors import objects
 
 
 class Assembler:

@@ -19,11 +19,11 @@ from numpy.typing import NDArray
 from pymizer_io import rds
 from pymizer_io.arguments import is_na
 from pymizer_io.model.axes import Axes
+from pymizer_io.r_values.to_python import DEEPEST
+from pymizer_io.r_values.vectors import objects
 from pymizer_io.storage.netcdf.layout import COLUMN_UNITS
 from pymizer_io.storage.netcdf.store import Sink
 from pymizer_io.storage.r_objects import to_r
-from pymizer_io.storage.r_objects.to_python import DEEPEST
-from pymizer_io.storage.r_objects.vectors import objects
 
 # NetCDF slows down with every variable, so a list of thousands of items goes whole into the opaque one.
 _MOST_VARIABLES = 1500

@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 
 from pymizer_io import limits
 from pymizer_io.errors import MizerError, quoted
+from pymizer_io.r_values.vectors import objects
 from pymizer_io.storage.netcdf.layout import PARTS
-from pymizer_io.storage.r_objects.vectors import objects
 
 _CHUNK_BYTES = 1 << 20
 _PACKING = ("scale_factor", "add_offset", "missing_value")

@@ -10,11 +10,11 @@ from pymizer_io.model import MizerParams
 from pymizer_io.model.axes import Axes
 from pymizer_io.model.checks import axes_from
 from pymizer_io.model.slots import PARAMS_SLOTS
+from pymizer_io.r_values.vectors import emptied, labels_of, shape_of
 from pymizer_io.storage.r_objects.carried import Carried, fingerprint
 from pymizer_io.storage.r_objects.derived import is_stale
 from pymizer_io.storage.r_objects.objects import PARAMS
 from pymizer_io.storage.r_objects.slot_reading import array_of, comment_of, read_slot, wrong
-from pymizer_io.storage.r_objects.vectors import emptied, labels_of, shape_of
 
 # R's validObject() holds these to the species table; other arrays may have any labels.
 _LABELS_CHECKED = (

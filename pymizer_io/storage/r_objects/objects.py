@@ -5,7 +5,7 @@ from typing import Any
 
 from pymizer_io import rds
 from pymizer_io.errors import MizerError, quoted, suggestion
-from pymizer_io.storage.r_objects.to_python import keyed
+from pymizer_io.r_values.to_python import keyed
 
 PARAMS, SIM = "MizerParams", "MizerSim"
 ATTRIBUTES = ("comment", "convergence")  # what mizer puts on an object beside its slots

@@ -12,15 +12,15 @@ from pymizer_io.errors import MizerError
 from pymizer_io.model import MizerParams, MizerSim
 from pymizer_io.model.internals import axes_of, carried_of
 from pymizer_io.model.slots import PARAMS_SLOTS, SIM_SLOTS
+from pymizer_io.r_values import vectors
+from pymizer_io.r_values.to_python import keyed, text_of
+from pymizer_io.r_values.to_r import named_list, to_column_value, to_r
 from pymizer_io.rds.graph import walk
 from pymizer_io.rds.strings import StoredString
-from pymizer_io.storage.r_objects import vectors
 from pymizer_io.storage.r_objects.carried import Carried, fingerprint
 from pymizer_io.storage.r_objects.objects import slots_of
 from pymizer_io.storage.r_objects.slot_writing import AxisLabels, commented, usual_shape, write_slot
 from pymizer_io.storage.r_objects.stale import current_forms
-from pymizer_io.storage.r_objects.to_python import keyed, text_of
-from pymizer_io.storage.r_objects.to_r import named_list, to_column_value, to_r
 from pymizer_io.storage.r_objects.writing import states_value
 
 

@@ -10,17 +10,17 @@ from pymizer_io.model import MizerParams, MizerSim
 from pymizer_io.model.internals import axes_of
 from pymizer_io.model.sim import params_of
 from pymizer_io.model.slots import SIM_SLOTS
+from pymizer_io.r_values.to_python import to_python
+from pymizer_io.r_values.vectors import QUIET_NA, emptied, labels_of, shape_of
 from pymizer_io.storage.r_objects.model_reading import carried_from, model_from
 from pymizer_io.storage.r_objects.objects import PARAMS, describe, kind_of, slots_of
 from pymizer_io.storage.r_objects.slot_reading import array_of, read_slot, wrong
-from pymizer_io.storage.r_objects.to_python import to_python
 from pymizer_io.storage.r_objects.upgrades.layouts import is_current, upgraded
 from pymizer_io.storage.r_objects.upgrades.newer import (
     is_newer_than_known,
     not_followed,
     refuse_padded_kernels,
 )
-from pymizer_io.storage.r_objects.vectors import QUIET_NA, emptied, labels_of, shape_of
 
 
 def from_r_object(value: Any, source: str = "The R object") -> MizerParams | MizerSim:

@@ -11,9 +11,9 @@ from pymizer_io.errors import MizerError, quoted
 from pymizer_io.model.axes import Axes
 from pymizer_io.model.edition import default_effort
 from pymizer_io.model.slots import Slot
+from pymizer_io.r_values.to_python import is_frame, keyed, text_of, to_frame, to_python
+from pymizer_io.r_values.vectors import QUIET_NA, elements, is_factor, shape_of, strings
 from pymizer_io.storage.r_objects.objects import describe
-from pymizer_io.storage.r_objects.to_python import is_frame, keyed, text_of, to_frame, to_python
-from pymizer_io.storage.r_objects.vectors import QUIET_NA, elements, is_factor, shape_of, strings
 
 EMBEDDED = "an R function embedded in "
 PALETTES = ("linecolour", "linetype")

@@ -13,11 +13,11 @@ from pymizer_io import rds
 from pymizer_io.errors import MizerError
 from pymizer_io.model.axes import Axes
 from pymizer_io.model.slots import Slot
+from pymizer_io.r_values import vectors
+from pymizer_io.r_values.to_python import row_names
+from pymizer_io.r_values.to_r import named_list, named_strings, same, to_data_frame, to_r
 from pymizer_io.rds.number_text import double_text
-from pymizer_io.storage.r_objects import vectors
 from pymizer_io.storage.r_objects.slot_reading import EMBEDDED, PALETTES, comment_of, functions_in, read_slot
-from pymizer_io.storage.r_objects.to_python import row_names
-from pymizer_io.storage.r_objects.to_r import named_list, named_strings, same, to_data_frame, to_r
 
 TABLE_CLASSES = {
     "species_params": ["species_params", "data.frame"],

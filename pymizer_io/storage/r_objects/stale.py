@@ -7,10 +7,10 @@ from pymizer_io import rds
 from pymizer_io.errors import quoted, warn
 from pymizer_io.model.axes import Axes
 from pymizer_io.model.slots import Slot
+from pymizer_io.r_values import vectors
+from pymizer_io.r_values.to_python import DEEPEST, keyed
 from pymizer_io.rds.graph import walk
-from pymizer_io.storage.r_objects import vectors
 from pymizer_io.storage.r_objects.carried import Carried
-from pymizer_io.storage.r_objects.to_python import DEEPEST, keyed
 
 
 def current_forms(carried: Carried, slots: Mapping[str, Slot], axes: Axes) -> dict[str, Any]:

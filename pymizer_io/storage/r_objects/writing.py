@@ -8,14 +8,14 @@ from pymizer_io.model import MizerParams, MizerSim
 from pymizer_io.model.internals import axes_of, classes_of
 from pymizer_io.model.sim import params_of
 from pymizer_io.model.slots import PARAMS_SLOTS, SIM_SLOTS
-from pymizer_io.storage.r_objects import vectors
+from pymizer_io.r_values import vectors
+from pymizer_io.r_values.to_python import keyed
+from pymizer_io.r_values.to_r import to_r
 from pymizer_io.storage.r_objects.carried import Carried, carried_by
 from pymizer_io.storage.r_objects.derived import derived_slots
 from pymizer_io.storage.r_objects.objects import ATTRIBUTES, PARAMS, SIM, slots_of
 from pymizer_io.storage.r_objects.slot_writing import AxisLabels, commented, write_slot
 from pymizer_io.storage.r_objects.stale import current_forms
-from pymizer_io.storage.r_objects.to_python import keyed
-from pymizer_io.storage.r_objects.to_r import to_r
 from pymizer_io.storage.r_objects.upgrades.writing_for import Target, target_for
 
 

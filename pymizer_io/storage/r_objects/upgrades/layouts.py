@@ -14,16 +14,16 @@ from pymizer_io.model import MizerParams
 from pymizer_io.model.internals import classes_of
 from pymizer_io.model.slots import MIZER_VERSION, PARAMS_SLOTS, STOCK_RATES_FUNCS
 from pymizer_io.model.versions import version_numbers
+from pymizer_io.r_values.to_python import keyed, to_python
+from pymizer_io.r_values.to_r import same, to_r
+from pymizer_io.r_values.vectors import SHAPING, is_factor
 from pymizer_io.simulation.engine_model import species_column
 from pymizer_io.storage.r_objects.carried import carried_by
 from pymizer_io.storage.r_objects.model_reading import model_from
 from pymizer_io.storage.r_objects.objects import ATTRIBUTES, slots_of
 from pymizer_io.storage.r_objects.slot_reading import array_of, read_slot
 from pymizer_io.storage.r_objects.slot_writing import TABLE_CLASSES
-from pymizer_io.storage.r_objects.to_python import keyed, to_python
-from pymizer_io.storage.r_objects.to_r import same, to_r
 from pymizer_io.storage.r_objects.upgrades.numerics import differences
-from pymizer_io.storage.r_objects.vectors import SHAPING, is_factor
 
 Slots = dict[str, Any]
 

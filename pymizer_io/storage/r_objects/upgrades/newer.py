@@ -10,10 +10,10 @@ from pymizer_io.model.edition import defaults_edition
 from pymizer_io.model.sim import params_of
 from pymizer_io.model.slots import PARAMS_SLOTS, SIM_SLOTS
 from pymizer_io.model.versions import version_numbers
+from pymizer_io.r_values.to_python import to_python
+from pymizer_io.r_values.vectors import shape_of
 from pymizer_io.storage.r_objects.carried import carried_by
 from pymizer_io.storage.r_objects.objects import ATTRIBUTES
-from pymizer_io.storage.r_objects.to_python import to_python
-from pymizer_io.storage.r_objects.vectors import shape_of
 
 _KNOWN_SLOTS = (*PARAMS_SLOTS, *SIM_SLOTS, *ATTRIBUTES, "params")
 

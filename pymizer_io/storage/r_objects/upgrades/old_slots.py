@@ -7,8 +7,8 @@ import pandas as pd
 
 from pymizer_io import rds
 from pymizer_io.model.slots import PARAMS_SLOTS, STOCK_RATES_FUNCS
+from pymizer_io.r_values.to_python import text_of
 from pymizer_io.storage.r_objects.slot_reading import array_of, read_slot
-from pymizer_io.storage.r_objects.to_python import text_of
 
 _RENAMED_COLUMNS = {"interaction_p": "interaction_resource", "r_max": "R_max"}
 _RENAMED_FUNCTIONS = {

@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from pymizer_io import rds
-from pymizer_io.storage.r_objects.vectors import (
+from pymizer_io.r_values.vectors import (
     Atomic,
     declared_shape,
     elements,

@@ -12,10 +12,10 @@ import xarray as xr
 from pymizer_io import rds
 from pymizer_io.arguments import is_na
 from pymizer_io.errors import MizerError
+from pymizer_io.r_values import vectors
+from pymizer_io.r_values.to_python import DEEPEST, height, keyed, row_names, to_column, to_python
+from pymizer_io.r_values.vectors import QUIET_NA, Atomic, Labels, inherit, no_counterpart, vector
 from pymizer_io.rds.number_text import double_text
-from pymizer_io.storage.r_objects import vectors
-from pymizer_io.storage.r_objects.to_python import DEEPEST, height, keyed, row_names, to_column, to_python
-from pymizer_io.storage.r_objects.vectors import QUIET_NA, Atomic, Labels, inherit, no_counterpart, vector
 
 
 def to_r(value: Any, like: Any = None, where: str = "The value", depth: int = 0) -> Any:
