@@ -19,7 +19,8 @@ from pymizer_io.r_values.vectors import (
 
 DEEPEST = 40
 # Classes that leave the numbers meaning what they say. A date or a version is not its numbers.
-_TRANSPARENT = ("factor", "ordered", "AsIs", "table", "matrix", "array", "numeric", "list")
+TRANSPARENT = ("factor", "ordered", "AsIs", "table", "matrix", "array", "numeric", "list")
+LIST_CLASSES = ("AsIs", "list", "vctrs_list_of", "vctrs_vctr")  # of a column with one element for each row
 
 
 def to_python(value: Any, depth: int = 0) -> Any:
@@ -30,13 +31,13 @@ def to_python(value: Any, depth: int = 0) -> Any:
     unnamed list             list
     vector of length one     float, int, str or bool
     other vector or array    numpy array, or a DataArray with R's labels as strings if it has any
-    data frame               pandas frame
+    data frame               pandas frame, with dates and times as datetime64 in UTC
     """
     if not isinstance(value, Atomic | rds.List) or depth > DEEPEST:
         return value
     if is_frame(value):
         return to_frame(value, depth=depth)
-    if not all(name in _TRANSPARENT or name.startswith("Array") for name in value.classes):
+    if not all(name in TRANSPARENT or name.startswith("Array") for name in value.classes):
         return value
     if not isinstance(value, rds.List):
         return _atomic(value)
@@ -124,16 +125,22 @@ def to_frame(value: Any, *, floats: bool = False, depth: int = 0) -> pd.DataFram
 def to_column(column: Any, floats: bool = False, depth: int = 0) -> Any:
     """A column's cells. If they cannot be taken apart, each cell holds the whole column as an R value."""
     if not isinstance(column, Atomic):
-        if isinstance(column, rds.List) and set(column.classes) <= {"AsIs"} and not declared_shape(column):
+        if (
+            isinstance(column, rds.List)
+            and set(column.classes) <= set(LIST_CLASSES)
+            and not declared_shape(column)
+        ):
             return objects([to_python(item, depth + 1) for item in column.values])
         return objects([column] * (height(column) or 0))
     flat, shape = elements(column), shape_of(column) or ()
     if np.prod(shape[1:]) > 1:
         return objects(list(flat.reshape(shape, order="F")))
-    if flat.dtype.kind in "if" and "Date" in column.classes:
-        known = flat[~np.isnan(flat)]
-        if (abs(known) < 1e5).all() and (known % 1 == 0).all():
-            return flat.astype("datetime64[D]").astype("datetime64[s]")
+    if flat.dtype.kind in "if" and {"Date", "POSIXct"} & set(column.classes):
+        seconds = flat.clip(-1e12, 1e12) * (86400.0 if "Date" in column.classes else 1.0)
+        known = seconds[~np.isnan(seconds)]
+        if (abs(known) < 8.64e9).all():  # the years that pandas can hold
+            unit, per_second = ("s", 1) if (known % 1 == 0).all() else ("us", 1e6)
+            return np.rint(seconds * per_second).astype(f"datetime64[{unit}]")
     if isinstance(column, rds.Logical) and flat.dtype.kind == "f" and not np.isnan(flat).all():
         return pd.arrays.BooleanArray(flat == 1, np.isnan(flat))
     return flat.astype(float) if floats and flat.dtype.kind == "i" else flat

@@ -133,7 +133,8 @@ def _dates(flat: NDArray[Any], like: Any) -> Any:
     seconds = np.where(np.isnan(seconds), QUIET_NA, seconds)
     if like is not None and "Date" in like.classes:
         return rds.Double(seconds / 86400, {"class": rds.Character(["Date"])})
-    return rds.Double(seconds, {"class": rds.Character(["POSIXct", "POSIXt"]), "tzone": rds.Character("UTC")})
+    zone = (like and like.attributes.get("tzone")) or rds.Character("UTC")
+    return rds.Double(seconds, {"class": rds.Character(["POSIXct", "POSIXt"]), "tzone": zone})
 
 
 def emptied(value: Any) -> Any:

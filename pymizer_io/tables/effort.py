@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from pymizer_io.errors import MizerError, notice, quoted, suggestion
+from pymizer_io.errors import MizerError, listed, notice, quoted
 from pymizer_io.tables.cells import as_text, is_missing, is_number, shown
-from pymizer_io.tables.names import Names, first_repeat, loosely
+from pymizer_io.tables.names import Names, first_repeat, loosely, unmangled
 from pymizer_io.tables.numbers import decimal_mark, numbers, refuse_negative
 from pymizer_io.tables.sources import Options, Source, open_table
 from pymizer_io.tables.table import Table
@@ -39,7 +39,7 @@ def read_effort(
     known = Names([] if gears is None else gears, "gear")
 
     def recognise(text: str) -> bool:
-        return loosely(text) in _TIME + _GEAR + _EFFORT or known.find(text) is not None
+        return _word(text) in _TIME + _GEAR + _EFFORT or known.find(text) is not None
 
     if isinstance(source, xr.DataArray):
         source = _as_frame(source)
@@ -57,7 +57,20 @@ def read_effort(
         frame, places = _from_wide(table, decimal), [table.place()] * (len(table.header) - 1)
     if gears is not None:
         frame = _matched(frame, places, known, table.source)
+    _note_skipped_times(frame.index.to_numpy(float), table.source)
     return frame.rename_axis(index="time", columns="gear")
+
+
+def _note_skipped_times(times: np.ndarray, source: str) -> None:
+    """Tell of rows that seem to be missing from a yearly or finer series."""
+    steps = np.diff(times)
+    if len(steps) < 2 or steps.min() > 1 + 1e-9:
+        return
+    rows = steps / steps.min()
+    gaps = np.flatnonzero(rows > 1.5)
+    if 0 < len(gaps) <= len(steps) / 2 and np.allclose(rows, np.rint(rows), atol=0.01):
+        skipped = listed(f"{times[i] + steps.min():.6g}" + (" on" if rows[i] > 2.5 else "") for i in gaps)
+        notice(f"{source}: there is no row for time {skipped}. The effort of the row before holds there.")
 
 
 def _as_frame(array: xr.DataArray) -> pd.DataFrame:
@@ -67,8 +80,12 @@ def _as_frame(array: xr.DataArray) -> pd.DataFrame:
     return pd.DataFrame((array.T if gears_first else array).to_pandas()).rename_axis(index=None)
 
 
+def _word(header: str) -> str:
+    return loosely(unmangled(header))
+
+
 def _find(table: Table, words: Sequence[str], known: Names) -> int | None:
-    found = [i for i, text in enumerate(table.header) if loosely(text) in words and text not in known.names]
+    found = [i for i, text in enumerate(table.header) if _word(text) in words and text not in known.names]
     return found[0] if found else None
 
 
@@ -159,6 +176,8 @@ def _from_tidy(
     table: Table, gear: int, effort: int, known: Names, decimal: str | None
 ) -> tuple[pd.DataFrame, list[str]]:
     """The wide frame, and the place where each of its gears is first named."""
+    if unused := [text for text in table.without(0, gear, effort).header if text]:
+        notice(f"{table.source}: beside the time, gear and effort, {quoted(unused)} is left out.")
     mark = decimal_mark(table, [0, effort], decimal)
     times = _times(table, mark)
     gears = [known.find(text) or text for text in map(as_text, table.columns[gear])]
@@ -193,7 +212,7 @@ def _matched(frame: pd.DataFrame, places: Sequence[str], known: Names, source: s
             "build the model with a gear for each species, named after it."
         )
     for i in strangers:
-        way_out = suggestion(labels[i], absent or known.names)
+        way_out = known.way_out(labels[i], absent)
         raise MizerError(f"{places[i]}: gear {shown(labels[i])} is not in the model. {way_out}")
     if repeat := first_repeat(gears):
         raise MizerError(

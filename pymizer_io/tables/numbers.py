@@ -1,6 +1,7 @@
 """Columns of cells to floats, with the decimal mark that the table as a whole shows."""
 
 from collections.abc import Sequence
+from datetime import date
 
 import numpy as np
 import pandas as pd
@@ -82,6 +83,8 @@ def numbers(table: Table, column: int, decimal: str) -> NDArray[np.float64]:
         way_out = (
             f"The decimal mark in use is the {_MARK_NAMES[decimal]}."
             if as_number(cells[row], _other(decimal)) is not None
+            else "Give a time in years, such as 1990.5, and not as a date."
+            if isinstance(cells[row], date)
             else "Correct it, or remove the row if it holds units or notes."
         )
         raise MizerError(

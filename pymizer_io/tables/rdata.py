@@ -1,12 +1,7 @@
-"""Plain R data frames, in .rds files and workspaces, through pyreadr.
+"""R's data frames and matrices, in .rds files and workspaces: read by our codec, written by pyreadr."""
 
-pyreadr gives up on a workspace that also holds a model or a list, and its parser is C without our limits. So
-our own codec opens the file, and hands pyreadr just the checked columns of the one frame that is wanted.
-"""
-
-import io
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -15,9 +10,13 @@ import pandas as pd
 
 from pymizer_io import rds
 from pymizer_io.arguments import is_na
-from pymizer_io.errors import MizerError, import_extra, warn
+from pymizer_io.errors import MizerError, import_extra, quoted, warn
+from pymizer_io.r_values import vectors
+from pymizer_io.r_values.to_python import LIST_CLASSES, TRANSPARENT, height, text_of, to_column
+from pymizer_io.r_values.to_r import to_column_value
 
 _PLAIN = rds.Double | rds.Integer | rds.Logical | rds.Character
+_NO_INTEGER64 = np.iinfo(np.int64).min
 
 
 def list_tables(data: bytes, source: str) -> dict[str, Any]:
@@ -28,18 +27,23 @@ def list_tables(data: bytes, source: str) -> dict[str, Any]:
         if isinstance(value, rds.List) and not value.classes and value.names:
             inner = zip(value.names, value.values, strict=False)
             objects = objects | {f"{name}${key}".lstrip("$"): item for key, item in inner if key}
-    return {name: value for name, value in objects.items() if _is_frame(value) or _shape(value)}
+    tables = {name: value for name, value in objects.items() if _is_frame(value) or _shape(value)}
+    # A matrix of text may be as.matrix() of a table, but beside a real one it is more likely something else.
+    return {name: value for name, value in tables.items() if not _is_wordy(value)} or tables
+
+
+def _is_wordy(value: Any) -> bool:
+    return isinstance(value, rds.Character | rds.Logical)
 
 
 def _is_frame(value: Any) -> bool:
     return isinstance(value, rds.List) and "data.frame" in value.classes
 
 
-def _shape(value: Any) -> list[int]:
-    """A numeric matrix's numbers of rows and columns; nothing for any other value."""
-    dim = value.attributes.get("dim") if isinstance(value, rds.Double | rds.Integer) else None
-    shape = dim.values.tolist() if isinstance(dim, rds.Integer) else []
-    return shape if len(shape) == 2 and min(shape) > 0 and shape[0] * shape[1] == len(value.values) else []
+def _shape(value: Any) -> tuple[int, ...]:
+    """A matrix's numbers of rows and columns; nothing for any other value."""
+    shape = vectors.shape_of(value) if isinstance(value, _PLAIN) else None
+    return shape if shape and len(shape) == 2 and min(shape) > 0 else ()
 
 
 def to_frame(value: Any, source: str) -> pd.DataFrame:
@@ -48,13 +52,16 @@ def to_frame(value: Any, source: str) -> pd.DataFrame:
 
 
 def _from_matrix(value: Any) -> pd.DataFrame:
-    frame = pd.DataFrame(np.where(value.is_na(), np.nan, value.values).reshape(_shape(value), order="F"))
+    frame = pd.DataFrame(_encodable(vectors.elements(value)).reshape(_shape(value), order="F"))
     dimnames = value.attributes.get("dimnames")
     if isinstance(dimnames, rds.List) and len(dimnames.values) == 2:
         frame.index = _labels(dimnames.values[0], len(frame.index))
         frame.columns = _labels(dimnames.values[1], len(frame.columns))
         if dimnames.names in (["prey", "predator"], ["gear", "time"]):
             return frame.T
+    series = value.attributes.get("tsp")  # a time series has its first time, its last and its frequency
+    if isinstance(series, rds.Double) and len(series.values) == 3 and np.isfinite(series.values).all():
+        frame.index = pd.Index(np.linspace(series.values[0], series.values[1], len(frame)))
     return frame
 
 
@@ -66,51 +73,56 @@ def _labels(names: Any, count: int) -> pd.Index:
 
 
 def _from_data_frame(value: Any, source: str) -> pd.DataFrame:
-    pyreadr = import_extra("pyreadr", "tables", f"{source}: reading an R data frame")
-    if len(value.names or ()) != len(value.values):
-        raise MizerError(f"{source}: the data frame is damaged, as its columns and their names do not match.")
-    names, columns = [], []
-    for name, column in zip(value.names or (), value.values, strict=True):
-        if isinstance(column, _PLAIN) and "dim" not in column.attributes:
-            names.append(name or "")
-            columns.append(_bare(column, f'{source}, column "{name}"'))
-        else:
-            warn(
-                f'{source}: column "{name}" is left out, as it holds a list or a matrix and not plain values.'
-            )
-    lengths = {len(column.values) for column in columns}
-    if len(lengths) > 1:
+    columns = list(_flattened(value, source))
+    lengths = {height(column) for _, column in columns}
+    if len(lengths) > 1 or None in lengths:
         raise MizerError(f"{source}: the data frame is damaged, as its columns differ in length.")
-    n_rows = max(lengths, default=0)
-    if n_rows == 0:
-        return pd.DataFrame(columns=names)
-    attributes = {
-        "names": rds.Character([f"V{i}" for i in range(len(names))]),
-        "class": rds.Character(["data.frame"]),
-        "row.names": rds.Integer([rds.NA_INTEGER, -n_rows]),
-    }
-    try:
-        frame = pyreadr.read_r(io.BytesIO(rds.dumps(rds.List(columns, attributes), version=2)))[None]
-    except (pyreadr.PyreadrError, pyreadr.LibrdataError, ValueError) as error:
-        raise MizerError(f"{source}: the data frame cannot be read ({error}). Save it as CSV.") from error
-    return frame.set_axis(names, axis="columns").set_axis(_labels(value.attributes.get("row.names"), n_rows))
+    rows = _labels(value.attributes.get("row.names"), lengths.pop() or 0 if lengths else 0)
+    cells = [_cells(column, f'{source}, column "{name}"') for name, column in columns]
+    frame = pd.DataFrame(dict(enumerate(cells)), index=rows if len(rows) else None)
+    return frame.set_axis([name for name, _ in columns], axis="columns")
 
 
-def _bare(column: Any, place: str) -> Any:
-    """A column without attributes: a factor as its labels, and text as UTF-8 whatever it was saved in."""
-    if isinstance(column, rds.Character):
-        return rds.Character([text and text.encode(errors="replace").decode() for text in column.values])
-    if {"Date", "POSIXct"} & set(column.classes):
-        # Counted from 1970, a date must not pass for a time in years.
-        unit = "days" if "Date" in column.classes else "seconds"
-        return rds.Character([f"{count} {unit} since 1970" for count in column.values])
-    if "factor" not in column.classes:
-        return type(column)(column.values)
-    levels = column.attributes.get("levels")
-    labels = dict(enumerate(levels.values, 1)) if isinstance(levels, rds.Character) else {}
-    if not set(column.values) <= {*labels, rds.NA_INTEGER}:
-        raise MizerError(f"{place}: the factor is damaged, as it has codes without a level.")
-    return _bare(rds.Character([labels.get(code) for code in column.values]), place)
+def _flattened(frame: Any, source: str, prefix: str = "") -> Iterator[tuple[str, Any]]:
+    """Each name and column. A column that is itself a data frame gives "outer.inner", as R prints it."""
+    if len(frame.names or ()) != len(frame.values):
+        raise MizerError(f"{source}: the data frame is damaged, as its columns and their names do not match.")
+    for name, column in zip(frame.names or (), frame.values, strict=True):
+        name = prefix + (name or "")
+        if _is_frame(column) and not prefix:
+            yield from _flattened(column, source, f"{name}.")
+        elif isinstance(column, rds.List) and not set(column.classes) <= set(LIST_CLASSES):
+            warn(
+                f'{source}: column "{name}" is left out, as its class {quoted(column.classes)} is not known '
+                "here. Convert it in R, as with as.POSIXct() or as.character()."
+            )
+        else:
+            yield name, column
+
+
+def _cells(column: Any, place: str) -> Any:
+    if vectors.is_factor(column):
+        levels = vectors.strings(column.attributes.get("levels")) or ()
+        if not set(column.values) <= {*range(1, len(levels) + 1), rds.NA_INTEGER}:
+            raise MizerError(f"{place}: the factor is damaged, as it has codes without a level.")
+    elif isinstance(column, rds.Double) and "integer64" in column.classes:  # integers in the bits of doubles
+        integers = column.values.view(np.int64)
+        return np.where(integers == _NO_INTEGER64, np.nan, integers)
+    cells = to_column(column)
+    if cells.dtype.kind in "fi" and (classes := set(column.classes) - set(TRANSPARENT)):
+        unit = text_of(column.attributes.get("units"))
+        warn(
+            f"{place}: its class {quoted(sorted(classes))} is dropped, which leaves bare numbers"
+            f"{f' of {unit}' if unit else ''}. mizer takes grams, centimetres and years."
+        )
+    return _encodable(cells)
+
+
+def _encodable(cells: Any) -> Any:
+    """Text without any bytes that its file's encoding did not explain."""
+    if cells.dtype != object:
+        return cells
+    return vectors.objects([c.encode(errors="replace").decode() if isinstance(c, str) else c for c in cells])
 
 
 def write_frames(frames: Mapping[str, pd.DataFrame], path: Path, target: str, workspace: bool) -> None:
@@ -129,19 +141,28 @@ def write_frames(frames: Mapping[str, pd.DataFrame], path: Path, target: str, wo
             f"{target}: could not be written ({error}), so any earlier file is unchanged. "
             "Check the folder's free space, or write CSV."
         ) from error
-    for written in (document.objects or {"": document.value}).values():
-        _as_r_makes_it(written)
+    for written, frame in zip(
+        (document.objects or {"": document.value}).values(), ready.values(), strict=True
+    ):
+        _as_r_makes_it(written, frame)
     rds.dump(document, path, compression="gzip")
 
 
-def _as_r_makes_it(frame: Any) -> None:
-    """pyreadr adds Stata's labels, and names the rows "1", "2", ... where R only counts them."""
-    n_rows = len(frame.values[0].values) if frame.values else 0
+def _as_r_makes_it(frame: Any, source: pd.DataFrame) -> None:
+    """pyreadr adds Stata's labels, makes text of dates and lists, and names rows that R only counts."""
+    n_rows = len(source)
+    for i, (name, cells) in enumerate(source.items()):
+        if (isinstance(cells.dtype, np.dtype) and cells.dtype.kind == "M") or _holds_lists(cells):
+            frame.values[i] = to_column_value(cells, None, f'The column "{name}"')
     frame.attributes = {
         "names": frame.attributes["names"],
         "class": rds.Character(["data.frame"]),
         "row.names": rds.Integer([rds.NA_INTEGER, -n_rows] if n_rows else []),
     }
+
+
+def _holds_lists(cells: pd.Series) -> bool:
+    return cells.dtype == object and any(isinstance(cell, list | np.ndarray) for cell in cells)
 
 
 def _with_r_missing(frame: pd.DataFrame) -> pd.DataFrame:

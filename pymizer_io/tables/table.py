@@ -60,9 +60,16 @@ def from_frame(frame: pd.DataFrame, source: str) -> Table:
     levels = [level for level in levels if index.names[level] not in list(frame.columns)]
     header = [index.names[level] for level in levels] + list(frame.columns)
     columns = [pd.Series(index.get_level_values(level)) for level in levels]
-    columns += [frame.iloc[:, i].reset_index(drop=True) for i in range(frame.shape[1])]
+    columns += [_quiet(frame.iloc[:, i].reset_index(drop=True)) for i in range(frame.shape[1])]
     names = [trimmed(as_text(name)) for name in header]
     return Table(source, names, columns, list(range(1, len(frame) + 1)), typed=True)
+
+
+def _quiet(column: pd.Series) -> pd.Series:
+    """R's NA, as other readers hand it on, is a signalling NaN, at which numpy warns."""
+    return (
+        column.mask(column.isna(), float("nan")) if column.dtype == "float64" and column.hasnans else column
+    )
 
 
 def from_rows(rows: Sequence[Row], source: str, recognise: Recogniser, separator: str | None = None) -> Table:

@@ -108,5 +108,5 @@ def test_tables_in_a_workspace_beside_other_objects(from_r):
 def test_r_files_without_a_usable_table(from_r):
     with pytest.raises(mz.MizerError, match="holds no data frame"):
         mz.read_species_params(from_r / "model.rds")
-    with pytest.raises(mz.MizerError, match=r"days since 1970.* is not a number"):
+    with pytest.raises(mz.MizerError, match=r"1990-01-01.* is not a number.* not as a date"):
         mz.read_effort(from_r / "dates.rds")
