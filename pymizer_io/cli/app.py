@@ -20,6 +20,7 @@ from pymizer_io.cli.commands.report import report
 from pymizer_io.cli.commands.run import run
 from pymizer_io.cli.commands.validate import validate
 from pymizer_io.cli.exits import guarded, stop_on_signal
+from pymizer_io.cli.option_groups import expanded
 
 app = typer.Typer(
     name="pymizer-io",
@@ -32,7 +33,7 @@ app = typer.Typer(
 
 def add(command: Callable[..., None], to: typer.Typer = app, name: str | None = None) -> None:
     """Register a command, with warnings sent to stderr and refusals turned into exit status 2."""
-    to.command(name)(guarded(command))
+    to.command(name)(guarded(expanded(command)))
 
 
 add(info)

@@ -12,7 +12,7 @@ from typing import Any, NoReturn
 
 import typer
 
-from pymizer_io.cli.printing import tell
+from pymizer_io.cli.printing import print_json, say, tell
 from pymizer_io.errors import MizerError, MizerNotice, MizerWarning
 
 DIFFERENT = 1
@@ -51,6 +51,16 @@ def guarded(command: Callable[..., None]) -> Callable[..., None]:
             _end(_OUR_FAULT, "This is a fault in pymizer-io. Please report it with the lines above.")
 
     return run
+
+
+def with_verdict(result: Any, json: bool, agrees: bool) -> None:
+    """Print a comparison, and end with the status of a difference if it found one."""
+    if json:
+        print_json(result.to_dict())
+    else:
+        say(str(result))
+    if not agrees:
+        raise typer.Exit(DIFFERENT)
 
 
 def _end(status: int, message: str) -> NoReturn:

@@ -12,11 +12,18 @@ from typing import Any
 
 import pymizer_io as mz
 from pymizer_io.cli.printing import prints_on_stderr
-from pymizer_io.errors import MizerError, notice
+from pymizer_io.errors import MizerError, notice, warn
 from pymizer_io.paths import require_path
 
 _PART = "::"
 _ASSIGNMENT = re.compile(r"\s*([^=]+?)\s*=([^=,]*)(?:,|$)")
+
+
+def without_effect(reason: str, **options: Any) -> None:
+    """Warn of each of these options that was given, which is one that is neither None nor False."""
+    for name, value in options.items():
+        if value is not None and value is not False:
+            warn(f"--{name.replace('_', '-')} has no effect, because {reason}.")
 
 
 def load_functions(functions: Iterable[Path] | None, r_source: Iterable[Path] | None = None) -> None:

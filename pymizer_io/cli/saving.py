@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 
 import pymizer_io as mz
+from pymizer_io.cli.inputs import without_effect
 from pymizer_io.cli.outfiles import MODEL_SUFFIXES, check_outputs
 from pymizer_io.cli.printing import tell
 from pymizer_io.errors import MissingFunctionError, MizerError, warn
@@ -33,7 +34,9 @@ class Outputs:
         check_outputs(self.summary, force=force, inputs=inputs, suffixes=_ONLY_TABLES + _R_SUFFIXES)
         check_outputs(self.output, force=force, inputs=inputs, suffixes=MODEL_SUFFIXES + _ONLY_TABLES)
         check_outputs(self.output, self.summary, force=force)
-        if self.mizer_version and (self._whole is None or self._whole.suffix.lower() == ".nc"):
+        if not (self.output or self.summary):
+            without_effect("no file is written", force=force)
+        if self.mizer_version is not None and (self._whole is None or self._whole.suffix.lower() == ".nc"):
             raise MizerError("--mizer-version applies to a model or run written as .rds, .rda or .RData.")
 
     def rehearse(self, params: Any) -> None:

@@ -8,7 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from pymizer_io.cli.inputs import read_table, table_file
-from pymizer_io.errors import MizerError
+from pymizer_io.errors import MizerError, warn
 from pymizer_io.limits import check_run_memory
 from pymizer_io.model.axes import to_15_digits
 from pymizer_io.model.params import MizerParams
@@ -35,6 +35,8 @@ def varied(
     if efforts := by_name.pop("effort", None):
         if "" in efforts and effort is not None:
             raise MizerError("--effort is given, and effort is also varied. Keep one, or vary effort.GEAR.")
+        for gear in efforts.keys() & (effort if isinstance(effort, dict | pd.DataFrame) else ()):
+            warn(f'--effort has no effect on the gear "{gear}", because its effort is varied.')
         effort = efforts[""] if "" in efforts else _unvaried(effort, models) | efforts
     return effort, {name: _joined(given, models[0]) for name, given in by_name.items()}
 

@@ -49,7 +49,7 @@ def validate_port(
     """
     subject, tolerance = opened(object, name, "object"), tolerance_of(tolerance)
     params = params_of(subject)
-    builders = _builders(params)
+    builders = builders_of(params)
     if function not in (named := [*choices_of(params).users, *builders]):
         raise MizerError(f'The model has no function "{function}" of its own. {suggestion(function, named)}')
     if (original := scripts.original(function)) is None:
@@ -78,7 +78,7 @@ def validate_port(
     return Validation(f'the R function "{function}"', tolerance, tuple(merged(both.checks)), (note,))
 
 
-def _builders(params: MizerParams) -> dict[str, Any]:
+def builders_of(params: MizerParams) -> dict[str, Any]:
     """The model's own kernels and selectivities, each with a call that evaluates it."""
     species, gears = params.raw.species_params, params.raw.gear_params
     kernels = [f"{kind}_pred_kernel" for kind in species.get("pred_kernel_type", ())]

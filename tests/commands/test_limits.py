@@ -20,7 +20,7 @@ MODEL = FIXTURES / "models" / "plain.rds"
 CAPPED = """
 import json, resource, sys
 from pathlib import Path
-import netCDF4, openpyxl, pymizer_io.build, pymizer_io.files
+import netCDF4, openpyxl, pymizer_io.parameters, pymizer_io.storage.files
 from typer.testing import CliRunner
 from pymizer_io.cli import app
 in_use = int(Path("/proc/self/statm").read_text().split()[0]) * resource.getpagesize()

@@ -74,7 +74,7 @@ def test_later_processes_do_not_get_r_s_library_path():
             'For an earlier R, run: pip install "rpy2==3.5.17"',
         ),
         (
-            "libstdc++.so.6: version `CXXABI_1.3.15' not found (required by /my r/lib/R/lib/../../libicui18n.so.78)",
+            "version `CXXABI_1.3.15' not found (required by /my r/lib/R/lib/../../libicu.so)",
             "export LD_LIBRARY_PATH='/my r/lib'",
         ),
     ],

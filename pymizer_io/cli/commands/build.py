@@ -8,7 +8,13 @@ import typer
 import pymizer_io as mz
 from pymizer_io.cli import options
 from pymizer_io.cli.description import described, print_description
-from pymizer_io.cli.inputs import effort_file, effort_from, load_functions, read_table, table_file
+from pymizer_io.cli.inputs import (
+    effort_file,
+    effort_from,
+    read_table,
+    table_file,
+)
+from pymizer_io.cli.option_groups import Scripts, TableFormat
 from pymizer_io.cli.outfiles import MODEL_SUFFIXES, check_outputs
 from pymizer_io.cli.printing import print_json, prints_on_stderr, tell
 from pymizer_io.cli.saving import Outputs
@@ -51,10 +57,9 @@ def build(
     n: Annotated[float | None, _setting("--n", "Exponent of the intake rate. Default: 2/3.")] = None,
     p: Annotated[float | None, _setting("--p", "Exponent of the metabolic rate. Default: 0.7.")] = None,
     z0pre: Annotated[float | None, _setting("--z0pre", "Factor of external mortality. Default: 0.6.")] = None,
-    functions: options.Functions = None,
-    encoding: options.Encoding = None,
-    separator: options.Separator = None,
-    decimal: options.Decimal = None,
+    *,
+    scripts: Scripts,
+    text: TableFormat,
 ) -> None:
     """Build a model from species, interaction and gear tables, with mizer's defaults.
 
@@ -65,19 +70,20 @@ def build(
     outputs = Outputs(output, mizer_version=mizer_version)
     inputs = [table_file(table) for table in (species, interaction, gear) if table]
     check_outputs(output, force=force, inputs=inputs, suffixes=MODEL_SUFFIXES)
-    outputs.check(force, functions or ())
+    outputs.check(force, scripts.files)
     if effort_file(effort):
         raise MizerError(
             "--effort: give one number, or GEAR=NUMBER. A table over time is for the run command."
         )
-    load_functions(functions)
+    scripts.load()
 
-    text = {"encoding": encoding, "separator": separator, "decimal": decimal}
-    table = read_table(mz.read_species_params, species, **text)
+    table = read_table(mz.read_species_params, species, **vars(text))
     names = list(table["species"])
     arguments = {
-        "interaction": read_table(mz.read_interaction, interaction, names, **text) if interaction else None,
-        "gear_params": read_table(mz.read_gear_params, gear, names, **text) if gear else None,
+        "interaction": read_table(mz.read_interaction, interaction, names, **vars(text))
+        if interaction
+        else None,
+        "gear_params": read_table(mz.read_gear_params, gear, names, **vars(text)) if gear else None,
         "initial_effort": effort_from(effort, None),
         "no_w": no_w,
         "min_w": min_w,
@@ -94,6 +100,7 @@ def build(
     with prints_on_stderr():
         params = mz.new_multispecies_params(table, **{k: v for k, v in arguments.items() if v is not None})
         params = mz.steady(params) if steady else params
+    scripts.check_use(params)
     outputs.write(params)
     (print_json if json else print_description)(described(params))
     if output is None:

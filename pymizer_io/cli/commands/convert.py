@@ -7,7 +7,7 @@ import typer
 
 import pymizer_io as mz
 from pymizer_io.cli import options
-from pymizer_io.cli.inputs import load_functions
+from pymizer_io.cli.option_groups import Scripts
 from pymizer_io.cli.saving import Outputs
 from pymizer_io.errors import MizerError
 
@@ -25,8 +25,8 @@ def convert(
     summary: options.Summary = None,
     mizer_version: options.MizerVersion = None,
     force: options.Force = False,
-    functions: options.Functions = None,
-    r_source: options.RSource = None,
+    *,
+    scripts: Scripts,
 ) -> None:
     """Write a model or a run as NetCDF, for R, or as a table of its totals.
 
@@ -37,7 +37,8 @@ def convert(
     if output is None and summary is None:
         raise MizerError(f"Name the file to write, as in: pymizer-io convert {file} {file.stem}.nc")
     outputs = Outputs(output, summary, mizer_version)
-    outputs.check(force, [file, *(functions or ()), *(r_source or ())])
+    outputs.check(force, [file, *scripts.files])
     subject = mz.read(file, name=name)
-    load_functions(functions, r_source)
+    scripts.load()
+    scripts.check_use(subject)
     outputs.write(subject)

@@ -5,8 +5,7 @@ from typing import Annotated
 import typer
 
 import pymizer_io as mz
-from pymizer_io.cli import exits as faults
-from pymizer_io.cli import options, printing
+from pymizer_io.cli import exits, options
 
 
 def diff(
@@ -30,9 +29,4 @@ def diff(
     Example: pymizer-io diff before.rds after.nc
     """
     result = mz.diff(first, second, tolerance=tolerance, name=name, second_name=second_name)
-    if json:
-        printing.print_json(result.to_dict())
-    else:
-        printing.say(str(result))
-    if not result.same:
-        raise typer.Exit(faults.DIFFERENT)
+    exits.with_verdict(result, json, result.same)

@@ -7,7 +7,8 @@ import typer
 
 import pymizer_io as mz
 from pymizer_io.cli import options
-from pymizer_io.cli.inputs import effort_file, effort_from, load_functions, table_file
+from pymizer_io.cli.inputs import effort_file, effort_from, table_file, without_effect
+from pymizer_io.cli.option_groups import Running, Scripts, TableFormat
 from pymizer_io.cli.outfiles import check_outputs
 from pymizer_io.cli.printing import print_json, print_table, prints_on_stderr, tell
 from pymizer_io.errors import MizerError
@@ -49,21 +50,13 @@ def ensemble(
             rich_help_panel=_MEMBERS,
         ),
     ] = None,
-    t_max: options.TMax = None,
-    effort: options.Effort = None,
-    dt: options.Dt = None,
-    t_save: options.TSave = None,
-    t_start: options.TStart = None,
-    method: options.Method = None,
-    backend: options.Backend = "auto",
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
     chunk_size: options.ChunkSize = None,
-    functions: options.Functions = None,
-    r_source: options.RSource = None,
-    encoding: options.Encoding = None,
-    separator: options.Separator = None,
-    decimal: options.Decimal = None,
+    *,
+    running: Running,
+    scripts: Scripts,
+    text: TableFormat,
 ) -> None:
     """Run many models, or one with many efforts or parameters, and print the range of their results.
 
@@ -72,30 +65,24 @@ def ensemble(
     from pymizer_io.cli.varying import varied
     from pymizer_io.ensemble.cluster import connected
 
-    inputs = [
-        *files,
-        effort_file(effort),
-        table_file(vary) if vary else None,
-        *(functions or ()),
-        *(r_source or ()),
-    ]
+    tables = [effort_file(running.effort), table_file(vary) if vary else None]
     # Whether a file that exists is this job's own is for project_ensemble to say.
-    check_outputs(output, force=True, inputs=inputs, suffixes=(".nc",))
+    check_outputs(output, force=True, inputs=[*files, *tables, *scripts.files], suffixes=(".nc",))
     models = _models(files, name)
-    load_functions(functions, r_source)
+    scripts.load()
+    scripts.check_use(*models.values())
+    text.check_use(tables)
+    if output is None:
+        without_effect("no file is written", force=force)
     first = next(iter(models.values()))
-    table = {"encoding": encoding, "separator": separator, "decimal": decimal}
-    efforts, parameters = varied(
-        scan or [], vary, effort_from(effort, first, **table), list(models.values()), table
-    )
+    effort = effort_from(running.effort, first, **vars(text))
+    effort, parameters = varied(scan or [], vary, effort, list(models.values()), vars(text))
     with connected(scheduler) as client, prints_on_stderr():
         result = mz.project_ensemble(
             models if len(models) > 1 else first,
-            *(efforts, t_max, dt, t_save, t_start),
+            **running.keywords(effort),
             parameters=parameters,
             outputs=[word.strip() for word in outputs.split(",")],
-            method=method,
-            backend=backend,
             workers=workers,
             client=client,
             path=output,

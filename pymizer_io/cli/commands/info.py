@@ -3,7 +3,7 @@
 import pymizer_io as mz
 from pymizer_io.cli import options
 from pymizer_io.cli.description import described, print_description
-from pymizer_io.cli.inputs import load_functions
+from pymizer_io.cli.option_groups import Scripts
 from pymizer_io.cli.printing import print_json, print_table, say
 from pymizer_io.errors import notice
 
@@ -14,8 +14,8 @@ def info(
     file: options.ModelFile,
     name: options.Name = None,
     json: options.Json = False,
-    functions: options.Functions = None,
-    r_source: options.RSource = None,
+    *,
+    scripts: Scripts,
 ) -> None:
     """Say what a file holds: its objects, and a model's species, gears and the functions that it needs.
 
@@ -32,7 +32,8 @@ def info(
     }
     if name is not None or len(models) == 1:
         subject = mz.read(file, name=name)
-        load_functions(functions, r_source)
+        scripts.load()
+        scripts.check_use(subject)
         version = saved_by(params_of(subject))
         facts |= {"name": name or models[0], "saved_by": "before 2.3" if version == "" else version}
         facts |= described(subject)
@@ -41,6 +42,8 @@ def info(
     else:
         notice(f"{file} holds no mizer model or run.")
 
+    if "kind" not in facts:
+        scripts.check_use()
     if json:
         print_json(facts)
     elif "kind" not in facts:

@@ -8,7 +8,8 @@ import typer
 import pymizer_io as mz
 from pymizer_io.atomic import replacing
 from pymizer_io.cli import options
-from pymizer_io.cli.inputs import load_functions
+from pymizer_io.cli.inputs import without_effect
+from pymizer_io.cli.option_groups import Scripts
 from pymizer_io.cli.outfiles import check_outputs
 from pymizer_io.cli.plot_kinds import PLOTS, Source, drawing, options_of, source_in, time_options
 from pymizer_io.cli.printing import tell
@@ -17,6 +18,7 @@ from pymizer_io.errors import MizerError, import_extra, suggestion
 _SUFFIXES = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
 _FLAGS = {"time_range": "time", "size_axis": "length", "species_panel": "panels"}
 _SHOWN = "What is shown"
+_DPI = 150
 
 
 def _option(flag: str, help: str) -> Any:
@@ -71,11 +73,11 @@ def plot(
     variable: Annotated[
         str | None, _option("--variable", "Of an ensemble or a grid. Default: biomass.")
     ] = None,
-    dpi: Annotated[int, typer.Option("--dpi", min=20, max=1200, help="Dots per inch.")] = 150,
+    dpi: Annotated[int, typer.Option("--dpi", min=20, max=1200, help="Dots per inch.")] = _DPI,
     name: options.Name = None,
-    functions: options.Functions = None,
-    r_source: options.RSource = None,
     force: options.Force = False,
+    *,
+    scripts: Scripts,
 ) -> None:
     """Draw a model, a run, an ensemble or a grid, in the model's own colours.
 
@@ -87,16 +89,23 @@ def plot(
     if log not in (None, "x", "y", "xy", "none"):
         raise MizerError(f'--log takes x, y, xy or none, not "{log}".')
     import_extra("matplotlib", "plot", "Plotting").use("Agg")
-    load_functions(functions, r_source)
+    scripts.load()
     other = (
         Source(compare or file, compare_name, mz.read(compare or file, name=compare_name))
         if compare or compare_name
         else None
     )
     with source_in(file, name) as source:
+        scripts.check_use(*(each.subject for each in (source, other) if each and not each.only_kind))
+        if source.only_kind:
+            without_effect("the file holds results and no named objects", name=name)
         kind = kind or source.only_kind or ("spectra" if other else "overview")
         draw = drawing(kind, source, other)
         source.check_species([*(species or ()), *(set(highlight or ()) - {"Resource", "Total"})])
+        for hidden in sorted(set(highlight or ()) - {"Resource", "Total", *(species or highlight or ())}):
+            without_effect(f'--species leaves out "{hidden}"', highlight=hidden)
+        if output.suffix.lower() in (".pdf", ".svg") and kind != "map" and dpi != _DPI:
+            without_effect("this plot is written as lines, not dots", dpi=dpi)
         given = {
             "species": species,
             "highlight": highlight,

@@ -7,7 +7,8 @@ import typer
 
 import pymizer_io as mz
 from pymizer_io.cli import options
-from pymizer_io.cli.inputs import load_functions
+from pymizer_io.cli.inputs import without_effect
+from pymizer_io.cli.option_groups import Scripts
 from pymizer_io.cli.outfiles import check_outputs
 from pymizer_io.cli.printing import tell
 from pymizer_io.errors import MizerError
@@ -33,20 +34,22 @@ def report(
             "--against", help="Check against R's results from validate --record.", rich_help_panel=_CHECK
         ),
     ] = None,
-    functions: options.Functions = None,
-    r_source: options.RSource = None,
     force: options.Force = False,
+    *,
+    scripts: Scripts,
 ) -> None:
     """Write one web page to send to a colleague: what the model is, its plots, and its validation.
 
     Example: pymizer-io report run.rds -o report.html
     """
-    check_outputs(output, force=force, inputs=[file, against], suffixes=(".html", ".htm"))
+    check_outputs(output, force=force, inputs=[file, against, *scripts.files], suffixes=(".html", ".htm"))
     if (live or against) and not validate:
         raise MizerError("--no-validate contradicts --live and --against. Leave one out.")
-    load_functions(functions, r_source)
-    result = (
-        mz.validate(mz.read(file, name=name), live=live, against=against) if live or against else validate
-    )
+    scripts.load()
+    subject = mz.read(file, name=name)
+    scripts.check_use(subject)
+    if not (validate or isinstance(subject, mz.MizerSim)):
+        without_effect("a model alone is not validated", no_validate=True)
+    result = mz.validate(subject, live=live, against=against) if live or against else validate
     mz.write_report(file, output, name, result)
     tell(f"Wrote {output}.")

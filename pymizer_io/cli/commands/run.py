@@ -8,7 +8,8 @@ import typer
 import pymizer_io as mz
 from pymizer_io.cli import options
 from pymizer_io.cli.forcing_options import Forcing, with_options
-from pymizer_io.cli.inputs import effort_file, effort_from, load_functions
+from pymizer_io.cli.inputs import effort_file, effort_from, without_effect
+from pymizer_io.cli.option_groups import Running, Scripts, TableFormat
 from pymizer_io.cli.printing import print_json, print_table, prints_on_stderr
 from pymizer_io.cli.saving import Outputs
 from pymizer_io.errors import notice
@@ -28,23 +29,14 @@ def run(
     mizer_version: options.MizerVersion = None,
     force: options.Force = False,
     json: options.Json = False,
-    t_max: options.TMax = None,
-    effort: options.Effort = None,
-    dt: options.Dt = None,
-    t_save: options.TSave = None,
-    t_start: options.TStart = None,
-    method: options.Method = None,
-    backend: options.Backend = "auto",
     append: Annotated[
         bool,
         typer.Option(help="When FILE is a run, keep its earlier states.", rich_help_panel=options.RUN_PANEL),
     ] = True,
-    functions: options.Functions = None,
-    r_source: options.RSource = None,
-    encoding: options.Encoding = None,
-    separator: options.Separator = None,
-    decimal: options.Decimal = None,
     *,
+    running: Running,
+    scripts: Scripts,
+    text: TableFormat,
     ocean: Forcing,
 ) -> None:
     """Run a model, or continue a run, and print each species' biomass and yield.
@@ -52,19 +44,21 @@ def run(
     Example: pymizer-io run model.rds --t-max 50 --effort Otter=0.5 -o run.nc
     """
     outputs = Outputs(output, summary, mizer_version)
-    outputs.check(force, [file, effort_file(effort), *(functions or ()), *(r_source or ()), *ocean.files])
+    outputs.check(force, [file, effort_file(running.effort), *scripts.files, *ocean.files])
     subject = mz.read(file, name=name)
-    load_functions(functions, r_source)
-    efforts = effort_from(effort, subject, encoding=encoding, separator=separator, decimal=decimal)
+    scripts.load()
+    scripts.check_use(subject)
+    text.check_use([effort_file(running.effort)])
+    keywords = running.keywords(effort_from(running.effort, subject, **vars(text)))
     with prints_on_stderr():
-        subject = ocean.apply(subject, effort=efforts, dt=dt, t_start=t_start, method=method, backend=backend)
+        subject = ocean.apply(subject, **{k: v for k, v in keywords.items() if k not in ("t_max", "t_save")})
         is_run = isinstance(subject, mz.MizerSim)
         outputs.rehearse(subject.params if is_run else subject)
         if is_run:
             notice(f"{file} holds a run, which is continued from its last time, {subject.raw.time[-1]:g}.")
-        sim = mz.project(
-            subject, efforts, t_max, dt, t_save, t_start, append=append, method=method, backend=backend
-        )
+        else:
+            without_effect("a new run starts here", no_append=not append)
+        sim = mz.project(subject, append=append, **keywords)
         outputs.write(sim)
         result = _result(sim, start=len(subject.raw.time) - 1 if is_run and append else 0)
     if json:

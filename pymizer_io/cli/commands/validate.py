@@ -6,9 +6,9 @@ from typing import Annotated, Any
 import typer
 
 import pymizer_io as mz
-from pymizer_io.cli import exits as faults
-from pymizer_io.cli import options, printing
-from pymizer_io.cli.inputs import load_functions
+from pymizer_io.cli import exits, options, printing
+from pymizer_io.cli.inputs import without_effect
+from pymizer_io.cli.option_groups import Scripts
 from pymizer_io.cli.outfiles import check_outputs
 from pymizer_io.errors import MizerError
 
@@ -46,10 +46,10 @@ def validate(
         float, typer.Option("--tolerance", help="The relative error that any one value may have.")
     ] = 1e-8,
     backend: options.Backend = "auto",
-    functions: options.Functions = None,
-    r_source: options.RSource = None,
     force: options.Force = False,
     json: options.Json = False,
+    *,
+    scripts: Scripts,
 ) -> None:
     """Check that a model gives R's numbers here.
 
@@ -63,7 +63,13 @@ def validate(
         raise MizerError(
             "--port compares one function and no run. Give it with --r-source and --functions alone."
         )
-    load_functions(functions, r_source)
+    if record is None:
+        without_effect("no file is written", force=force)
+    if port is not None and backend != "auto":
+        without_effect("--port compares one function and no run", backend=backend)
+    scripts.load()
+    if scripts.files:
+        scripts.check_use(mz.read(file, name=name))
     with printing.prints_on_stderr():
         if port is not None:
             result = mz.validate_port(file, port, tolerance=tolerance, name=name)
@@ -71,9 +77,4 @@ def validate(
             result = mz.validate(file, live=live, tolerance=tolerance, name=name, backend=backend, **run)
     if record:
         printing.tell(f"Wrote {record}")
-    if json:
-        printing.print_json(result.to_dict())
-    else:
-        printing.say(str(result))
-    if not result.agrees:
-        raise typer.Exit(faults.DIFFERENT)
+    exits.with_verdict(result, json, result.agrees)
