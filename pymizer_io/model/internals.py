@@ -3,7 +3,7 @@
 from typing import Any
 
 from pymizer_io.model.axes import Axes
-from pymizer_io.model.params import MizerParams
+from pymizer_io.model.params import MizerParams, Unrecorded
 from pymizer_io.model.sim import Subject
 
 
@@ -26,15 +26,16 @@ def cache_of(params: MizerParams) -> dict[str, Any]:
     return params._cache
 
 
-def unrecorded_of(params: MizerParams) -> frozenset[str] | None:
+def unrecorded_of(params: MizerParams) -> Unrecorded:
     """The species parameters that may have been set without being recorded as given.
 
-    None means any of them, as in a model from a file.
+    None means any of them, as in a model from a file. A model means those that prove to be so in that
+    one, from which this one was made.
     """
     return params._unrecorded
 
 
-def with_unrecorded(params: MizerParams, columns: frozenset[str] | None) -> MizerParams:
+def with_unrecorded(params: MizerParams, columns: Unrecorded) -> MizerParams:
     twin = object.__new__(MizerParams)
     vars(twin).update(vars(params), _unrecorded=columns, _cache={})
     return twin

@@ -53,7 +53,7 @@ class MizerParams(Immutable):
     _comments: dict[str, Comment]
     _classes: tuple[str, ...]  # extension classes through which R dispatches, outermost first
     _carried: Any  # what the source file held beyond the slots; only the writers look inside
-    _unrecorded: frozenset[str] | None  # see internals.unrecorded_of
+    _unrecorded: "Unrecorded"  # see internals.unrecorded_of
     _cache: dict[str, Any]
 
     def __init__(
@@ -65,7 +65,7 @@ class MizerParams(Immutable):
         classes: Iterable[str] = (),
         carried: Any = None,
         like: "MizerParams | None" = None,
-        unrecorded: frozenset[str] | None = None,
+        unrecorded: "Unrecorded" = None,
     ) -> None:
         _check_slot_names(values)
         if absent := [name for name in PARAMS_SLOTS if name not in values]:
@@ -160,6 +160,9 @@ class MizerParams(Immutable):
 
     def _repr_html_(self) -> str:
         return html_of(repr(self), self)
+
+
+Unrecorded = frozenset[str] | MizerParams | None
 
 
 def _same_shape(one: Axes, other: Axes) -> bool:

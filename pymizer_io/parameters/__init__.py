@@ -24,6 +24,7 @@ from pymizer_io.parameters.constructors.empty import empty_params
 from pymizer_io.parameters.constructors.multispecies import new_multispecies_params
 from pymizer_io.parameters.constructors.single_species import new_single_species_params
 from pymizer_io.parameters.constructors.trait import new_trait_params
+from pymizer_io.parameters.encounter_kernel import encounter_kernel
 from pymizer_io.parameters.kernels import (
     box_pred_kernel,
     gaussian_mixture_pred_kernel,
@@ -95,12 +96,15 @@ from pymizer_io.parameters.setters.accessors import (
     w,
     w_full,
 )
-from pymizer_io.parameters.setters.beverton_holt import set_beverton_holt
+from pymizer_io.parameters.setters.beverton_holt import (
+    reproduction_level,
+    set_beverton_holt,
+    set_reproduction_level,
+)
 from pymizer_io.parameters.setters.external import set_ext_diffusion, set_ext_encounter, set_ext_mort
 from pymizer_io.parameters.setters.fishing import (
     calc_selectivity,
     set_fishing,
-    set_gear_params,
     valid_effort_vector,
 )
 from pymizer_io.parameters.setters.initial import get_initial_n, set_initial_n, set_initial_n_resource
@@ -111,17 +115,24 @@ from pymizer_io.parameters.setters.physiology import (
     set_search_volume,
 )
 from pymizer_io.parameters.setters.predation import get_pred_kernel, set_interaction, set_pred_kernel
-from pymizer_io.parameters.setters.recalculation import set_params, set_second_order_w, valid_params
 from pymizer_io.parameters.setters.reproduction import set_reproduction
 from pymizer_io.parameters.setters.resource import set_resource, set_resource_params
 from pymizer_io.parameters.setters.resource_balance import (
     balance_resource_logistic,
     balance_resource_semichemostat,
 )
+from pymizer_io.parameters.setters.single_values import edit_gear, edit_resource, edit_species
 from pymizer_io.parameters.setters.species_tables import (
     calculated_species_params,
     set_given_species_params,
     set_species_params,
+)
+from pymizer_io.parameters.setters.unrecorded import reconcile_species_params
+from pymizer_io.parameters.setters.whole_model import (
+    set_gear_params,
+    set_params,
+    set_second_order_w,
+    valid_params,
 )
 
 __all__ = [
@@ -135,7 +146,11 @@ __all__ = [
     "double_sigmoid_length",
     "dw",
     "dw_full",
+    "edit_gear",
+    "edit_resource",
+    "edit_species",
     "empty_params",
+    "encounter_kernel",
     "ext_diffusion",
     "ext_encounter",
     "ext_mort",
@@ -179,8 +194,10 @@ __all__ = [
     "power_law_pred_kernel",
     "pred_kernel",
     "psi",
+    "reconcile_species_params",
     "record_given_species_params",
     "repro_prop",
+    "reproduction_level",
     "resource_capacity",
     "resource_dynamics",
     "resource_level",
@@ -212,6 +229,7 @@ __all__ = [
     "set_pred_kernel",
     "set_repro_prop",
     "set_reproduction",
+    "set_reproduction_level",
     "set_resource",
     "set_resource_capacity",
     "set_resource_dynamics",

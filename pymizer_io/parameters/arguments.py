@@ -9,7 +9,7 @@ import numpy as np
 
 from pymizer_engine.model import Array, BySpecies
 from pymizer_io.arguments import by_species, number, numbers
-from pymizer_io.errors import MizerError, suggestion
+from pymizer_io.errors import MizerError, quoted, suggestion, warn
 from pymizer_io.model.axes import Axes
 
 P = ParamSpec("P")
@@ -50,6 +50,20 @@ def public(function: Callable[P, R]) -> Callable[P, R]:
             return function(*args, **kwargs)
 
     return call
+
+
+class Default(float):
+    """An argument's default, which can be told from the same number given on purpose."""
+
+
+def was_given(value: Any) -> bool:
+    return value is not None and not isinstance(value, Default)
+
+
+def warn_if_overruled(reason: str, **arguments: Any) -> None:
+    """Name those of `arguments` that the user gave, none of which can act."""
+    if names := [name for name, value in arguments.items() if was_given(value)]:
+        warn(f"{quoted(names)} {'has' if len(names) == 1 else 'have'} no effect, since {reason}.")
 
 
 def non_negative(value: Any, what: str) -> float:

@@ -1,6 +1,7 @@
 """A model while it is being changed. Each step of a setter works on one draft, which is checked once."""
 
 from collections.abc import Iterable
+from copy import copy
 from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -9,7 +10,8 @@ import numpy as np
 
 from pymizer_engine.rates import Known
 from pymizer_io.model.axes import Axes
-from pymizer_io.model.params import Comment, MizerParams, require_params
+from pymizer_io.model.internals import unrecorded_of, with_unrecorded
+from pymizer_io.model.params import Comment, MizerParams, Unrecorded, require_params
 from pymizer_io.model.slots import PARAMS_SLOTS
 from pymizer_io.parameters.completion.sheet import Sheet
 from pymizer_io.simulation import registry
@@ -26,6 +28,8 @@ class Draft:
         self.base = require_params(params)  # gives the result its classes, and what its file carried
         self.gears: list[str] = params.gears
         self.comments: dict[str, Comment | None] = dict(params.comments)
+        known = unrecorded_of(params)
+        self.unrecorded: Unrecorded = params if known is None else known
         vars(self).update(vars(params.raw))
 
     if TYPE_CHECKING:
@@ -56,6 +60,12 @@ class Draft:
     def bin_average(self) -> bool:
         return bool(self.second_order_w["bin_average"])
 
+    def copy(self) -> "Draft":
+        twin = copy(self)
+        own = (key for key in (*_SHEETS, "comments") if key in vars(self))
+        vars(twin).update({key: vars(self)[key].copy() for key in own})
+        return twin
+
     def is_frozen(self, slot: str) -> bool:
         return self.comments.get(slot) is not None
 
@@ -64,7 +74,8 @@ class Draft:
         slots = {name: vars(self)[name] for name in PARAMS_SLOTS if name != "time_modified"}
         slots |= {slot: vars(self)[key].frame() for key, slot in _SHEETS.items() if key in vars(self)}
         comments = dict.fromkeys(self.base.comments) | self.comments
-        return self.base.replace(gears=self.gears, comments=comments, **slots | changes)
+        model = self.base.replace(gears=self.gears, comments=comments, **slots | changes)
+        return with_unrecorded(model, self.unrecorded)
 
 
 def initial_rates(params: MizerParams, *rates: str) -> Known:

@@ -3,7 +3,7 @@
 A case has "steps", each an R function with its arguments, and may start "from" an earlier case or use
 "edition" 2 of the defaults. An argument is a plain value; {"table": columns}; {"matrix": rows}; or
 {"of": accessor}, taken from the model so far, "times" a factor (then "plus" a term) or "with" some
-entries replaced. A list of factors or terms is recycled, as in R.
+entries replaced or "scaled". A list of factors or terms is recycled, as in R.
 """
 
 import functools
@@ -17,6 +17,7 @@ import pandas as pd
 
 import pymizer_io as mz
 from pymizer_io.model.slots import PARAMS_SLOTS
+from pymizer_io.model.versions import release
 from pymizer_io.storage.r_objects import from_r_object, to_python
 from support import FIXTURES
 
@@ -54,6 +55,8 @@ def _argument(x, model):
     value = getattr(mz, python_name(x["of"]))(model)
     for name, column in x.get("with", {}).items():
         value[name] = _plain(column)
+    for name, factor in x.get("scaled", {}).items():
+        value[name] = value[name] * factor
     if "times" in x:
         value = value * recycled(x["times"], np.shape(value))
     return value + recycled(x["plus"], np.shape(value)) if "plus" in x else value
@@ -93,6 +96,11 @@ def from_r(value):
     return from_r_object(value) if {"MizerParams", "MizerSim"} & {*value.classes} else to_python(value)
 
 
+def _comments(model):
+    """The idealised constructors explain their frozen arrays in sentences, and ours are our own."""
+    return {slot: "a sentence" if text[-1] == "." else text for slot, text in model.comments.items()}
+
+
 def assert_same(ours, theirs, what="the result", tolerance=1e-10, numbers=True):
     """Models, tables, mappings or arrays that agree in every name, order and value.
 
@@ -100,8 +108,11 @@ def assert_same(ours, theirs, what="the result", tolerance=1e-10, numbers=True):
     """
     if isinstance(theirs, mz.MizerParams):
         assert (ours.species, ours.gears) == (theirs.species, theirs.gears)
-        assert dict(ours.comments) == dict(theirs.comments)
+        assert _comments(ours) == _comments(theirs)
         for name in (name for name, slot in PARAMS_SLOTS.items() if slot.kind != "time"):
+            if name == "mizer_version":  # 3.3 was developed under the number 3.2.1
+                assert release(ours.mizer_version) == release(theirs.mizer_version)
+                continue
             judged = numbers or PARAMS_SLOTS[name].kind not in ("array", "table")
             assert_same(getattr(ours.raw, name), getattr(theirs.raw, name), name, tolerance, judged)
     elif isinstance(theirs, pd.DataFrame | dict):

@@ -120,7 +120,7 @@ def test_metadata_comes_with_the_automatic_fields():
     with pytest.warns(mz.MizerNotice, match="mizer_version"):
         params = mz.set_metadata(model("metadata"), mizer_version="9", depth=None)
     found = mz.get_metadata(params)
-    assert (found["title"], found["mizer_version"], "depth" in found) == ("A lake", "3.2.1", False)
+    assert (found["title"], found["mizer_version"], "depth" in found) == ("A lake", "3.3.0", False)
 
 
 @pytest.mark.parametrize(

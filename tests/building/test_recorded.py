@@ -26,9 +26,6 @@ def test_the_result_is_mizers(name):
 
 def test_every_public_function_has_a_case():
     covered = {python_name(step[0]) for case in CASES.values() for step in case["steps"]}
-    newer_than_the_reference = {"gaussian_mixture_pred_kernel", "knife_edge_length"}
-    tested_elsewhere = {"get_metadata", "initial_n_other"}
-    assert {
-        *mz.parameters.__all__,
-        *reshaping.__all__,
-    } - covered == newer_than_the_reference | tested_elsewhere
+    tested_elsewhere = {"get_metadata", "initial_n_other", "encounter_kernel", "reconcile_species_params"}
+    tested_elsewhere |= {"edit_species", "edit_gear", "edit_resource"}
+    assert {*mz.parameters.__all__, *reshaping.__all__} - covered == tested_elsewhere

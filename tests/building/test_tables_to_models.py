@@ -70,7 +70,7 @@ def test_the_egg_size_from_min_w_survives_edits(min_w):
         ("gamma", "-1e-9", "gamma is -1e-09"),
         ("erepro", "0", "erepro is 0"),
         ("sigma", "0", "sigma must be one positive number"),
-        ("m", "0.5", "m must not be smaller than the exponent n"),
+        ("m", "0.5", "m is below n"),
         ("h", "Inf", "ks cannot be calculated"),
         ("w_max", "100", r"w_mat \(2250\) must be smaller than w_max \(100\)"),
         ("pred_kernel_type", "box", 'needs a value in the column "ppmr_min"'),
@@ -118,7 +118,7 @@ def test_defaults_are_told_in_one_notice_that_info_level_shortens():
         assert all(each.filename == __file__ for each in caught)
         return [str(each.message).count("\n") + 1 for each in caught]
 
-    assert (told(3), told(1), told(0)) == ([5], [1], [])
+    assert (told(3), told(1), told(0)) == ([7], [1], [])
 
 
 @needs_shared

@@ -10,34 +10,6 @@ import pymizer_io as mz
 from building.cases import assert_same, model
 
 pytestmark = pytest.mark.filterwarnings("error::pymizer_io.MizerWarning", "ignore::pymizer_io.MizerNotice")
-EDITS = [
-    lambda params: mz.set_species_params(params, params.species_params.assign(alpha=0.5)),
-    lambda params: mz.set_given_species_params(params, params.given_species_params.assign(alpha=0.5)),
-]
-
-
-@pytest.mark.parametrize("edit", EDITS)
-def test_an_edit_that_undoes_scaling_or_marking_says_so(edit):
-    scaled = mz.scale_model(model(), 4)
-    with pytest.warns(mz.MizerWarning, match='went back.*: R_max for "Smelt", "Perch", "Pike"\\.'):
-        edit(scaled)
-    with pytest.warns(mz.MizerWarning, match='went back.*: is_background for "Perch"\\.'):
-        edit(mz.mark_background(model(), "Perch"))
-    table = scaled.species_params
-    protected = scaled.replace(given_species_params=table)
-    assert_same(edit(protected).species_params["R_max"], table["R_max"])
-
-
-@pytest.mark.parametrize("edit", EDITS)
-@pytest.mark.parametrize("name", ["base", "trait", "single", "lengths", "add_species", "scale_rates"])
-def test_an_edit_that_undoes_nothing_is_silent(edit, name):
-    assert (edit(model(name)).species_params["alpha"] == 0.5).all()
-
-
-def test_a_value_changed_on_purpose_is_not_reported_as_undone():
-    params = mz.mark_background(mz.scale_model(model(), 4), "Perch")
-    params = mz.set_species_params(params, params.species_params.assign(R_max=1e9, is_background=False))
-    assert params.species_params["R_max"].tolist() == [1e9] * 3
 
 
 def test_adding_a_species_reports_that_it_changes_the_recruitment_function():

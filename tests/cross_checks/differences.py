@@ -5,8 +5,6 @@
 
 import numpy as np
 
-_FROM_SEARCH_VOLUME = {"species_params$gamma", "species_params$f0"}
-
 
 def _refused(result, words):
     return isinstance(result, str) and words in result
@@ -46,12 +44,9 @@ def _of_a_setter(finding, ours, theirs, step, before):
             return "mizer retunes the reproduction of a model whose erepro is negative, which we refuse"
         return ""
     differing = _differing(finding)
-    if "search_vol" in before.comments and differing and differing <= _FROM_SEARCH_VOLUME:
-        return "mizer 3.2.1 reads the default gamma or f0 off a frozen search volume"
-    if step[0].endswith("species_params<-"):
-        forgotten = np.isnan(_column(before.raw.given_species_params, "w_min")) & (old["w_min"] != 0.001)
-        if forgotten.any() and (table["w_min"][forgotten] == 0.001).all():
-            return "mizer 3.2.1 resets an egg size that was not given to 0.001 when the table is edited"
+    from_gamma = {"species_params$gamma", "search_vol", "rr_pp", "cc_pp"}
+    if theirs.raw.ext_encounter.any() and "species_params$gamma" in differing and differing <= from_gamma:
+        return "mizer 3.3 counts external food towards the default gamma, which 3.4 corrects"
     return ""
 
 

@@ -15,6 +15,7 @@ from building import cases
 from cross_checks import live
 from cross_checks.differences import explanation
 from cross_checks.rounding import compared, compared_lazily, in_logarithms, noise_in, shaken_model, shaken_run
+from pymizer_io.model.internals import with_unrecorded
 from pymizer_io.model.slots import PARAMS_SLOTS
 from pymizer_io.rds.equality import identical
 from pymizer_io.storage.r_objects import to_r_object
@@ -90,6 +91,8 @@ def _building(draw, answers):
     for step, answer in zip(draw["steps"], answers, strict=False):
 
         def take(model, step=step):
+            # mizer 3.3 forgets values that were not recorded as given; see test_untouched.py for us.
+            model = model and with_unrecorded(model, frozenset())
             return cases.run({"edition": draw["edition"], "steps": [step]}, model)[0]
 
         ours, theirs = _attempt(take, model), _attempt(cases.from_r, answer)

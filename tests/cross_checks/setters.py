@@ -54,6 +54,23 @@ def _species_params(draw, species):
     return [f"{table}<-", {"value": {"of": table, "with": changes}}]
 
 
+def _sizes(draw, species):
+    """A smaller asymptotic size, from which h, gamma and z0 may have been calculated."""
+    table = draw(st.sampled_from(["species_params", "given_species_params"]))
+    return [f"{table}<-", {"value": {"of": table, "scaled": {"w_inf": draw(between(0.7, 1))}}}]
+
+
+def _z0(draw, species):
+    choices = {"z0pre": between(0.1, 1.5), "z0exp": between(-0.4, -0.1)}
+    return [draw(st.sampled_from(["setExtMort", "setParams"])), some_of(draw, choices, 2)]
+
+
+def _resource_params(draw, species):
+    choices = {"kappa": between(1e10, 1e12), "lambda": between(1.9, 2.2), "r_pp": between(1, 30)}
+    changes = some_of(draw, choices | {"n": between(0.6, 0.8), "w_pp_cutoff": between(0.1, 5)}, 2)
+    return ["resource_params<-", {"value": {"of": "resource_params", "with": changes}}]
+
+
 def _fishing(draw, species):
     if sometimes(draw, 3):
         return ["initial_effort<-", {"value": draw(zero_or(between(0.1, 3)))}]
@@ -116,6 +133,7 @@ def _calibration(draw, species):
 
 _KINDS = [_array, _share, _external, _recalculation, _species_params, _species_params, _fishing, _interaction]
 _KINDS += [_resource, _beverton_holt, _scheme, _scaling, _grid, _membership, _membership, _calibration]
+_KINDS += [_sizes, _z0, _resource_params]
 
 
 @st.composite

@@ -11,9 +11,15 @@ import pytest
 
 from support import FIXTURES, ROOT, has_live_mizer
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
-BLOCK = re.compile(r"^(<!-- needs: mizer -->\n+)?```(python|console)\n(.*?)^```", re.MULTILINE | re.DOTALL)
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+BLOCK = re.compile(
+    r"^(<!-- needs: mizer -->\n+)?```(python|console|toml)\n(.*?)^```", re.MULTILINE | re.DOTALL
+)
 EXIT_STATUS = re.compile(r"#.*\bexits? (\d)")
+
+
+def page_name(page):
+    return page.relative_to(ROOT).as_posix()
 
 
 def run_commands(block):
@@ -29,9 +35,7 @@ def run_commands(block):
         )
 
 
-@pytest.mark.parametrize(
-    "page", [p for p in PAGES if BLOCK.search(p.read_text("utf-8"))], ids=lambda p: p.name
-)
+@pytest.mark.parametrize("page", [p for p in PAGES if BLOCK.search(p.read_text("utf-8"))], ids=page_name)
 def test_examples_run(page, tmp_path, monkeypatch):
     for folder in (FIXTURES, ROOT / "examples"):
         shutil.copytree(folder, tmp_path / folder.name)
@@ -42,13 +46,15 @@ def test_examples_run(page, tmp_path, monkeypatch):
             left_out += 1
         elif language == "python":
             exec(compile(block, page.name, "exec"), names)
+        elif language == "toml":  # a file that later examples use; its first line is "# name.toml"
+            Path(block.partition("\n")[0].removeprefix("# ")).write_text(block, "utf-8")
         else:
             run_commands(block)
     if left_out:
         pytest.skip(f"{left_out} examples of {page.name} need mizer and rpy2; the others ran")
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda p: p.name)
+@pytest.mark.parametrize("page", PAGES, ids=page_name)
 def test_links_lead_somewhere(page):
     for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", page.read_text("utf-8")):
         file = page.parent / target if target else page

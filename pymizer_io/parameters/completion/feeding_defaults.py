@@ -3,14 +3,16 @@
 import numpy as np
 
 from pymizer_engine.ageing import von_bertalanffy_age
+from pymizer_engine.encounter import prey_encounter
 from pymizer_engine.model import Array, BySpecies
 from pymizer_io.arguments import number
 from pymizer_io.errors import MizerError, quoted
 from pymizer_io.model.edition import defaults_edition
 from pymizer_io.parameters.completion.sheet import Sheet
-from pymizer_io.parameters.draft import Draft, initial_rates
+from pymizer_io.parameters.draft import Draft
 from pymizer_io.parameters.notes import note_default
 from pymizer_io.parameters.size_grid import power_law
+from pymizer_io.simulation.engine_model import engine_model
 
 FEEDING_LEVEL = 0.6
 CRITICAL_FEEDING_LEVEL = 0.2
@@ -86,19 +88,15 @@ def search_exponent(draft: Draft) -> BySpecies:
     return filled(draft.sp, "q", resource_parameter(draft, "lambda") - 2 + draft.sp.needed("n"))
 
 
-def _food_on_offer(draft: Draft, search_vol: Array, whole_resource: bool) -> BySpecies:
-    """The coefficient of the encounter rate's power law, on an unlimited resource and with no fish."""
+def _food_on_offer(draft: Draft, search_vol: Array) -> BySpecies:
+    """The coefficient of the encounter rate's power law, on an unlimited resource and with no other food."""
     sp = draft.sp.copy()
-    if whole_resource:
+    if defaults_edition() < 2:
         sp["interaction_resource"] = 1.0
-    alone = draft.model(
-        species_params=sp.frame(),
-        search_vol=search_vol,
-        initial_n=np.zeros_like(draft.initial_n),
-        initial_n_pp=unlimited_resource(draft),
-    )
+    model = engine_model(draft.model(species_params=sp.frame(), search_vol=search_vol))
+    met = prey_encounter(model, np.zeros_like(draft.initial_n), unlimited_resource(draft))
     exponent = 2 + search_exponent(draft) - resource_parameter(draft, "lambda")
-    return initial_rates(alone, "encounter")["encounter"][:, -1] / draft.w[-1] ** exponent
+    return met[:, -1] / draft.w[-1] ** exponent
 
 
 def default_gamma(draft: Draft) -> BySpecies:
@@ -106,8 +104,8 @@ def default_gamma(draft: Draft) -> BySpecies:
     sp = draft.sp
     if not sp.missing("gamma").any():
         return sp.numbers("gamma")
-    note_default("gamma", "gamma is calculated from f0, h, lambda, kappa and the predation kernel.")
-    food = _food_on_offer(draft, draft.w ** search_exponent(draft)[:, None], defaults_edition() < 2)
+    note_default("gamma", "gamma is chosen so that fish feed at level f0 on the resource's power law.")
+    food = _food_on_offer(draft, draft.w ** search_exponent(draft)[:, None])
     f0 = filled(sp, "f0", FEEDING_LEVEL)
     gamma = filled(sp, "gamma", default_h(sp) / food * (f0 / (1 - f0)))
     sp.refuse(
@@ -125,6 +123,6 @@ def default_f0(draft: Draft) -> BySpecies:
     if unknown.all():
         return f0
     search_vol = filled(sp, "gamma", 0.0)[:, None] * draft.w ** search_exponent(draft)[:, None]
-    f0 = np.where(unknown, f0, 1 / (default_h(sp) / _food_on_offer(draft, search_vol, True) + 1))
+    f0 = np.where(unknown, f0, 1 / (default_h(sp) / _food_on_offer(draft, search_vol) + 1))
     sp.refuse(np.isnan(f0), "f0 cannot be calculated from this gamma and h. Check them.")
     return f0

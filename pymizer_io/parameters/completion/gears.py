@@ -4,12 +4,13 @@ import numpy as np
 import pandas as pd
 
 from pymizer_engine.model import Array
-from pymizer_io.errors import MizerError, suggestion, warn
+from pymizer_io.errors import MizerError, notice, quoted, suggestion, warn
 from pymizer_io.model.edition import defaults_edition
 from pymizer_io.parameters.completion.sheet import Sheet
 from pymizer_io.parameters.draft import Draft
 from pymizer_io.parameters.selectivities import selectivity_formulas
 from pymizer_io.simulation import registry
+from pymizer_io.summaries.lengths import LENGTH_WEIGHT_DEFAULTS
 
 _POINTS_PER_BIN = 100
 
@@ -68,6 +69,23 @@ def warn_of_odd_gears(gear: Sheet) -> None:
     domes = np.array(gear.texts("sel_func")) == "double_sigmoid_length"
     for row in np.flatnonzero(domes & (gear.numbers("l50") >= gear.numbers("l50_right"))).tolist():
         warn(f"{gear.place(row)}: l50 is not below l50_right, so the selectivity never reaches 1/2.")
+
+
+def tell_of_default_lengths(draft: Draft) -> None:
+    """A gear that selects by length is only as good as the species' a and b."""
+    by_length = np.array([name.endswith("_length") for name in draft.gear.texts("sel_func")], dtype=bool)
+    guessed = np.isin(draft.sp.texts("species"), draft.gear.names(by_length))
+    guessed &= np.logical_or.reduce(
+        [
+            draft.given.missing(x) & (draft.sp.numbers(x) == value)
+            for x, value in LENGTH_WEIGHT_DEFAULTS.items()
+        ]
+    )
+    if guessed.any():
+        notice(
+            f"{quoted(draft.sp.names(guessed), most=3)} is selected by length, but has the default a or b in "
+            "w = a l^b. Give both, or the gear may catch other weights than you mean."
+        )
 
 
 def _from_species_table(sp: Sheet) -> Sheet:

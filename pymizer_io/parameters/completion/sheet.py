@@ -73,6 +73,10 @@ class Sheet:
         except (TypeError, ValueError) as error:
             raise MizerError(f'{self.title}: the column "{name}" must hold numbers ({error}).') from error
 
+    def values(self, name: str) -> NDArray[Any]:
+        """The column as floats if it holds numbers or is absent, and otherwise as objects."""
+        return self.cells(name) if name in self and self[name].dtype.kind not in "fiu" else self.numbers(name)
+
     def needed(self, name: str) -> Array:
         """The column as floats, none of them missing."""
         values = self.numbers(name)

@@ -12,7 +12,15 @@ from pymizer_io.summaries.lengths import LENGTH_WEIGHT_DEFAULTS, length_of, weig
 
 EGG_SIZE = 0.001
 FIXED_DEFAULTS = {"alpha": 0.6, "n": 3 / 4, "is_background": False} | LENGTH_WEIGHT_DEFAULTS
-_WEIGHT_AND_LENGTH = [(f"w_{x}", f"l_{x}") for x in ("mat", "mat25", "repro_max", "inf", "max", "min")]
+WEIGHT_AND_LENGTH = [(f"w_{x}", f"l_{x}") for x in ("mat", "mat25", "repro_max", "inf", "max", "min")]
+UNCALCULATED = frozenset(
+    {
+        *("biomass_observed", "biomass_cutoff", "number_observed", "number_cutoff", "yield_observed"),
+        *("legend_name", "is_background", "erepro", "R_max"),
+        *("constant_reproduction", "ricker_b", "sheperd_b", "sheperd_c"),
+    }
+)
+"""The columns that runs and summaries read as they stand: no array is calculated from them."""
 
 
 def validate_given(sheet: Sheet, strict: bool = True) -> Sheet:
@@ -36,11 +44,14 @@ def validate_given(sheet: Sheet, strict: bool = True) -> Sheet:
     return sheet
 
 
-def validate(sheet: Sheet, egg_size: float | Array = EGG_SIZE, strict: bool = True) -> Sheet:
+def validate(sheet: Sheet, strict: bool = True) -> Sheet:
     """Make the table consistent and add the defaults that need no model, in place. R: validSpeciesParams."""
     w_inf = validate_given(sheet, strict).numbers("w_inf")
     sizes = {"w_max": 1.5 * w_inf, "w_repro_max": w_inf, "w_mat": w_inf / 4} if "w_inf" in sheet else {}
-    for name, value in (sizes | {"w_min": egg_size} | FIXED_DEFAULTS).items():
+    for name, value in LENGTH_WEIGHT_DEFAULTS.items():
+        if name not in sheet:
+            note_default(name, f"{name} is taken as {value:g} in w = a l^b, with w in g and l in cm.")
+    for name, value in (sizes | {"w_min": EGG_SIZE} | FIXED_DEFAULTS).items():
         sheet.default(name, value)
     match_lengths(sheet)
     return sheet
@@ -52,7 +63,7 @@ def _implied_weights(sheet: Sheet) -> list[tuple[str, str, Array]]:
     a, b = sheet.numbers("a"), sheet.numbers("b")
     return [
         (weight, length, weight_of(sheet.numbers(length), a, b))
-        for weight, length in _WEIGHT_AND_LENGTH
+        for weight, length in WEIGHT_AND_LENGTH
         if length in sheet
     ]
 
@@ -81,16 +92,23 @@ def _order_sizes(sheet: Sheet) -> None:
     size = sheet.numbers
     correct("w_mat", size("w_mat") >= size("w_inf"), "not below w_inf", size("w_inf") / 4, "w_inf / 4")
     w_mat = size("w_mat")
+    if "l_mat25" in sheet:  # or the length would bring the weight back
+        sheet.put("l_mat25", size("w_mat25") >= w_mat, np.nan)
     correct("w_mat25", size("w_mat25") >= w_mat, "not below w_mat", np.nan, "its default")
     smaller = np.minimum(EGG_SIZE, w_mat / 10)
     correct("w_min", size("w_min") >= w_mat, "not below w_mat", smaller, "w_mat / 10, or 0.001 if less")
     correct("w_repro_max", size("w_repro_max") <= w_mat, "not above w_mat", 4 * w_mat, "4 w_mat")
 
 
+def fill_weights(sheet: Sheet) -> None:
+    for weight, _, implied in _implied_weights(sheet):
+        sheet.default(weight, implied)
+
+
 def match_lengths(sheet: Sheet) -> None:
     """Fill weights from lengths. Where both are given and disagree, the weight wins."""
+    fill_weights(sheet)
     for weight, length, implied in _implied_weights(sheet):
-        sheet.default(weight, implied)
         given = sheet.numbers(weight)
         gap = np.abs(given - implied)
         sheet.put(length, gap > 1e-10, length_of(given, sheet.numbers("a"), sheet.numbers("b")))
@@ -116,7 +134,6 @@ def follow_changes(sheet: Sheet, before: Sheet) -> None:
 def record_changes(given: Sheet, sheet: Sheet, before: Sheet) -> None:
     """Enter in `given` whatever is new or changed in `sheet`."""
     for name in (name for name in sheet if name in before):
-        values = sheet.numbers(name) if sheet[name].dtype.kind in "fiu" else sheet.cells(name)
-        given.put(name, sheet.changed_from(before, name), values)
+        given.put(name, sheet.changed_from(before, name), sheet.values(name))
     for name in (name for name in sheet if name not in before):
         given[name] = sheet[name]

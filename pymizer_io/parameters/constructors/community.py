@@ -6,13 +6,15 @@ import numpy as np
 
 from pymizer_io.arguments import is_na, number
 from pymizer_io.model.params import MizerParams
-from pymizer_io.parameters.arguments import non_negative, public
+from pymizer_io.parameters.arguments import Default, non_negative, public, warn_if_overruled
 from pymizer_io.parameters.constructors.idealised import sheet_of
 from pymizer_io.parameters.constructors.multispecies import constructed
 from pymizer_io.parameters.draft import Draft
 from pymizer_io.parameters.notes import Gathering
 from pymizer_io.parameters.setters.recalculation import scheme_from
 from pymizer_io.summaries.flux import required_rdd
+
+_F0 = Default(0.7)
 
 
 @public
@@ -23,7 +25,7 @@ def new_community_params(
     min_w_pp: float = 1e-10,
     z0: float = 0.1,
     alpha: float = 0.2,
-    f0: float = 0.7,
+    f0: float = _F0,
     h: float = 10,
     gamma: float | None = None,
     beta: float = 100,
@@ -42,6 +44,8 @@ def new_community_params(
     Sizes are in g. The resource ends where the fish begin. Nothing is spent on metabolism or eggs: there
     are `reproduction` recruits a year, by default as many as keep the smallest size class steady.
     """
+    if not is_na(gamma):
+        warn_if_overruled("gamma is given", f0=f0)
     scheme, max_w = scheme_from(second_order_w), number(max_w, "max_w", positive=True)
     columns: dict[str, Any] = {"w_inf": max_w, "w_max": max_w, "f0": f0, "h": h, "gamma": gamma, "ks": 0}
     columns |= {
@@ -78,5 +82,5 @@ def new_community_params(
     draft.sp.drop("R_max")
     draft.rates_funcs = draft.rates_funcs | {"RDD": "constantRDD"}
     draft.psi = np.zeros_like(draft.psi)
-    draft.comments["psi"] = "No investment into reproduction in community model."
+    draft.comments["psi"] = "Zero, since recruitment is constant and costs the fish nothing."
     return draft.model(second_order_w=scheme)

@@ -11,7 +11,7 @@ from pymizer_io.model.axes import egg_bins
 from pymizer_io.model.edition import default_effort
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.slots import MIZER_VERSION, PARAMS_SLOTS, STOCK_RATES_FUNCS
-from pymizer_io.parameters.arguments import public
+from pymizer_io.parameters.arguments import Default, public, warn_if_overruled
 from pymizer_io.parameters.completion import species
 from pymizer_io.parameters.completion.gears import completed_gears, gear_names, no_gears, warn_of_odd_gears
 from pymizer_io.parameters.completion.given_tables import gear_sheet, species_sheet
@@ -32,12 +32,15 @@ OTHER_LINES = {
     "Fishing": "red",
     "External": "grey",
 }
+MIN_W = Default(species.EGG_SIZE)
 
 
 def on_new_grid(given: Sheet, gear: Sheet | None, no_w: Any, min_w: Any, max_w: Any, min_w_pp: Any) -> Draft:
     """An empty model for valid given parameters, on a grid from the smallest egg to the largest fish."""
-    sp = given.copy()
-    sp.default("w_min", number(min_w, "min_w", positive=True))
+    if not given.missing("w_min").any() and min_w != given.numbers("w_min").min():
+        warn_if_overruled("every species has a w_min", min_w=min_w)
+    given.default("w_min", number(min_w, "min_w", positive=True))
+    sp = species.validate_given(given).copy()
     smallest = sp.numbers("w_min").min()
     w_max = species.validate(sp).numbers("w_max")
     largest = w_max.max() if is_na(max_w) else number(max_w, "max_w", positive=True)
@@ -88,6 +91,7 @@ def blank(given: Sheet, sp: Sheet, gear: Sheet | None, grid: Grid) -> Draft:
     }
     draft = Draft(MizerParams(values, gears=gears))
     draft.sp, draft.given, draft.gear = sp, given, gear  # these still know their files and rows
+    draft.unrecorded = frozenset()
     return draft
 
 
@@ -102,7 +106,7 @@ def empty_params(
     species_params: Any,
     gear_params: Any = None,
     no_w: int = 100,
-    min_w: float = 0.001,
+    min_w: float = MIN_W,
     max_w: float | None = None,
     min_w_pp: float | None = 1e-12,
 ) -> MizerParams:

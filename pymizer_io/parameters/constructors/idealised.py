@@ -12,6 +12,7 @@ from pymizer_engine.steady import steady_state_n
 from pymizer_io.arguments import is_na, number, numbers
 from pymizer_io.errors import MizerError, notice
 from pymizer_io.model.params import MizerParams
+from pymizer_io.parameters.arguments import Default, warn_if_overruled
 from pymizer_io.parameters.completion.feeding_defaults import default_f0
 from pymizer_io.parameters.completion.given_tables import refuse_impossible
 from pymizer_io.parameters.completion.sheet import Sheet
@@ -20,6 +21,8 @@ from pymizer_io.parameters.setters.beverton_holt import set_beverton_holt
 from pymizer_io.parameters.size_grid import decades
 from pymizer_io.simulation.engine_model import engine_model
 from pymizer_io.summaries.flux import required_rdd
+
+ETA, F0, FC = Default(10**-0.6), Default(0.6), Default(0.25)
 
 
 def sheet_of(species: list[str], columns: Mapping[str, Any]) -> Sheet:
@@ -45,21 +48,25 @@ def require_increasing(**sizes: float) -> None:
 
 
 def bin_count(no_w: Any, smallest: float, largest: float) -> int:
-    """By default 20 bins for each factor of 10 in size, and never fewer than 5."""
+    """By default 20 bins a decade, and never fewer than 5."""
     span = decades(smallest, largest)
     count = round(span * 20 + 1 if no_w is None else number(no_w, "no_w", positive=True))
     if count < span * 5:
         count = round(span * 5 + 1)
-        notice(f"no_w has been increased to {count}, to give 5 bins for each factor of 10 in size.")
+        notice(f"A grid needs 5 bins a decade, so no_w is now {count}.")
     if count > 10000:
         notice(f"With {count} size bins, runs will be very slow.")
     return count
 
 
 def feeding_columns(h: Any, gamma: Any, ks: Any, f0: Any, fc: Any, beta: Any, sigma: Any, alpha: Any) -> dict:
+    if not is_na(gamma):
+        warn_if_overruled("gamma is given", f0=f0)
+    if not is_na(ks) and not is_na(fc):
+        warn_if_overruled("ks is given", fc=fc)
     h, f0, beta, sigma, alpha = all_positive(h=h, f0=f0, beta=beta, sigma=sigma, alpha=alpha)
     if not is_na(fc) and not 0 <= number(fc, "fc") <= f0:
-        raise MizerError(f"The critical feeding level fc ({fc}) must lie between 0 and f0 ({f0:g}).")
+        raise MizerError(f"fc is {fc}, but cannot be negative or above f0 ({f0:g}).")
     columns = {"h": h, "gamma": gamma, "ks": ks, "f0": f0 if is_na(gamma) else None, "fc": fc}
     return columns | {"beta": beta, "sigma": sigma, "z0": 0, "alpha": alpha, "erepro": 0.1}
 
@@ -99,5 +106,6 @@ def with_steady_recruitment(draft: Draft, level: Any, r_factor: Any, scheme: dic
     draft.sp.refuse(~np.isfinite(shortfall), "it produces no eggs. Use more size bins, or a higher f0.")
     draft.sp["erepro"] = draft.sp.numbers("erepro") * shortfall
     if r_factor is not None:
+        warn_if_overruled("R_factor is given", reproduction_level=level)
         level = 1 / numbers(r_factor, "R_factor")
     return set_beverton_holt(draft.model(), reproduction_level=level).replace(second_order_w=scheme)

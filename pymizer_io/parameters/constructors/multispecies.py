@@ -7,18 +7,29 @@ import pandas as pd
 
 from pymizer_io.arguments import number
 from pymizer_io.model.params import MizerParams
-from pymizer_io.parameters.arguments import finite_by_species, non_negative, public, size_limit
+from pymizer_io.parameters.arguments import (
+    Default,
+    finite_by_species,
+    non_negative,
+    public,
+    size_limit,
+    warn_if_overruled,
+)
 from pymizer_io.parameters.completion import species
+from pymizer_io.parameters.completion.gears import tell_of_default_lengths
 from pymizer_io.parameters.completion.given_tables import gear_sheet, species_sheet
 from pymizer_io.parameters.completion.sheet import Sheet
-from pymizer_io.parameters.constructors.empty import on_new_grid
+from pymizer_io.parameters.constructors.empty import MIN_W, on_new_grid
 from pymizer_io.parameters.draft import Draft
 from pymizer_io.parameters.notes import Gathering
+from pymizer_io.parameters.setters.external import Z0PRE
 from pymizer_io.parameters.setters.initial import first_guess
 from pymizer_io.parameters.setters.predation import interaction_from
-from pymizer_io.parameters.setters.recalculation import apply_all, scheme_from
+from pymizer_io.parameters.setters.recalculation import apply_all, rebuild, scheme_from
 from pymizer_io.parameters.setters.resource import apply_resource
 from pymizer_io.parameters.size_grid import power_law
+
+_P = Default(0.7)
 
 
 @public
@@ -26,16 +37,16 @@ def new_multispecies_params(
     species_params: Any,
     interaction: Any = None,
     no_w: int = 100,
-    min_w: float = 0.001,
+    min_w: float = MIN_W,
     max_w: float | None = None,
     min_w_pp: float | None = None,
     pred_kernel: Any = None,
     search_vol: Any = None,
     intake_max: Any = None,
     metab: Any = None,
-    p: Any = 0.7,
+    p: Any = _P,
     ext_mort: Any = None,
-    z0pre: float = 0.6,
+    z0pre: float = Z0PRE,
     z0exp: float | None = None,
     ext_encounter: Any = None,
     maturity: Any = None,
@@ -65,6 +76,8 @@ def new_multispecies_params(
     R: newMultispeciesParams.
     """
     sheet = species_sheet(species_params)
+    if not sheet.missing("p").any():
+        warn_if_overruled("every species has its own", p=p)
     return constructed(
         sheet,
         interaction=interaction_from(interaction, sheet.texts("species")),
@@ -106,7 +119,7 @@ def constructed(
     *,
     gear_params: Sheet | pd.DataFrame | None = None,
     no_w: float = 100,
-    min_w: float = species.EGG_SIZE,
+    min_w: float = MIN_W,
     max_w: float | None = None,
     min_w_pp: float | None = None,
     n: float = 2 / 3,
@@ -123,6 +136,7 @@ def constructed(
     with Gathering(info_level), np.errstate(all="ignore"):
         draft = on_new_grid(with_exponents(given, n, p), gear, no_w, min_w, max_w, min_w_pp)
         fill(draft, n=n, interaction=interaction, **settings)
+        tell_of_default_lengths(draft)
     return draft.model()
 
 
@@ -142,7 +156,6 @@ def fill(
     resource_rate: Any = 10,
     resource_capacity: Any = None,
     resource_dynamics: str = "resource_semichemostat",
-    z0exp: float | None = None,
     second_order_w: Any = False,
     **setters: Any,
 ) -> None:
@@ -152,10 +165,10 @@ def fill(
     # The initial state is found with the upwind flux, whichever the model will run with.
     draft.second_order_w = scheme | {"flux": "upwind"}
     draft.initial_n_pp = kappa * power_law(draft.w_full, draft.dw_full, -slope, draft.bin_average, cutoff)
-    draft.resource_params = {"kappa": kappa, "lambda": slope, "w_pp_cutoff": cutoff}
-    apply_all(draft, z0exp=n - 1 if z0exp is None else z0exp, **setters)
+    draft.resource_params = {"kappa": kappa, "lambda": slope, "n": n, "w_pp_cutoff": cutoff}
+    apply_all(draft, **setters)
     capacity = kappa if resource_capacity is None else resource_capacity
-    apply_resource(draft, resource_rate, capacity, None, resource_dynamics, {"n": n}, balance=False)
+    apply_resource(draft, resource_rate, capacity, None, resource_dynamics, balance=False, renew=rebuild)
     draft.initial_n = first_guess(draft)
     draft.A = np.ones(draft.sp.rows)
     draft.second_order_w = scheme

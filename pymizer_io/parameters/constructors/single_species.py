@@ -6,12 +6,14 @@ import numpy as np
 
 from pymizer_io.errors import MizerError, MizerNotice, unheard
 from pymizer_io.model.params import MizerParams
-from pymizer_io.parameters.arguments import public
+from pymizer_io.parameters.arguments import Default, public, warn_if_overruled
 from pymizer_io.parameters.constructors import idealised
 from pymizer_io.parameters.constructors.multispecies import constructed
 from pymizer_io.parameters.draft import Draft
 from pymizer_io.parameters.setters.external import apply_ext_mort
 from pymizer_io.parameters.setters.recalculation import scheme_from
+
+_LEVEL = Default(0)
 
 
 @public
@@ -19,7 +21,7 @@ def new_single_species_params(
     species_name: str = "Target species",
     w_max: float = 100,
     w_min: float = 0.001,
-    eta: float = 10**-0.6,
+    eta: float = idealised.ETA,
     w_mat: float | None = None,
     no_w: int | None = None,
     n: float = 3 / 4,
@@ -30,23 +32,25 @@ def new_single_species_params(
     h: float = 30,
     beta: float = 100,
     sigma: float = 1.3,
-    f0: float = 0.6,
-    fc: float | None = 0.25,
+    f0: float = idealised.F0,
+    fc: float | None = idealised.FC,
     ks: float | None = None,
     gamma: float | None = None,
     ext_mort_prop: float = 0,
-    reproduction_level: float = 0,
+    reproduction_level: float = _LEVEL,
     second_order_w: Any = False,
     R_factor: float | None = None,
 ) -> MizerParams:
     """Return a steady model of one species within a fixed spectrum, kappa w^-lambda.
 
     That spectrum is its food and sets its mortality, of which `ext_mort_prop` is not from predation. Sizes
-    are in g. By default `w_mat` is eta w_max, `p` is n, and there are 20 bins for each factor of 10 in size.
+    are in g. By default `w_mat` is eta w_max, `p` is n, and the grid has 20 bins a decade.
     `gamma` overrules `f0`, and `ks` overrules `fc`. R: newSingleSpeciesParams.
     """
     if not isinstance(species_name, str) or not species_name:
         raise MizerError(f"species_name must be one name, not {species_name!r:.80}.")
+    if w_mat is not None:
+        warn_if_overruled("w_mat is given", eta=eta)
     w_max, w_min, eta = idealised.all_positive(w_max=w_max, w_min=w_min, eta=eta)
     w_mat, n, lambda_, kappa = idealised.all_positive(
         w_mat=w_max * eta if w_mat is None else w_mat, n=n, lambda_=lambda_, kappa=kappa

@@ -10,7 +10,7 @@ from pymizer_engine.model import Array, SpeciesBySize
 from pymizer_io.arguments import flag, number, numbers
 from pymizer_io.errors import MizerError, notice, warn
 from pymizer_io.model.params import MizerParams
-from pymizer_io.parameters.arguments import public, size_limit
+from pymizer_io.parameters.arguments import Default, public, size_limit, warn_if_overruled
 from pymizer_io.parameters.completion.given_tables import refuse_impossible
 from pymizer_io.parameters.completion.sheet import Sheet
 from pymizer_io.parameters.constructors import idealised
@@ -20,14 +20,9 @@ from pymizer_io.parameters.notes import Gathering
 from pymizer_io.parameters.setters.recalculation import scheme_from
 from pymizer_io.parameters.size_grid import check_grid_memory, log_steps
 
-_CAPACITY_COMMENT = (
-    "Carrying capacity set higher than the desired steady state "
-    "in order to compensate for predation mortality."
-)
-_MORTALITY_COMMENT = (
-    "Background mortality is set so that in combination with predation mortality "
-    "it gives a power-law mortality."
-)
+_LEVEL = Default(0.25)
+_CAPACITY_COMMENT = "Chosen so that the grazed resource stays at its initial density."
+_MORTALITY_COMMENT = "What predation leaves of the power law that total mortality follows."
 
 
 @public
@@ -37,7 +32,7 @@ def new_trait_params(
     max_w_max: float = 10**4,
     min_w: float = 10**-3,
     max_w: float | None = None,
-    eta: float = 10**-0.6,
+    eta: float = idealised.ETA,
     min_w_mat: float | None = None,
     no_w: int | None = None,
     min_w_pp: float = 1e-10,
@@ -51,12 +46,12 @@ def new_trait_params(
     h: float = 40,
     beta: float = 100,
     sigma: float = 1.3,
-    f0: float = 0.6,
-    fc: float | None = 0.25,
+    f0: float = idealised.F0,
+    fc: float | None = idealised.FC,
     ks: float | None = None,
     gamma: float | None = None,
     ext_mort_prop: float = 0,
-    reproduction_level: Any = 1 / 4,
+    reproduction_level: Any = _LEVEL,
     R_factor: float | None = None,
     gear_names: Any = "knife_edge_gear",
     knife_edge_size: Any = 1000,
@@ -69,11 +64,13 @@ def new_trait_params(
     """Return a model of `no_sp` species, "1", "2", ..., evenly spaced in log size. R: newTraitParams.
 
     Maximum sizes run from about `min_w_max` to `max_w_max`, in g. By default `max_w` is max_w_max,
-    `min_w_mat` is eta min_w_max, `w_pp_cutoff` is min_w_mat, `p` is n, and there are 20 bins for each
-    factor of 10 in size. `gamma` overrules `f0`, and `ks` overrules `fc`. `egg_size_scaling` makes eggs
+    `min_w_mat` is eta min_w_max, `w_pp_cutoff` is min_w_mat, `p` is n, and the grid has 20 bins a
+    decade. `gamma` overrules `f0`, and `ks` overrules `fc`. `egg_size_scaling` makes eggs
     grow with maximum size, `resource_scaling` lets the resource fill up to the power law, and
     `perfect_scaling` does both without limits, which makes the initial state exactly steady.
     """
+    if min_w_mat is not None:
+        warn_if_overruled("min_w_mat is given", eta=eta)
     min_w_max, max_w_max, min_w, eta = idealised.all_positive(
         min_w_max=min_w_max, max_w_max=max_w_max, min_w=min_w, eta=eta
     )
@@ -87,6 +84,8 @@ def new_trait_params(
     if (count := int(number(no_sp, "no_sp"))) < 2:
         raise MizerError(f"no_sp is {no_sp}, but must be at least 2. See new_single_species_params().")
     perfect = flag(perfect_scaling, "perfect_scaling")
+    if perfect:
+        warn_if_overruled("perfect_scaling settles it", p=p, w_pp_cutoff=w_pp_cutoff)
     scaled_eggs = flag(egg_size_scaling, "egg_size_scaling") or perfect
     scaled_resource = flag(resource_scaling, "resource_scaling") or perfect
     cutoff = (

@@ -13,6 +13,7 @@ from pymizer_engine.steady import steady_state_n, stops_before
 from pymizer_io.arguments import flag
 from pymizer_io.errors import MizerError, quoted, warn
 from pymizer_io.model.params import MizerParams
+from pymizer_io.model.slots import PARAMS_SLOTS
 from pymizer_io.parameters.arguments import non_negative, public
 from pymizer_io.parameters.completion import species
 from pymizer_io.parameters.completion.gears import completed_gears, gear_names, no_gears
@@ -22,12 +23,12 @@ from pymizer_io.parameters.draft import Draft, initial_rates, with_entries
 from pymizer_io.parameters.reshaping.carrying_over import carry_over, rebuilt, warn_of_others, with_styles
 from pymizer_io.parameters.setters.beverton_holt import set_beverton_holt
 from pymizer_io.parameters.setters.recalculation import apply_styles, validate
+from pymizer_io.parameters.setters.unrecorded import unrecorded_columns
 from pymizer_io.parameters.size_grid import Grid, decades, size_grid
 from pymizer_io.simulation.engine_model import engine_model
 from pymizer_io.tables import read_interaction
 
 _EPSILON = np.finfo(float).eps
-_SETTERS = {"pred_kernel": "set_pred_kernel", "selectivity": "set_fishing", "catchability": "set_fishing"}
 
 
 @public
@@ -51,11 +52,12 @@ def add_species(
     given = species.validate_given(species_sheet(species_params, old.sp.take(np.zeros(old.sp.rows, bool))))
     added = species.validate(given.copy())
     added.refuse(np.isin(added.texts("species"), params.species), "the model has this species already.")
-    for slot in filter(old.is_frozen, _SETTERS):
-        raise MizerError(
-            f"The model's {slot} was set by hand, and cannot be extended to new species. "
-            f"Call {_SETTERS[slot]}(params, reset=True) first."
-        )
+    for slot in (row for row in PARAMS_SLOTS.values() if row.rebuilt):
+        if "species" in slot.dims and slot.setter and old.is_frozen(slot.name):
+            raise MizerError(
+                f"The model's {slot.name} was set by hand, and cannot be extended to new species. "
+                f"Call {slot.setter}(params, reset=True) first."
+            )
     gear = completed_gears(no_gears() if gear_params is None else gear_sheet(gear_params, added), added)
     sheet = with_styles(old).stacked(added)
     is_new = np.arange(sheet.rows) >= old.sp.rows
@@ -69,6 +71,7 @@ def add_species(
     )
     new.initial_effort = np.array(list(map(efforts.get, new.gears, new.initial_effort)))
     carry_over(old, new, np.flatnonzero(~is_new))
+    new.unrecorded = unrecorded_columns(params) | {"p", "w_min"}  # an edit would default these otherwise
     for slot in ("linecolour", "linetype"):
         apply_styles(new, slot, getattr(old, slot))
     warn_of_others(params, "species or the sizes")

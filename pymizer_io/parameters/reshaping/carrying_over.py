@@ -7,6 +7,7 @@ import numpy as np
 
 from pymizer_io.errors import warn
 from pymizer_io.model.params import MizerParams
+from pymizer_io.model.slots import PARAMS_SLOTS
 from pymizer_io.parameters.completion.feeding_defaults import require_resource_parameters, resource_parameter
 from pymizer_io.parameters.completion.sheet import Sheet
 from pymizer_io.parameters.completion.species import validate
@@ -15,16 +16,6 @@ from pymizer_io.parameters.constructors.multispecies import fill, with_exponents
 from pymizer_io.parameters.draft import Draft, with_entries
 from pymizer_io.parameters.notes import Gathering
 from pymizer_io.parameters.size_grid import Grid
-
-_BY_SPECIES_AND_SIZE = (
-    *("initial_n", "psi", "maturity", "mu_b", "ext_encounter"),
-    *("ext_diffusion", "intake_max", "search_vol", "metab"),
-)
-_UNTOUCHED = (
-    *("resource_dynamics", "resource_params", "rates_funcs", "use_predation_diffusion", "second_order_w"),
-    *("other_dynamics", "other_encounter", "other_mort", "other_params", "initial_n_other"),
-    *("metadata", "time_created", "mizer_version", "extensions"),
-)
 
 
 def with_styles(old: Draft) -> Sheet:
@@ -62,20 +53,17 @@ def rebuilt(old: Draft, sheet: Sheet, gear: Sheet, grid: Grid, info_level: int, 
 
 def carry_over(old: Draft, new: Draft, rows: Any) -> None:
     """Copy into `new` the old values of the species in `rows`, at the sizes that both grids have."""
-    fish_from, fish_to = shared_bins(old.w, new.w)
-    for slot in _BY_SPECIES_AND_SIZE:
-        values = getattr(old, slot)[rows, fish_from]
-        setattr(new, slot, with_entries(getattr(new, slot), (rows, fish_to), values))
-    full_from, full_to = shared_bins(old.w_full, new.w_full)
-    for slot in ("initial_n_pp", "cc_pp", "rr_pp"):
-        setattr(new, slot, with_entries(getattr(new, slot), full_to, getattr(old, slot)[full_from]))
-    if len(old.A) == old.sp.rows:
-        new.A = with_entries(new.A, rows, old.A[rows])
-    if len(old.sc) == len(old.w):
-        new.sc = with_entries(new.sc, fish_to, old.sc[fish_from])
-    for slot in _UNTOUCHED:
-        setattr(new, slot, getattr(old, slot))
-    new.base, new.comments = old.base, dict(old.comments)
+    places = {dim: shared_bins(getattr(old, dim), getattr(new, dim)) for dim in ("w", "w_full")}
+    places["species"] = rows, rows
+    for name, slot in PARAMS_SLOTS.items():
+        value = getattr(old, name)
+        if slot.rebuilt or (slot.loose and value.shape != old.axes.shape(slot.dims)):
+            continue
+        if slot.kind == "array":
+            source, target = zip(*(places[dim] for dim in slot.dims), strict=True)
+            value = with_entries(getattr(new, name), target, value[source])
+        setattr(new, name, value)
+    new.base, new.comments, new.unrecorded = old.base, dict(old.comments), old.unrecorded
 
 
 def shared_bins(old: Any, new: Any) -> tuple[slice, slice]:

@@ -16,6 +16,7 @@ from pymizer_io.parameters.completion.sheet import Sheet
 from pymizer_io.parameters.draft import Draft
 from pymizer_io.parameters.reshaping.carrying_over import warn_of_others
 from pymizer_io.parameters.setters.recalculation import validate
+from pymizer_io.parameters.setters.unrecorded import unrecorded_columns
 from pymizer_io.summaries.selection import species_mask
 
 ModelOrRun = TypeVar("ModelOrRun", MizerParams, MizerSim)
@@ -109,6 +110,7 @@ def mark_background(object: ModelOrRun, species: Any = None) -> ModelOrRun:
     draft = Draft(params)
     draft.sp.default("is_background", False)
     draft.sp.put("is_background", species_mask(params, species), True)
+    draft.unrecorded = unrecorded_columns(params) | {"is_background"}
     marked = draft.model(time_modified=params.raw.time_modified)
     return object.replace(params=marked) if isinstance(object, MizerSim) else marked
 

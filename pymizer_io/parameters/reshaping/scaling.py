@@ -8,16 +8,15 @@ import numpy as np
 from pymizer_io.arguments import number
 from pymizer_io.errors import MizerError
 from pymizer_io.model.params import MizerParams
+from pymizer_io.model.slots import PARAMS_SLOTS
 from pymizer_io.parameters.arguments import public
 from pymizer_io.parameters.completion.sheet import Sheet
+from pymizer_io.parameters.completion.species import record_changes
 from pymizer_io.parameters.draft import Draft
 from pymizer_io.parameters.setters.recalculation import validate
+from pymizer_io.parameters.setters.unrecorded import unrecorded_columns
 from pymizer_io.simulation.thermizer import rescaled
 
-_RATE_SLOTS = (
-    *("search_vol", "intake_max", "metab", "mu_b"),
-    *("ext_encounter", "ext_diffusion", "catchability", "rr_pp"),
-)
 _RATE_COLUMNS = ("gamma", "h", "ks", "k", "z0", "z_ext", "z0pre", "E_ext", "D_ext", "R_max")
 
 
@@ -43,15 +42,16 @@ def _scaled_state(state: Any, factor: float, component: str) -> Any:
 def scale_model(params: MizerParams, factor: float) -> MizerParams:
     """Return the model with all abundances multiplied by `factor`, and the same dynamics. R: scaleModel.
 
-    Search volumes are divided by it. As in mizer, gamma and R_max change in the species table but not
-    among the given parameters, so a later change to the species table brings given values back.
+    Search volumes are divided by it. The new gamma and R_max count as given, as in mizer 3.4.
     """
     draft, factor = validate(Draft(params)), number(factor, "factor", positive=True)
-    for slot in ("cc_pp", "initial_n", "initial_n_pp", "sc"):
-        setattr(draft, slot, getattr(draft, slot) * factor)
-    draft.search_vol = draft.search_vol / factor
+    for name, slot in PARAMS_SLOTS.items():
+        if slot.abundance:
+            setattr(draft, name, getattr(draft, name) * factor**slot.abundance)
+    before = draft.sp.copy()
     _multiply(draft.sp, "R_max", factor)
     _multiply(draft.sp, "gamma", 1 / factor)
+    record_changes(draft.given, draft.sp, before)
     draft.initial_n_other = {
         name: _scaled_state(state, factor, name) for name, state in draft.initial_n_other.items()
     }
@@ -66,10 +66,11 @@ def scale_model(params: MizerParams, factor: float) -> MizerParams:
 def scale_rates(params: MizerParams, factor: float) -> MizerParams:
     """Return the model with every rate multiplied by `factor`, so that time runs faster. R: scaleRates."""
     draft, factor = validate(Draft(params)), number(factor, "factor", positive=True)
-    for slot in _RATE_SLOTS:
+    for slot in (name for name, row in PARAMS_SLOTS.items() if row.rate):
         setattr(draft, slot, getattr(draft, slot) * factor)
     for name in _RATE_COLUMNS:
         _multiply(draft.sp, name, factor)
         _multiply(draft.given, name, factor)
     _multiply(draft.gear, "catchability", factor)
+    draft.unrecorded = unrecorded_columns(params) | {*_RATE_COLUMNS}
     return draft.model()

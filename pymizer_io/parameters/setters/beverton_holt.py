@@ -3,14 +3,15 @@
 from typing import Any
 
 import numpy as np
+import xarray as xr
 
-from pymizer_io.arguments import by_species
-from pymizer_io.errors import MizerError, quoted, warn
+from pymizer_io.arguments import by_species, number
+from pymizer_io.errors import MizerError, quoted, unheard, warn
 from pymizer_io.model.params import MizerParams
 from pymizer_io.parameters.arguments import public
 from pymizer_io.parameters.completion.feeding_defaults import filled
 from pymizer_io.parameters.draft import Draft, initial_rates
-from pymizer_io.summaries.flux import required_rdd
+from pymizer_io.summaries.flux import get_reproduction_level, required_rdd
 
 _ALLOWED = {
     "erepro": ("a finite number, 0 or more", lambda x: (x >= 0) & (x < np.inf)),
@@ -31,13 +32,18 @@ def set_beverton_holt(
     R_max: Any = None,
     reproduction_level: Any = None,
     R_factor: Any = None,
+    info_level: int = 3,
 ) -> MizerParams:
     """Return a model whose erepro and R_max give the recruitment that its initial state needs.
 
     Give at most one argument, and the other parameter follows; with none, erepro is kept. The
     `reproduction_level` is recruitment over R_max, and `R_factor` its inverse. Each is one number, one for
-    each species, or a mapping for some. Species with NaN, or left out, stay as they are. R: setBevertonHolt.
+    each species, or a mapping for some. Species with NaN, or left out, stay as they are. `info_level`
+    0 drops the warnings. R: setBevertonHolt.
     """
+    if number(info_level, "info_level") <= 0:
+        with unheard():
+            return set_beverton_holt(params, erepro, R_max, reproduction_level, R_factor)
     draft = Draft(params)
     sp, given = draft.sp, draft.given
     offered = zip(_ALLOWED, (erepro, R_max, reproduction_level, R_factor), strict=True)
@@ -68,18 +74,18 @@ def set_beverton_holt(
             listed = (
                 f"{name} = {x:.3g}" for name, x in zip(sp.names(raised), new_erepro[raised], strict=True)
             )
-            warn(f"erepro has been increased to the smallest possible value: {'; '.join(listed)}.")
+            warn(f"That erepro gives too few eggs, so it is now the least that will do: {'; '.join(listed)}.")
     else:
         r_max = {"R_max": values, "reproduction_level": needed / values, "R_factor": needed * values}[what]
         if what == "R_max" and (too_small := r_max < needed).any():
             warn(
-                f"R_max was too small for {quoted(sp.names(too_small))}, and has been increased to give a "
-                "reproduction level of 0.99."
+                f"R_max is below the recruitment that {quoted(sp.names(too_small))} needs, so it is now "
+                "that recruitment / 0.99."
             )
             r_max = np.where(too_small, needed / 0.99, r_max)
         new_erepro = old_erepro * (needed / (1 - needed / r_max)) / rdi
         if (unreal := new_erepro > 1).any():
-            warn(f"An unrealistic erepro, greater than 1, is needed for {quoted(sp.names(unreal))}.")
+            warn(f"erepro is now above 1 for {quoted(sp.names(unreal))}, which no real fish achieves.")
     sp.refuse(
         chosen & (~np.isfinite(new_erepro) | np.isnan(r_max)),
         lambda i: (
@@ -100,3 +106,15 @@ def set_beverton_holt(
     # R leaves NA for the species not chosen, with which its next run would turn NaN.
     sp["R_max"] = filled(sp, "R_max", np.inf)
     return draft.model()
+
+
+def set_reproduction_level(params: MizerParams, value: Any) -> MizerParams:
+    """Return `set_beverton_holt(params, reproduction_level=value)`. R: `reproduction_level<-`."""
+    if value is None:
+        raise MizerError("set_reproduction_level needs a value, not None.")
+    return set_beverton_holt(params, reproduction_level=value)
+
+
+def reproduction_level(params: MizerParams) -> xr.DataArray:
+    """Return each species' recruitment over its R_max, at the initial state. R: reproduction_level."""
+    return get_reproduction_level(params)

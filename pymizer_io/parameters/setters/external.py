@@ -7,13 +7,15 @@ import numpy as np
 from pymizer_io.arguments import number
 from pymizer_io.errors import warn
 from pymizer_io.model.params import MizerParams
-from pymizer_io.parameters.arguments import non_negative, public
+from pymizer_io.parameters.arguments import Default, non_negative, public, warn_if_overruled, was_given
 from pymizer_io.parameters.completion.feeding_defaults import resource_parameter
 from pymizer_io.parameters.draft import Draft
 from pymizer_io.parameters.notes import note_default
 from pymizer_io.parameters.setters import frozen
 from pymizer_io.parameters.setters.physiology import allometry
 from pymizer_io.parameters.size_grid import power_law
+
+Z0PRE = Default(0.6)
 
 
 def _freeze_signed(draft: Draft, slot: str, argument: str, value: Any) -> None:
@@ -24,29 +26,40 @@ def _freeze_signed(draft: Draft, slot: str, argument: str, value: Any) -> None:
 
 
 def apply_ext_mort(
-    draft: Draft, ext_mort: Any = None, z0pre: float = 0.6, z0exp: float | None = None, reset: bool = False
+    draft: Draft, ext_mort: Any = None, z0pre: float = Z0PRE, z0exp: float | None = None, reset: bool = False
 ) -> None:
     ext_mort = frozen.after_reset(draft, "mu_b", "ext_mort", ext_mort, reset)
     if ext_mort is not None:
+        warn_if_overruled("ext_mort is given", z0pre=z0pre, z0exp=z0exp)
         _freeze_signed(draft, "mu_b", "ext_mort", ext_mort)
         return
-    sp, z0pre = draft.sp, non_negative(z0pre, "z0pre")
-    if sp.missing("z0").any():
-        exponent = resource_parameter(draft, "n") - 1 if z0exp is None else number(z0exp, "z0exp")
-        if "z0" not in sp:
-            note_default("z0", "z0 is calculated as z0pre * w_inf^z0exp.")
-        sp.default("z0", z0pre * sp.needed("w_inf") ** exponent)
-    elif z0exp is not None:
-        number(z0exp, "z0exp")
+    sp = draft.sp
+    _apply_z0(draft, z0pre, z0exp)
     sp.default("z_ext", 0.0)
     sp.default("d", sp.needed("n") - 1)
     by_size = sp.numbers("z_ext")[:, None] * power_law(draft.w, draft.dw, sp.numbers("d"), draft.bin_average)
     frozen.update(draft, "mu_b", sp.numbers("z0")[:, None] + by_size)
 
 
-def warn_if_unused(draft: Draft, z0pre: float, z0exp: float | None) -> None:
-    if (z0pre != 0.6 or z0exp is not None) and not draft.sp.missing("z0").any():
-        warn("z0pre and z0exp have no effect, as every species has a z0 already. Change that column instead.")
+def _apply_z0(draft: Draft, z0pre: float, z0exp: float | None) -> None:
+    """z0pre w_inf^z0exp where z0 is not given. If the user chose either, the result counts as given."""
+    sp, coefficient = draft.sp, non_negative(z0pre, "z0pre")
+    exponent = None if z0exp is None else number(z0exp, "z0exp")
+    chosen = {name for name, value in (("z0pre", z0pre), ("z0exp", z0exp)) if was_given(value)}
+    calculated = draft.given.missing("z0")
+    sp.put("z0", ~calculated & sp.missing("z0"), draft.given.numbers("z0"))
+    if not calculated.any():
+        warn_if_overruled("every species was given a z0. See edit_species()", z0pre=z0pre, z0exp=z0exp)
+    elif not (chosen or (isinstance(draft.unrecorded, frozenset) and "z0" not in draft.unrecorded)):
+        calculated = sp.missing("z0")  # the others may have been set by hand
+    if not calculated.any():
+        return
+    if "z0" not in sp:
+        note_default("z0", "z0 is calculated as z0pre * w_inf^z0exp.")
+    exponent = resource_parameter(draft, "n") - 1 if exponent is None else exponent
+    for sheet in (sp, draft.given) if chosen else (sp,):
+        sheet.put("z0", calculated, coefficient * sp.needed("w_inf") ** exponent)
+    frozen.warn_of_no_effect(draft, "mu_b", chosen)
 
 
 def apply_ext_encounter(draft: Draft, ext_encounter: Any = None, reset: bool = False) -> None:
@@ -72,17 +85,16 @@ def apply_ext_diffusion(draft: Draft, ext_diffusion: Any = None, reset: bool = F
 def set_ext_mort(
     params: MizerParams,
     ext_mort: Any = None,
-    z0pre: float = 0.6,
+    z0pre: float = Z0PRE,
     z0exp: float | None = None,
     reset: bool = False,
 ) -> MizerParams:
     """Return a model with this external mortality, in 1/year, or else z0 + z_ext w^d. R: setExtMort.
 
-    An array, over species and size, is frozen until `reset`. A missing z0 is z0pre w_inf^z0exp, where
-    `z0exp` is by default the resource's n - 1.
+    An array, over species and size, is frozen until `reset`. A z0 that was not given is z0pre w_inf^z0exp,
+    where `z0exp` is by default the resource's n - 1. If you pass either, the result counts as given.
     """
     draft = Draft(params)
-    warn_if_unused(draft, non_negative(z0pre, "z0pre"), z0exp)
     apply_ext_mort(draft, ext_mort, z0pre, z0exp, reset)
     return draft.model()
 

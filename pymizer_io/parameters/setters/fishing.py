@@ -16,8 +16,6 @@ from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.model.slots import PARAMS_SLOTS
 from pymizer_io.parameters.arguments import public, require_within
 from pymizer_io.parameters.completion import gears
-from pymizer_io.parameters.completion.given_tables import gear_sheet
-from pymizer_io.parameters.completion.species import validate
 from pymizer_io.parameters.draft import Draft
 from pymizer_io.parameters.setters import frozen
 from pymizer_io.simulation.effort import effort_by_gear
@@ -129,17 +127,8 @@ def set_fishing(
     """
     draft = Draft(params)
     apply_fishing(draft, selectivity, catchability, reset, initial_effort)
-    return draft.model()
-
-
-@public
-def set_gear_params(params: MizerParams, value: Any) -> MizerParams:
-    """Return a model with this gear table, a frame or a path, and its arrays. R: `gear_params<-`."""
-    draft = Draft(params)
-    sp = validate(draft.sp.copy())
-    draft.gear = gears.completed_gears(None if value is None else gear_sheet(value, sp, draft.gear), sp)
-    gears.warn_of_odd_gears(draft.gear)
-    apply_fishing(draft)
+    if not reset and any(value is not None for value in (selectivity, catchability, initial_effort)):
+        frozen.warn_of_side_effects(params, draft, ["selectivity", "catchability"])
     return draft.model()
 
 

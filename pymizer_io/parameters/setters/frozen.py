@@ -1,5 +1,6 @@
 """mizer's rule for arrays: one that is set by hand gets a comment, and is not recalculated until reset."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -7,10 +8,13 @@ import numpy as np
 from pymizer_engine.model import Array
 from pymizer_io.arguments import flag
 from pymizer_io.errors import notice, quoted, warn
-from pymizer_io.model.params import Comment
+from pymizer_io.model.params import Comment, MizerParams
 from pymizer_io.model.slots import PARAMS_SLOTS
 from pymizer_io.parameters.arguments import require_within
 from pymizer_io.parameters.draft import Draft
+
+ROUNDING = 1e-8
+"""Values that agree this closely were calculated from the same parameters, here or in R."""
 
 
 def after_reset(draft: Draft, slot: str, argument: str, value: Any, reset: bool) -> Any:
@@ -74,10 +78,34 @@ def differs(one: Array, other: Array) -> bool:
     return not np.abs(one[unequal] - other[unequal]).mean() <= 10 * np.finfo(float).eps
 
 
-def warn_of_no_effect(draft: Draft, slot: str, changed: set[str], setter: str) -> None:
-    """Say so if parameters were changed that would have acted through a frozen slot."""
-    if changed and draft.is_frozen(slot):
+def warn_of_no_effect(draft: Draft, slot: str, changed: set[str]) -> set[str]:
+    """Say so if these changed parameters would have acted through a frozen slot, and return them if so."""
+    if not (changed and draft.is_frozen(slot)):
+        return set()
+    row = PARAMS_SLOTS[slot]
+    warn(
+        f"The change to {quoted(sorted(changed))} does not reach the {row.long_name} ({slot}), which was "
+        f"set by hand. Call {row.setter}(params, reset=True) to recalculate it."
+    )
+    return changed
+
+
+def warn_of_side_effects(params: MizerParams, draft: Draft, slots: Iterable[str]) -> None:
+    """Name those of `slots` that the draft has calculated anew, and that came out different."""
+    moved = {}
+    for row in (PARAMS_SLOTS[slot] for slot in slots):
+        old, new = getattr(params.raw, row.name), getattr(draft, row.name)
+        if row.kind != "array" or not row.setter or row.optional or draft.is_frozen(row.name):
+            continue
+        if (row.dtype is complex and draft.is_frozen("pred_kernel")) or np.shape(old) != np.shape(new):
+            continue
+        if not np.allclose(
+            new, old, ROUNDING, 1e-12 * np.abs(old).max() if row.dtype is complex else 0, True
+        ):
+            moved["pred_kernel" if row.dtype is complex else row.name] = row.setter
+    if moved:
         warn(
-            f"The change to {quoted(sorted(changed))} does not reach the {PARAMS_SLOTS[slot].long_name} "
-            f"({slot}), which was set by hand. Call {setter}(params, reset=True) to recalculate it."
+            f"{quoted(moved)} did not follow from the model's parameters, and as in mizer has now been "
+            f"calculated from them. To keep an array as it is, first give it to its setter "
+            f"({', '.join(dict.fromkeys(moved.values()))})."
         )

@@ -55,7 +55,7 @@ def _single_species_spectra(draft: Draft) -> SpeciesBySize:
     if not (matched := species_mask(alone) & (observed > 0)).any():
         return spectra
     biomass = get_biomass(alone.replace(initial_n=spectra), use_cutoff=True).to_numpy()
-    draft.sp.refuse(matched & ~(biomass > 0), "it does not grow up to its biomass_cutoff. Lower the cutoff.")
+    draft.sp.refuse(matched & ~(biomass > 0), "no fish of it reach its biomass_cutoff. Lower the cutoff.")
     return spectra * np.where(matched, observed / biomass, 1.0)[:, None]
 
 

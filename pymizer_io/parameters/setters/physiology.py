@@ -4,7 +4,7 @@ from typing import Any
 
 from pymizer_engine.model import Array
 from pymizer_io.model.params import MizerParams
-from pymizer_io.parameters.arguments import finite_by_species, public
+from pymizer_io.parameters.arguments import finite_by_species, public, warn_if_overruled
 from pymizer_io.parameters.completion import feeding_defaults as defaults
 from pymizer_io.parameters.draft import Draft
 from pymizer_io.parameters.setters import frozen
@@ -37,6 +37,8 @@ def apply_max_intake_rate(draft: Draft, intake_max: Any = None, reset: bool = Fa
 
 def apply_metabolic_rate(draft: Draft, metab: Any = None, p: Any = None, reset: bool = False) -> None:
     sp = draft.sp
+    if not sp.missing("p").any():
+        warn_if_overruled("every species has one already. See edit_species()", p=p)
     sp.default("p", sp.needed("n") if p is None else finite_by_species(sp.texts("species"), p, "p"))
     metab = frozen.after_reset(draft, "metab", "metab", metab, reset)
     if metab is not None:

@@ -73,7 +73,7 @@ def _apply_psi(draft: Draft, repro_prop: Any) -> None:
     if repro_prop is None:
         sp.default("m", 1.0)
         rise = sp.numbers("m") - sp.needed("n")
-        sp.refuse(rise < 0, "the exponent m must not be smaller than the exponent n.")
+        sp.refuse(rise < 0, "m is below n, so small fish would invest most in eggs. Raise m.")
         share = np.minimum((draft.w / w_repro_max) ** rise[:, None], 1.0)
     else:
         share = frozen.checked_array(draft, "psi", "repro_prop", repro_prop, low=-np.inf)
@@ -130,4 +130,6 @@ def set_reproduction(
     """
     draft = Draft(params)
     apply_reproduction(draft, maturity, repro_prop, reset, RDD)
+    if not reset and maturity is None and (repro_prop is not None or RDD is not None):
+        frozen.warn_of_side_effects(params, draft, ["maturity", "psi"])
     return draft.model()

@@ -1,6 +1,6 @@
 """The resource: its dynamics, its rate of replenishment and its carrying capacity."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -8,18 +8,21 @@ import pandas as pd
 
 from pymizer_engine.model import Array
 from pymizer_engine.resource import DYNAMICS
-from pymizer_io.arguments import flag, number, numbers
-from pymizer_io.errors import MissingFunctionError, MizerError, quoted, suggestion, warn
+from pymizer_io.arguments import flag, number, numbers, positive
+from pymizer_io.errors import MissingFunctionError, MizerError, notice, quoted, suggestion, warn
 from pymizer_io.model.params import Comment, MizerParams
+from pymizer_io.model.slots import PARAMS_SLOTS
 from pymizer_io.parameters.arguments import non_negative, public, require_within, size_limit
 from pymizer_io.parameters.draft import Draft
-from pymizer_io.parameters.setters import frozen
+from pymizer_io.parameters.setters import frozen, unrecorded
 from pymizer_io.parameters.size_grid import power_law
 from pymizer_io.simulation import registry, thermizer
 from pymizer_io.simulation.rates.calling import UserFunction
 
 _ARGUMENT = {"rr_pp": "resource_rate", "cc_pp": "resource_capacity"}
 _COEFFICIENT = {"rr_pp": "r_pp", "cc_pp": "kappa"}
+_SPHERE_OF_WATER = {"a": np.pi / 6, "b": 3.0}  # the resource's default w = a l^b
+RESOURCE_PARAMETERS = ("kappa", "lambda", "n", "w_pp_cutoff", "r_pp", "a", "b")
 
 
 class _New(NamedTuple):
@@ -36,11 +39,16 @@ def apply_resource(
     shape: Mapping[str, Any] | None = None,
     balance: bool | None = None,
     recalculate: bool = False,
+    before: Mapping[str, Any] | None = None,
+    renew: Callable[[Draft], None] = unrecorded.recalculate,
 ) -> None:
-    """`shape` holds new values of lambda, n and w_pp_cutoff. `recalculate` acts as if there were some."""
+    """`shape` holds new values of lambda, n and w_pp_cutoff. `recalculate` acts as if there were some.
+
+    `renew` works out the species parameters again, should kappa or lambda differ from those `before`.
+    """
     if capacity is not None and level is not None:
         raise MizerError("Give resource_capacity or resource_level, not both: each determines the other.")
-    old_cutoff = draft.resource_params.get("w_pp_cutoff")
+    before, old_cutoff = before or draft.resource_params, draft.resource_params.get("w_pp_cutoff")
     _store_shape(draft, shape or {})
     cutoff = draft.resource_params.get("w_pp_cutoff")
     if dynamics is not None:
@@ -60,6 +68,8 @@ def apply_resource(
         known = coefficient is not None and np.size(coefficient) == 1
         if (shape or recalculate) and known and slot not in new and not draft.is_frozen(slot):
             new[slot] = _New(_power_law(draft, slot, number(coefficient, name)), None)
+    if _changed(draft.resource_params, before) & {"kappa", "lambda"}:
+        _renew_search_volume(draft, renew)
     can_balance = registry.find(f"balance_{draft.resource_dynamics}") is not None
     if can_balance if balance is None else flag(balance, "balance"):
         new = _balanced(draft, new, by_user)
@@ -68,12 +78,50 @@ def apply_resource(
         draft.comments[slot] = comment
 
 
+def _changed(new: Mapping[str, Any], old: Mapping[str, Any]) -> set[str]:
+    return {name for name in {*new, *old} if not np.array_equal(new.get(name, ()), old.get(name, ()))}
+
+
+def _renew_search_volume(draft: Draft, renew: Callable[[Draft], None]) -> None:
+    renewed = draft.copy()
+    try:
+        renew(renewed)
+    except MissingFunctionError:  # a kernel or selectivity that is not here matters only to a default
+        if (draft.given.missing("gamma") | draft.given.missing("q")).any():
+            raise
+    else:
+        vars(draft).update(vars(renewed))
+
+
+def _warn_of_surprises(draft: Draft, by_user: set[str]) -> None:
+    """Name a parameter that did not reach its array, and an array that changed without its parameters."""
+    changed = _changed(draft.resource_params, draft.base.raw.resource_params) - {"a", "b"}
+    for slot, argument in _ARGUMENT.items():
+        sources = changed & {*PARAMS_SLOTS[slot].sources.split()}
+        coefficient = draft.resource_params.get(_COEFFICIENT[slot])
+        if slot in by_user:
+            sources -= {"w_pp_cutoff"}
+        if not sources or frozen.warn_of_no_effect(draft, slot, sources):
+            continue
+        if sources == {"w_pp_cutoff"} and not frozen.differs(draft.cc_pp, draft.base.raw.cc_pp):
+            warn('The change to "w_pp_cutoff" moves it across no size bin that holds any resource.')
+        elif (
+            np.size(coefficient) != 1
+            or coefficient is None
+            or frozen.differs(_power_law(draft, slot, coefficient), getattr(draft, slot))
+        ):
+            warn(
+                f"The change to {quoted(sorted(sources))} does not reach {argument}, which is not a power "
+                f"law here. To make it one, give set_resource() one number as {argument}."
+            )
+
+
 def _store_shape(draft: Draft, shape: Mapping[str, Any]) -> None:
     merged = draft.resource_params | dict(shape)
     for name, check in (("lambda", number), ("n", number), ("w_pp_cutoff", size_limit)):
         if merged.get(name) is not None:  # some old models have none, and need them only for a power law
             merged[name] = check(merged[name], name)
-    draft.resource_params = merged
+    draft.resource_params = merged | {x: merged.get(x) or value for x, value in _SPHERE_OF_WATER.items()}
 
 
 def _available(name: Any) -> str:
@@ -141,8 +189,8 @@ def _balanced(draft: Draft, new: dict[str, _New], by_user: list[str]) -> dict[st
     balanced = {kept: _New(result[kept], comment)}
     if not by_user and draft.is_frozen(derived):
         warn(
-            f"{_ARGUMENT[derived]} was set by hand and is not rebalanced, so the resource may no longer "
-            "regrow as fast as it is eaten. Pass reset=True to set_resource() to recalculate it."
+            f"{_ARGUMENT[derived]} was set by hand and stays as it is, so regrowth and grazing can be out of "
+            "balance. Pass reset=True to set_resource() to recalculate it."
         )
     else:
         # R's arithmetic hands on comments, so what is derived from a frozen array is frozen too.
@@ -185,7 +233,8 @@ def set_resource(
     One number for the rate (1/year) gives rate * w^(n-1), and for the capacity (1/g) capacity * w^-lambda
     below `w_pp_cutoff`. An array over w_full is frozen until `reset`. `resource_level` is the current
     abundance over the capacity. With `balance`, the default where the dynamics allow it, give only one of
-    the three: the rest is chosen so that the resource regrows as fast as it is now eaten.
+    the three: the rest is chosen so that the resource regrows as fast as it is now eaten. A new
+    kappa or lambda renews the gamma and q of the species, unless they were given.
     """
     draft = Draft(params)
     rate = frozen.after_reset(draft, "rr_pp", "resource_rate", resource_rate, reset)
@@ -194,6 +243,7 @@ def set_resource(
     shape = {"lambda": lambda_, "n": n, "w_pp_cutoff": w_pp_cutoff}
     shape = {name: value for name, value in shape.items() if value is not None}
     apply_resource(draft, rate, capacity, level, resource_dynamics, shape, balance, reset)
+    _warn_of_surprises(draft, set() if capacity is None and level is None else {"cc_pp"})
     return draft.model()
 
 
@@ -201,31 +251,39 @@ def set_resource(
 def set_resource_params(params: MizerParams, value: Mapping[str, Any]) -> MizerParams:
     """Return a model with these resource parameters and their arrays, unbalanced. R: `resource_params<-`.
 
-    `value` holds "kappa", "lambda", "n" and "w_pp_cutoff", and may hold "r_pp".
+    `value` holds "kappa", "lambda", "n" and "w_pp_cutoff", and may hold "r_pp", "a" and "b". The gamma and q
+    of the species follow kappa and lambda, unless they were given. For one value, see `edit_resource`.
     """
     draft = Draft(params)
     if not isinstance(value, Mapping | pd.Series):
         raise MizerError(f"resource_params must be a mapping, not {type(value).__name__}.")
     new = {"lambda" if name == "lambda_" else name: item for name, item in value.items()}
-    names = ["kappa", "lambda", "n", "w_pp_cutoff", *(["r_pp"] if new.get("r_pp") is not None else [])]
+    names = [
+        "kappa",
+        "lambda",
+        "n",
+        "w_pp_cutoff",
+        *(x for x in ("r_pp", "a", "b") if new.get(x) is not None),
+    ]
     if absent := [name for name in names if new.get(name) is None]:
-        raise MizerError(
-            f"resource_params lacks {quoted(absent)}. "
-            "To change only some, give params.resource_params | {...}."
-        )
+        raise MizerError(f"resource_params lacks {quoted(absent)}. To change only some, use edit_resource().")
     for name in names:
-        check = size_limit if name == "w_pp_cutoff" else non_negative
+        check = {"w_pp_cutoff": size_limit, "a": positive, "b": positive}.get(name, non_negative)
         new[name] = check(new[name], f'resource_params["{name}"]')
     old = draft.resource_params
-    changed = {name for name in {*names, "r_pp"} if not np.array_equal(new.get(name, ()), old.get(name, ()))}
+    changed = _changed(new, old)
+    for name in sorted(changed & {*new} - {*RESOURCE_PARAMETERS, *old}):
+        notice(f'The resource parameter "{name}" is kept, but only your own functions can use it.')
+    changed &= {*RESOURCE_PARAMETERS} - {"a", "b"}
     # The trait-based and single-species models start with a cutoff at or beyond the end of the grid.
     if "w_pp_cutoff" in changed and not draft.w_full[0] < new["w_pp_cutoff"] < draft.w_full[-1]:
         raise MizerError(
             f"w_pp_cutoff is {new['w_pp_cutoff']:g}, but must lie within the size grid, between "
             f"{draft.w_full[0]:.3g} and {draft.w_full[-1]:.3g} g."
         )
-    for slot, sources in (("cc_pp", {"kappa", "lambda", "w_pp_cutoff"}), ("rr_pp", {"r_pp", "n"})):
-        frozen.warn_of_no_effect(draft, slot, changed & sources, "set_resource")
     draft.resource_params = new
-    apply_resource(draft, balance=False, recalculate=bool(changed))
+    apply_resource(draft, balance=False, recalculate=bool(changed), before=old)
+    _warn_of_surprises(draft, set())
+    untouched = [slot for slot in _ARGUMENT if not changed & {*PARAMS_SLOTS[slot].sources.split()}]
+    frozen.warn_of_side_effects(params, draft, untouched)
     return draft.model()

@@ -6,33 +6,21 @@ import numpy as np
 import pandas as pd
 
 from pymizer_io.arguments import flag
-from pymizer_io.errors import MizerError, MizerNotice, quoted, unheard, warn
+from pymizer_io.errors import MizerError, quoted, warn
+from pymizer_io.model.internals import classes_of
 from pymizer_io.model.params import MizerParams
 from pymizer_io.parameters.arguments import public
 from pymizer_io.parameters.completion import species
 from pymizer_io.parameters.completion.given_tables import species_sheet
-from pymizer_io.parameters.completion.sheet import Sheet
+from pymizer_io.parameters.completion.sheet import Mask, Sheet
 from pymizer_io.parameters.draft import Draft
-from pymizer_io.parameters.setters import frozen
-from pymizer_io.parameters.setters.recalculation import apply_all
+from pymizer_io.parameters.setters import no_effect, unrecorded
+from pymizer_io.parameters.setters.recalculation import DEFAULTED_BY_SETTERS
+from pymizer_io.simulation import registry
 from pymizer_io.tables import columns
 
-# For each array that can be frozen: its setter, and the species parameters that act only through it.
-_ACT_THROUGH = {
-    "search_vol": ("set_search_volume", {"gamma", "q", "f0"}),
-    "intake_max": ("set_max_intake_rate", {"h"}),
-    "metab": ("set_metabolic_rate", {"ks", "k", "p", "fc"}),
-    "mu_b": ("set_ext_mort", {"z0", "z_ext", "d"}),
-    "ext_encounter": ("set_ext_encounter", {"E_ext"}),
-    "ext_diffusion": ("set_ext_diffusion", {"D_ext"}),
-    "maturity": ("set_reproduction", {"w_mat", "w_mat25"}),
-    "psi": ("set_reproduction", {"m", "w_repro_max"}),
-    "pred_kernel": ("set_pred_kernel", {"pred_kernel_type", "beta", "sigma", "ppmr_min", "ppmr_max"}),
-}
-_OVERRULED_BY = {"f0": "gamma", "fc": "ks", "age_mat": "h"}
 
-
-def _replacement(value: Any, before: Sheet) -> Sheet:
+def replacement(value: Any, before: Sheet) -> Sheet:
     sheet = species_sheet(value, before)
     if sheet.texts("species") != before.texts("species"):
         raise MizerError(
@@ -43,96 +31,106 @@ def _replacement(value: Any, before: Sheet) -> Sheet:
     return sheet
 
 
-def _from_given(draft: Draft, given: Sheet) -> Sheet:
-    """The species table that `given` implies. An egg size that came from `min_w` stays."""
-    from_min_w = draft.given.missing("w_min") & ~draft.sp.missing("w_min")
-    sheet = given.selected(given, "species_params")
-    return species.validate(sheet, np.where(from_min_w, draft.sp.numbers("w_min"), species.EGG_SIZE))
+def _changes(new: Sheet, old: Sheet) -> dict[str, Mask]:
+    return {name: where for name in (*new, *old) if (where := new.changed_from(old, name)).any()}
 
 
-def _warn_of_no_effect(draft: Draft, new: Sheet, old: Sheet) -> None:
-    changed = {name for name in new if (new.changed_from(old, name) & ~new.missing(name)).any()}
-    for slot, (setter, names) in _ACT_THROUGH.items():
-        frozen.warn_of_no_effect(draft, slot, changed & names, setter)
-    if of_gears := sorted(changed & set(columns.GEAR) - {"species", "yield_observed"}):
+def _shapes_arrays(draft: Draft, name: str) -> bool:
+    """Whether an array may be calculated from this column. Users' functions and extensions can read any."""
+    kernels = [f"{kind}_pred_kernel" for kind in draft.sp.texts("pred_kernel_type") if kind]
+    all_stock = all(map(registry.is_stock, [*kernels, *draft.gear.texts("sel_func")]))
+    if name in species.UNCALCULATED:
+        return name in DEFAULTED_BY_SETTERS and bool(draft.sp.missing(name).any())
+    return name in columns.SPECIES or bool(classes_of(draft.base)) or not all_stock
+
+
+def _fill_absent(sheet: Sheet, draft: Draft) -> None:
+    """A table that lacks some columns leaves them alone. mizer 3.4 would withdraw them."""
+    absent = [name for name in draft.sp if name not in sheet]
+    for name in absent:
+        sheet[name] = draft.sp[name]
+    for weight, length in species.WEIGHT_AND_LENGTH:
+        if weight in absent:
+            sheet.put(weight, sheet.changed_from(draft.sp, length) & ~sheet.missing(length), np.nan)
+    species.fill_weights(sheet)
+    if staying := [x for x in absent if not draft.given.missing(x).all() or x not in columns.SPECIES]:
         warn(
-            f"Changing {quoted(of_gears)} in the species table does not change the gears. "
-            "Use set_gear_params()."
+            f"The table lacks {quoted(staying, most=12)}, which keep their values. To withdraw a column, "
+            "set it to None with edit_species()."
         )
 
 
-def _recalculate(draft: Draft, given: Sheet, kept: Sheet | None = None) -> MizerParams:
-    """The model that follows from `given`, and from those columns of `kept` that `given` does not imply."""
-    old, old_given = draft.sp, draft.given
-    draft.sp, draft.given = _from_given(draft, given), given
-    if kept is not None:
-        for name in (name for name in kept if name not in draft.sp):
-            draft.sp[name] = kept[name]
-    with unheard(MizerNotice):
-        apply_all(draft)
-    _warn_of_undoing(draft, old, old_given)
-    return draft.model()
-
-
-def _warn_of_undoing(draft: Draft, old: Sheet, old_given: Sheet) -> None:
-    """mizer starts again from the given values, and so forgets what was changed in the full table alone."""
-    undone = []
-    for name in dict.fromkeys([*old_given, *species.FIXED_DEFAULTS]):
-        if name in old and (lost := draft.sp.changed_from(old, name)).any():
-            lost &= ~old.missing(name) & ~draft.given.changed_from(old_given, name)
-            if name not in species.FIXED_DEFAULTS:
-                lost &= ~old_given.missing(name)
-            if lost.any() and draft.sp[name].dtype.kind == old[name].dtype.kind == "f":
-                lost &= ~np.isclose(draft.sp[name], old[name], rtol=1e-12, atol=0)
-            if lost.any():
-                undone.append(f"{name} for {quoted(old.names(lost), most=3)}")
-    if undone:
-        warn(
-            f"As in mizer, these went back to their given values or defaults: {'; '.join(undone)}. "
-            "They had been changed in the full table alone, as scale_model, the calibrate functions and "
-            "mark_background do. To keep every present value, start from "
-            "params.replace(given_species_params=params.species_params)."
-        )
+def _apply_table(draft: Draft, sheet: Sheet) -> None:
+    before, supplied = draft.sp, list(sheet)
+    draft.sp = species.validate(sheet)
+    species.record_changes(draft.given, sheet.selected(supplied, sheet.title), before)
+    changed = _changes(sheet, before)
+    # As in R, a table with no change asks for everything to be calculated again.
+    if rebuilt := not changed or any(_shapes_arrays(draft, name) for name in changed):
+        unrecorded.recalculate(draft, changed)
+    no_effect.of_species(draft, before, {x: changed[x] & ~draft.given.missing(x) for x in changed}, rebuilt)
 
 
 @public
 def set_species_params(params: MizerParams, value: Any, recalculate: bool = True) -> MizerParams:
     """Return a model with this species table, a frame or a path. R: `species_params<-`.
 
-    Each changed value is recorded as given, and the arrays are recalculated unless `recalculate` is False.
-    Parameters that were calculated earlier, such as h, gamma and ks, keep their values; to have those
-    follow, use `set_given_species_params`.
+    Each changed value is recorded as given. Unless `recalculate` is False, the arrays follow, and so do
+    the parameters that were never given, such as h, gamma and ks. For one value, see `edit_species`.
     """
     draft = Draft(params)
-    before, given = draft.sp, draft.given.copy()
-    sheet = _replacement(value, before)
-    species.follow_changes(sheet, before)
-    if not flag(recalculate, "recalculate"):
+    sheet = replacement(value, draft.sp)
+    _fill_absent(sheet, draft)
+    species.follow_changes(sheet, draft.sp)
+    if flag(recalculate, "recalculate"):
+        _apply_table(draft, sheet)
+    else:
         species.match_lengths(sheet)
-        species.record_changes(draft.given, sheet, before)
+        species.record_changes(draft.given, sheet, draft.sp)
         draft.sp = sheet
-        return draft.model()
-    species.record_changes(given, species.validate(sheet), before)
-    _warn_of_no_effect(draft, sheet, before)
-    return _recalculate(draft, given, sheet)
+    return draft.model()
+
+
+def apply_given_table(draft: Draft, given: Sheet, named: unrecorded.Cells | None = None) -> None:
+    """Take a table of given values. The `named` cells count as edited, even where they are as before."""
+    before, old = draft.given, draft.sp
+    with_model = given.copy()
+    for name in ("a", "b"):  # a length needs these, but they do not become given by that
+        with_model.default(name, old.values(name))
+    species.follow_changes(with_model, before)
+    species.validate_given(with_model)
+    for name in ("a", "b"):
+        if name in given:
+            with_model[name] = given[name]
+        else:
+            with_model.drop(name)
+    draft.given, draft.sp = with_model, old.copy()
+    touched = _changes(draft.given, before)
+    for name, where in (named or {}).items():
+        touched[name] = where | touched.get(name, False)
+    for name, where in touched.items():
+        draft.sp.put(name, where, draft.given.values(name))
+    for name in (name for name in (*before, *(named or ())) if name not in draft.given):
+        if draft.sp.missing(name).all():
+            draft.sp.drop(name)
+    changed = _changes(draft.sp, old)
+    withdrawn = any((where & draft.given.missing(name)).any() for name, where in touched.items())
+    if rebuilt := withdrawn or any(_shapes_arrays(draft, name) for name in changed):
+        unrecorded.recalculate(draft, touched)
+    explicit = {name: where & ~draft.given.missing(name) for name, where in changed.items()}
+    no_effect.of_species(draft, old, explicit, rebuilt)
 
 
 @public
 def set_given_species_params(params: MizerParams, value: Any) -> MizerParams:
     """Return a model with these given species parameters, and all else recalculated from them.
 
+    A value or a column that the table lacks is calculated, or else leaves the model.
     R: `given_species_params<-`.
     """
     draft = Draft(params)
-    before = draft.given
-    given = species.validate_given(_replacement(value, before))
-    for name, rival in _OVERRULED_BY.items():
-        if (given.changed_from(before, name) & ~given.missing(name) & ~given.missing(rival)).any():
-            warn(f"The values given for {name} are ignored wherever {rival} is given too.")
-    if (given.changed_from(before, "yield_observed") & ~given.missing("yield_observed")).any():
-        warn("mizer keeps the observed yield by gear. To change that, use set_gear_params().")
-    _warn_of_no_effect(draft, given, before)
-    return _recalculate(draft, given)
+    apply_given_table(draft, replacement(value, draft.given))
+    return draft.model()
 
 
 @public

@@ -1,0 +1,115 @@
+"""Changing a few values of a species, a gear or the resource in one line."""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from pymizer_io.errors import MizerError, quoted, suggestion
+from pymizer_io.model.params import MizerParams
+from pymizer_io.parameters.completion import species as completion
+from pymizer_io.parameters.completion.sheet import Mask, Sheet
+from pymizer_io.parameters.draft import Draft
+from pymizer_io.parameters.setters.resource import RESOURCE_PARAMETERS, set_resource_params
+from pymizer_io.parameters.setters.species_tables import apply_given_table, replacement
+from pymizer_io.parameters.setters.whole_model import set_gear_params
+from pymizer_io.tables import columns
+
+
+def _rows(sheet: Sheet, key: str, names: Any, among: Mask) -> list[int]:
+    """The rows `among` whose `key` is one of these names, in their order; None means all."""
+    labels, rows = sheet.texts(key), np.flatnonzero(among).tolist()
+    if names is None:
+        return rows
+    wanted, known = list(map(str, np.atleast_1d(np.array(names, dtype=object)))), [labels[i] for i in rows]
+    for name in (name for name in wanted if name not in known):
+        raise MizerError(
+            f'{sheet.title} has no row with the {key} "{name}" to edit. {suggestion(name, known)}'
+        )
+    return [row for name in dict.fromkeys(wanted) for row in rows if labels[row] == name]
+
+
+def _write(sheet: Sheet, rows: list[int], name: str, value: Any) -> Mask:
+    """Set a column in these rows from one value, one for each row, or some by species. Return where."""
+    labels = sheet.texts("species")
+    if isinstance(value, xr.DataArray):
+        value = value.to_series() if value.ndim == 1 and value.indexes else value.to_numpy()
+    if isinstance(value, pd.Series) and not pd.api.types.is_numeric_dtype(value.index):
+        value = value.to_dict()
+    if isinstance(value, Mapping):
+        by_name = {str(key): item for key, item in value.items()}
+        rows = _rows(sheet, "species", list(by_name), np.isin(np.arange(sheet.rows), rows))
+        values = [by_name[labels[row]] for row in rows]
+    elif name in columns.LISTS or np.ndim(value) == 0:
+        values = [value.item() if isinstance(value, np.ndarray) and not value.ndim else value] * len(rows)
+    elif len(values := list(value)) != len(rows):
+        raise MizerError(f"{name} must be one value, {len(rows)} of them, or a mapping from species.")
+    cells, where = np.empty(sheet.rows, dtype=object), np.isin(np.arange(sheet.rows), rows)
+    for row, item in zip(rows, values, strict=True):
+        cells[row] = np.nan if item is None else item
+    sheet.put(name, where, cells)
+    return where
+
+
+def _require_values(values: Mapping[str, Any], example: str) -> None:
+    if not values:
+        raise MizerError(f"There is nothing to change. Name a parameter, as in {example}.")
+
+
+def edit_species(params: MizerParams, species: Any = None, **values: Any) -> MizerParams:
+    """Return a model with these parameters changed for these species, by default all.
+
+    `edit_species(params, "Cod", alpha=0.3)` is R's `species_params(params)["Cod", "alpha"] <- 0.3`. Each
+    value is one for all, one for each, or a mapping from species, and is recorded as given. None hands
+    it back to be calculated. Whatever was calculated from it follows.
+    """
+    _require_values(values, 'edit_species(params, "Cod", alpha=0.3)')
+    draft = Draft(params)
+    given, rows = draft.given.copy(), _rows(draft.sp, "species", species, np.ones(draft.sp.rows, dtype=bool))
+    written = {name: _write(given, rows, name, value) for name, value in values.items()}
+    for pair in completion.WEIGHT_AND_LENGTH:
+        for name, twin in (pair, pair[::-1]):
+            if name in written and twin not in written and twin in given:
+                given.put(twin, written[name] & given.missing(name), np.nan)
+        if pair[1] in written and pair[0] not in written:
+            given.put(pair[0], written[pair[1]] & given.changed_from(draft.given, pair[1]), np.nan)
+    for name in (name for name in written if given.missing(name).all()):
+        if name not in draft.sp and name not in columns.SPECIES:
+            raise MizerError(f'species_params has no "{name}" to withdraw. {suggestion(name, draft.sp)}')
+        given.drop(name)
+    with np.errstate(all="ignore"):
+        apply_given_table(draft, replacement(given.frame(), draft.sp), written)
+    return draft.model()
+
+
+def edit_gear(params: MizerParams, gear: Any = None, species: Any = None, **values: Any) -> MizerParams:
+    """Return a model with these parameters changed for these gears and species, by default all.
+
+    `edit_gear(params, "Otter", "Cod", l50=30)` is R's `gear_params(params)["Cod, Otter", "l50"] <- 30`.
+    Values are as for `edit_species`. To add or remove a row, use `set_gear_params`.
+    """
+    _require_values(values, 'edit_gear(params, "Otter", catchability=0.5)')
+    sheet = Draft(params).gear
+    if not sheet.rows:
+        raise MizerError("The model has no gear table to edit. Give it one with set_gear_params().")
+    of_gears = _rows(sheet, "gear", gear, np.ones(sheet.rows, dtype=bool))
+    rows = _rows(sheet, "species", species, np.isin(np.arange(sheet.rows), of_gears))
+    for name, value in values.items():
+        _write(sheet, of_gears if species is None else rows, name, value)
+    return set_gear_params(params, sheet.frame())
+
+
+def edit_resource(params: MizerParams, **values: Any) -> MizerParams:
+    """Return a model with these resource parameters changed: kappa, lambda_, n, r_pp, w_pp_cutoff, a or b.
+
+    `edit_resource(params, kappa=1e11)` is R's `resource_params(params)$kappa <- 1e11`. To keep the resource
+    in balance with what is eaten, use `set_resource`.
+    """
+    _require_values(values, "edit_resource(params, kappa=1e11)")
+    now = Draft(params).resource_params
+    known = [*RESOURCE_PARAMETERS, "lambda_", *now]
+    if unknown := [name for name in values if name not in known]:
+        raise MizerError(f"The resource has no parameter {quoted(unknown)}. {suggestion(unknown[0], known)}")
+    return set_resource_params(params, now | {"lambda" if x == "lambda_" else x: values[x] for x in values})
