@@ -86,7 +86,8 @@ def _complete_w_inf(sheet: Sheet, strict: bool) -> None:
 def _order_sizes(sheet: Sheet) -> None:
     def correct(name: str, wrong: Mask, fault: str, values: Any, remedy: str) -> None:
         if wrong.any():
-            warn(f"For {quoted(sheet.names(wrong))}, {name} is {fault}. It has been set to {remedy}.")
+            whose = f' (from "l{name[1:]}")' if f"l{name[1:]}" in sheet else ""
+            warn(f"For {quoted(sheet.names(wrong))}, {name}{whose} is {fault}. It has been set to {remedy}.")
             sheet.put(name, wrong, values)
 
     size = sheet.numbers
