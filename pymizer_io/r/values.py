@@ -64,7 +64,13 @@ def _tree(value: Any) -> Any:
         return saved.to_r_object(value)
     installed = session.versions()["mizer"]
     if is_newer(params_of(value).raw.mizer_version):
-        return saved.to_r_object(value, mizer_version=installed)
+        try:
+            return saved.to_r_object(value, mizer_version=installed)
+        except MizerError as error:
+            cause = str(error).partition(". Write it")[0]
+            raise MizerError(
+                f'{cause}. That is the installed one: in R, run install.packages("mizer").'
+            ) from error
     # From 3.4 a model is a list, and users' functions get it without mizer having upgraded it.
     return saved.to_r_object(value, mizer_version="3.4" if release(installed) >= (3, 4) else None)
 

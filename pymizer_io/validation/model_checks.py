@@ -15,7 +15,7 @@ from pymizer_io import summaries as analysis
 from pymizer_io.errors import MizerError, listed, quoted
 from pymizer_io.model import MizerSim
 from pymizer_io.model.internals import axes_of
-from pymizer_io.model.versions import limiter_remembers
+from pymizer_io.model.versions import limiter_remembers, release
 from pymizer_io.r.functions import RFunction
 from pymizer_io.simulation import backends, registry
 from pymizer_io.simulation.rates.dispatch import Dispatch
@@ -55,7 +55,7 @@ def against_record(
     same_limiter = limiter_remembers(version) == limiter_remembers(params.raw.mizer_version)
     if dispatch.model.flux == "van_leer" and not same_limiter:
         with silenced_notices():
-            others, _ = _compared(record, Dispatch(with_other_limiter(params)), tolerance, backend)
+            others, notes = _compared(record, Dispatch(with_other_limiter(params)), tolerance, backend)
         wrong = [one.quantity for one in others if not one.agrees]
         left = f"{listed(wrong)} would still differ" if wrong else "everything agrees"
         notes.append(f"With the limiter of mizer {version}, {left}. {limiter_note(params)}")
@@ -167,6 +167,11 @@ def _notes(record: Record, dispatch: Dispatch, checks: list[Check]) -> Iterator[
     version = record.results.attrs["mizer_version"]
     if absent := [method for method in METHODS if f"{method}_n" not in record.results]:
         yield f"mizer {version} has no method {listed(absent)} to compare with."
+    if dispatch.params.raw.second_order_w["bin_average"] and release(version) < (3, 3):
+        yield (
+            f"Numbers within a size range were not compared, and would differ: in a bin that straddles a "
+            f"limit, mizer {version} counts all fish or none. Since 3.3, and here, a part counts."
+        )
     if in_r := [name for name in dispatch.choices.users if isinstance(registry.find(name), RFunction)]:
         yield f"The R functions {listed(in_r)} served both sides, so what they compute was not tested."
     if any(one.noisy for one in checks):

@@ -67,6 +67,15 @@ def test_a_difference_that_comes_from_mizer_s_version_is_explained():
     assert "would still differ" in limiter and "in metab" in model
 
 
+@pytest.mark.parametrize(("version", "is_noted"), [("3.2.1", True), ("3.3.0", False)])
+def test_part_bins_are_noted_for_an_older_mizer(tmp_path, version, is_noted):
+    record = shutil.copy(FIXTURES / "runs" / "old_van_leer_record.nc", tmp_path)
+    with netCDF4.Dataset(record, "a") as file:
+        file["mizer_results"].mizer_version = version
+    result = validate(fixture("runs/old_van_leer").params, record)
+    assert result and any("straddles" in note for note in result.notes) == is_noted
+
+
 def test_the_record_of_another_model_is_refused():
     with pytest.raises(mz.MizerError, match="other species"):
         validate(fixture("shelf_sea"))

@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 import pymizer_io as mz
+from pymizer_io.r import session
 from pymizer_io.r.values import call
 from r_bridge.marks import needs_bridge
 from support import FIXTURES, fixture, needs_live_mizer
@@ -24,6 +25,13 @@ def test_objects_work_with_robjects():
     model = fixture("models/plain")
     changed = robjects.r["setInteraction"](mz.r.to_r(model), robjects.r("matrix(0.5, 3, 3)"))
     assert (mz.r.from_r(changed).interaction == 0.5).all()
+
+
+def test_a_model_that_the_installed_mizer_cannot_hold(monkeypatch):
+    monkeypatch.setattr(session, "lack_of_mizer", lambda: None)
+    monkeypatch.setattr(session, "versions", lambda: {"mizer": "2.5.0"})
+    with pytest.raises(mz.MizerError, match=r"2\.5.* the installed one: in R, run install"):
+        mz.r.to_r(fixture("models/van_leer"))
 
 
 def test_a_name_is_never_code():
