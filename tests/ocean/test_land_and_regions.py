@@ -5,7 +5,7 @@ import pytest
 
 import pymizer_io as mz
 from ocean.models import bounded, columns
-from ocean.seas import surface
+from ocean.seas import layered, surface
 
 pytestmark = pytest.mark.filterwarnings("ignore::pymizer_io.MizerNotice")
 
@@ -60,3 +60,30 @@ def test_layers_are_cut_at_the_sea_floor(read):
 def test_only_a_cell_that_is_all_land_is_land(read, attrs, whole):
     sea = surface(1).assign(sftlf=(("lat", "lon"), whole * np.tile([0, 0.5, 0.99, 1], (3, 1)), attrs))
     np.testing.assert_array_equal(read(sea)[0, 0], [5, 5.1, 5.2, np.nan])
+
+
+def test_a_realm_below_the_shelf_has_its_deepest_water(read):
+    realms = {"upper": (0, 10), "deep": (50, 100), "at": 60}
+    with pytest.warns(mz.MizerNotice, match="3 of 11 sea cells do not reach 50 m, and give their deepest"):
+        grid = read(layered(), depth=realms)
+    np.testing.assert_array_equal(grid[0, 1:, 2], [[10, 4, 4, np.nan]] * 2)
+    for shelf in ((10, -30), ((0, 60), (-40, -20))):
+        assert list(read(layered(), *shelf, depth=realms)[0].values) == pytest.approx([20, 10, 10])
+    with pytest.raises(mz.MizerError, match="does not reach"):
+        read(layered(), 10, 10, depth={"deeper than the file": (100, 200)})
+
+
+def test_shelf_cells_that_are_left_out_are_counted(read):
+    with pytest.warns(
+        mz.MizerNotice, match="3 of 11 sea cells do not reach 50 m, and are left out of the mean"
+    ):
+        assert read(layered(), (0, 60), depth={"deep": (50, 100)})[0].item() == pytest.approx(4)
+    with pytest.warns(mz.MizerNotice, match="3 of 11 .* NaN, like land. Name the depth as a realm"):
+        assert np.isnan(read(layered(), depth=(50, 100))[0, 0, 0])
+
+
+def test_a_region_lies_at_the_centre_of_its_sea(read):
+    across = read(surface(lat=np.array([-10.0, 10, 30]), lon=np.array([160.0, 170, 200, 210])), (-20, 20))
+    assert (across.lat.item(), across.lon.item()) == pytest.approx((0, -175))
+    coast = read(surface(), (40, 60), (0, 40))
+    assert (coast.lat.item(), coast.lon.item()) == pytest.approx((50, 10))

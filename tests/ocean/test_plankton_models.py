@@ -28,20 +28,23 @@ def groups(read):
     [
         ("mg C/m^3", "P1_c P2_c P3_c P4_c Z4_c Z5_c", 1e-3, "phydiat phymisc phypico phymisc zmeso zmicro"),
         ("mg C/m^3", "P1c P3c Z4c Z5c", 1e-3, "phydiat phypico zmeso zmicro"),
-        ("mmol-N/m3", "PHN PHD ZMI ZME", 1e-3 * NITROGEN, "phymisc phydiat zmicro zmeso"),
-        ("mmol/m3", "PHN PHD ZMI ZME", 1e-3 * NITROGEN, "phymisc phydiat zmicro zmeso"),
+        ("mmol-N/m3", "PHN PHD", 1e-3 * NITROGEN, "phymisc phydiat"),
+        ("mmol/m3", "ZMI ZME", 1e-3 * CARBON * 5.625, "zmicro zmeso"),
+        ("mmol/m3", "PIC PHY2", 1e-3 * CARBON, "phypico phydiat"),
+        ("mmol/m3", "PIC zooc", 1e-3 * CARBON, "zooc"),
+        ("mg C/m^3", "Z6_c", 1e-3, "zmisc"),
+        ("mmol/m^3", "spC coccoC microzooC mesozooC", 1e-3 * CARBON, "phypico phycalc zmicro zmeso"),
         ("mmol/m3", "PHY PHY2 ZOO ZOO2", 1e-3 * CARBON, "phymisc phydiat zmicro zmeso"),
         ("molC/L", "PHY PHY2 ZOO ZOO2", 1e3 * CARBON, "phymisc phydiat zmicro zmeso"),
         (
             "mol/kg",
             "nsm nlg ndi nsmz nmdz nlgz",
-            1025 * NITROGEN,
+            1035 * NITROGEN,
             "phypico phydiat phydiaz zmicro zmeso zmeso",
         ),
         ("mMol N m-3", "PHYTO ZOO", 1e-3 * NITROGEN, "phyc zooc"),
         ("kmol P m-3", "phy zoo", 1e3 * 106 * CARBON, "phyc zooc"),
     ],
-    ids=["ERSEM", "old ERSEM", "MEDUSA", "MEDUSA bare", "PISCES", "old PISCES", "COBALT", "CROCO", "HAMOCC"],
 )
 def test_names_and_units(groups, units, names, grams, expected):
     expected = expected.split()
@@ -95,3 +98,33 @@ def test_the_fit_names_what_it_leaves_out(read):
         mz.ocean.fit_plankton(plankton, area=1)
     with pytest.raises(mz.MizerError, match='no group "phypico"'):
         mz.ocean.fit_plankton(plankton.drop_vars("P3_c"), area=1)
+
+
+@pytest.mark.parametrize("word", ["diazotrophic_phytoplankton", "diazotrophs"])
+def test_both_standard_names_of_diazotrophs(groups, word):
+    about = {"standard_name": f"mole_concentration_of_{word}_expressed_as_carbon_in_sea_water"}
+    assert groups(tracers("g m-3", a=about)) == {"phydiaz": 100}
+
+
+def test_plankton_of_no_known_group_is_named(groups):
+    others = {
+        "cil": "Ciliate carbon",
+        "P1_n": "diatoms nitrogen",
+        "P1_s": "diatoms silicate",
+        "R6_c": "detritus",
+    }
+    sea = tracers("mmol/m3", "P1_c", **{name: {"long_name": words} for name, words in others.items()})
+    sea["growth"] = sea.P1_c.assign_attrs(long_name="diatom growth", units="mg C/m^3/d")
+    with pytest.warns(mz.MizerWarning, match=': "cil" may be plankton'):
+        assert list(groups(sea)) == ["phydiat"]
+    with pytest.warns(mz.MizerWarning, match=': "x" may be plankton'):
+        groups(tracers("mol/kg", "nsm", x={"long_name": "Gelatinous zooplankton nitrogen"}))
+
+
+@pytest.mark.parametrize(
+    ("name", "said"),
+    [("nmdz", 'no "nlgz", so "nmdz" alone is zmeso'), ("nlg", "diatoms or not, and was taken as phydiat")],
+)
+def test_a_group_that_is_only_nearly_fishmips_is_reported(groups, name, said):
+    with pytest.warns(mz.MizerNotice, match=said):
+        groups(tracers("mol/kg", name))

@@ -1,5 +1,7 @@
 import json
 import pickle
+import warnings
+from concurrent.futures import ThreadPoolExecutor, wait
 
 import numpy as np
 import pytest
@@ -8,6 +10,7 @@ import xarray as xr
 import pymizer_io as mz
 from ocean.seas import LAT, LON, curvilinear, layered, save, surface
 from pymizer_io.ocean.calendars import to_dates, to_years
+from pymizer_io.storage.netcdf.layout import LIBRARY_LOCK
 
 
 def assert_values(series, expected, tolerance=1e-12):
@@ -326,3 +329,54 @@ def test_plankton_groups_from_separate_files(read):
         read(files, 10, -30, reader=mz.ocean.read_plankton, depth=(0, 10))
     level = read(layered("zmeso", "g C m-3"), 10, 10, reader=mz.ocean.read_plankton, depth="surface")
     assert level.zmeso.attrs["units"] == "g m-3" and level.zmeso[0] == 20
+
+
+def stamped(days, **attrs):
+    return surface(len(days)).assign_coords(
+        time=("time", np.array(days, float), surface().time.attrs | attrs)
+    )
+
+
+@pytest.mark.parametrize(
+    ("sea", "kind", "said"),
+    [
+        (stamped([15, 45]), mz.MizerNotice, "no time bounds.*2000-01-16 .* cover 2000-01-01 to 2000-02-01"),
+        (
+            stamped([30, 60], bounds="tb"),
+            mz.MizerWarning,
+            '"tb", which are missing.*2000-02-01 to 2000-03-01',
+        ),
+        (stamped(30 * np.arange(1, 13)), mz.MizerWarning, 'no time bounds.*stamps="end"'),
+        (stamped(30 * np.arange(1, 12)), mz.MizerNotice, "no time bounds"),
+    ],
+)
+def test_a_guess_about_time_is_reported(read, sea, kind, said):
+    with pytest.warns(kind, match=said):
+        read(sea, 10, 10)
+
+
+@pytest.mark.parametrize(
+    ("days", "stamps", "starts"),
+    [([30, 60], "end", [0, 30]), ([29, 59], "end", [0, 30]), ([30, 60], "start", [30, 60]),
+     ([1, 2], "end", [0, 1]),
+     ([360, 720], "end", [0, 360]), ([6, 12], "end", [0, 6]), ([6, 12], "start", [6, 12]),
+     ([6, 12], "middle", [3, 9])],
+)  # fmt: skip
+def test_stamps_settles_it(read, days, stamps, starts):
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        series = read(stamped(days, bounds="tb"), 10, 10, stamps=stamps)
+    np.testing.assert_allclose((to_years(series.time_start.values) - 2000) * 360, starts, atol=1e-6)
+    assert (to_years(series.time_end.values)[1] - 2000) * 360 == pytest.approx(starts[1] + days[1] - days[0])
+
+
+def test_reading_waits_for_the_netcdf_lock(read, tmp_path):
+    grid = read(surface())
+    with ThreadPoolExecutor(2) as pool:
+        with LIBRARY_LOCK:
+            reads = [
+                pool.submit(mz.ocean.read_temperature, tmp_path / "0.nc", 10, -30),
+                pool.submit(grid.load),
+            ]
+            assert not wait(reads, timeout=0.3).done
+        assert [each.result().values.flat[0] for each in reads] == [5, 5]

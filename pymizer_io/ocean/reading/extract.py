@@ -1,6 +1,7 @@
 """From a field to what users get: a series for a point or a region, or the whole grid, unread."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from math import prod
 from typing import Any
 
@@ -12,7 +13,7 @@ from xarray.core import indexing
 from pymizer_io.errors import MizerError, notice, warn
 from pymizer_io.ocean.calendars import as_xarray_would, day, to_dates
 from pymizer_io.ocean.reading.field import Field
-from pymizer_io.ocean.reading.horizontal.cells import EARTH_RADIUS, Grid, RegularGrid, need_grid
+from pymizer_io.ocean.reading.horizontal.cells import EARTH_RADIUS, Grid, RegularGrid, need_grid, on_sphere
 from pymizer_io.ocean.reading.horizontal.places import Place, without_repeats
 from pymizer_io.ocean.reading.timeline import Timeline
 
@@ -22,15 +23,37 @@ _TRIPOLAR_FROM = 64
 _AREA = {"long_name": "sea area that the values stand for", "units": "m2"}
 
 
-def extract(field: Field, place: Place) -> xr.DataArray:
+def extract(field: Field, place: Place, is_realm: bool = False) -> tuple[Field, xr.DataArray]:
+    """The values, and the field as it was read: a realm lies on the sea floor where that is above it."""
     if place.is_everywhere and prod(field.shape) == 1:
-        return _labelled(field, _means(field, np.zeros(1, int))[0], _position(field.grid, 0))
+        field = _on_shelf(field, np.zeros(1, int), is_realm)
+        return field, _labelled(field, _means(field, np.zeros(1, int))[0], _position(field.grid, 0))
     grid = need_grid(field.grid, field.where)
     if place.is_everywhere:
-        return _whole_grid(field, grid)
+        field = _on_shelf(field, np.arange(grid.lat.size), is_realm, averaged=False)
+        return field, _whole_grid(field, grid)
     if place.lat and place.lon and len(place.lat) == 1:
-        return _at_point(field, grid, place.lat[0], place.lon[0])
-    return _over_region(field, grid, place.share(grid))
+        return field, _at_point(field, grid, place.lat[0], place.lon[0], is_realm)
+    return field, _over_region(field, grid, place.share(grid), is_realm)
+
+
+def _on_shelf(field: Field, cells: np.ndarray, is_realm: bool, averaged: bool = True) -> Field:
+    """Report the sea cells that are too shallow for the depth. A mean leaves them out, if it has others."""
+    span = field.parts[0].levels.span
+    if isinstance(field.depth, str) or not 0 < np.min(field.depth) < (span[1] if span else np.inf):
+        return field
+    deep = np.isfinite(_first_record(field, cells))
+    shallow = ~deep & np.isfinite(_first_record(replace(field, depth="surface"), cells))
+    to_floor = is_realm and not (averaged and deep.any())
+    if shallow.any() and (to_floor or deep.any()):
+        outcome = "are left out of the mean" if averaged else "are NaN, like land"
+        way_out = "" if averaged else " Name the depth as a realm to give them their deepest water."
+        notice(
+            f"{field.where}: {shallow.sum()} of {np.sum(deep | shallow)} sea cells do not reach "
+            f"{np.min(field.depth):g} m, and "
+            + ("give their deepest water instead." if to_floor else f"{outcome}.{way_out}")
+        )
+    return replace(field, to_floor=to_floor and bool(shallow.any()))
 
 
 def _check_nominal(field: Field, grid: Grid, latitudes: Any) -> None:
@@ -44,12 +67,22 @@ def _check_nominal(field: Field, grid: Grid, latitudes: Any) -> None:
         warn(message)
 
 
-def _first_record(field: Field) -> np.ndarray:
-    return field.read(np.zeros(1, int), (slice(None),) * len(field.shape)).ravel()
+def _blocks(field: Field, records: np.ndarray, cells: np.ndarray) -> Iterator[np.ndarray]:
+    """[time, cell], reading only the window that spans the cells."""
+    index = np.unravel_index(cells, field.shape) if field.shape else ()
+    within = (slice(None), *(axis - axis.min() for axis in index))
+    for block in field.blocks(records, tuple(slice(axis.min(), axis.max() + 1) for axis in index)):
+        yield block[within].reshape(len(block), -1)
+
+
+def _first_record(field: Field, cells: np.ndarray) -> np.ndarray:
+    [block] = _blocks(field, np.zeros(1, int), cells)
+    return block[0]
 
 
 def _nearest_water(field: Field, grid: Grid, lat: float, lon: float) -> str:
-    angles = np.where(np.isfinite(_first_record(field)), grid.angles_from(lat, lon), np.inf)
+    wet = np.isfinite(_first_record(field, np.arange(grid.lat.size)))
+    angles = np.where(wet, grid.angles_from(lat, lon), np.inf)
     cell = int(np.argmin(angles))
     if np.isinf(angles[cell]):
         return "No cell has a value there; check depth= and variable=."
@@ -59,10 +92,11 @@ def _nearest_water(field: Field, grid: Grid, lat: float, lon: float) -> str:
     )
 
 
-def _at_point(field: Field, grid: Grid, lat: float, lon: float) -> xr.DataArray:
+def _at_point(field: Field, grid: Grid, lat: float, lon: float, is_realm: bool) -> xr.DataArray:
     _check_nominal(field, grid, lat)
     cell, cause = grid.cell_at(lat, lon), "outside the grid"
     if cell is not None:
+        field = _on_shelf(field, np.array([cell]), is_realm)
         if not np.isnan(means := _means(field, np.array([cell]))[0]).all():
             return _labelled(field, means, _position(grid, cell))
         shallow = ", or the file's water there does not reach the depth asked for"
@@ -78,7 +112,7 @@ def _position(grid: Grid | None, cell: int) -> dict[str, Any]:
     return {"lat": ((), grid.lat.flat[cell], LAT), "lon": ((), grid.lon.flat[cell], LON)}
 
 
-def _over_region(field: Field, grid: Grid, share: np.ndarray) -> xr.DataArray:
+def _over_region(field: Field, grid: Grid, share: np.ndarray, is_realm: bool) -> xr.DataArray:
     _check_nominal(field, grid, grid.lat[share > 0])
     cells = np.flatnonzero(share)
     if not cells.size:
@@ -87,11 +121,12 @@ def _over_region(field: Field, grid: Grid, share: np.ndarray) -> xr.DataArray:
             f"cell. The grid spans latitudes {np.nanmin(grid.lat):g} to {np.nanmax(grid.lat):g} and "
             f"longitudes {np.nanmin(grid.lon):g} to {np.nanmax(grid.lon):g}. Widen it, or give a point."
         )
+    field = _on_shelf(field, cells, is_realm)
     # Where a halo cell is masked and its twin is not, the twin must be the one that stays.
-    wet = np.isfinite(_first_record(field))[cells]
+    wet = np.isfinite(_first_record(field, cells))
     cells = without_repeats(grid, np.r_[cells[wet], cells[~wet]])
-    area = grid.area(cells)
-    known = bool(np.all(area[np.isin(cells, np.flatnonzero(share)[wet])] > 0))
+    area, sea = grid.area(cells), np.isin(cells, np.flatnonzero(share)[wet])
+    known = bool(np.all(area[sea] > 0))
     if not known:
         notice(f"{field.where}: cell areas are unknown, so cells count equally. Add areacello beside it.")
     weights = share.flat[cells] * (np.nan_to_num(area) if known else 1.0)
@@ -102,17 +137,16 @@ def _over_region(field: Field, grid: Grid, share: np.ndarray) -> xr.DataArray:
         )
     if np.ptp(covered[covered > 0]) > 1e-9 * covered.max():
         notice(f"{field.where}: some cells lack values at some times; each mean is over those that have one.")
-    return _labelled(field, means, {"area": ((), covered.max(), _AREA)} if known else {})
+    x, y, z = weights[sea] @ on_sphere(grid.lat.flat[cells[sea]], grid.lon.flat[cells[sea]])
+    lat, lon = np.round(np.degrees([np.arctan2(z, np.hypot(x, y)), np.arctan2(y, x)]), 6)
+    centre = {"lat": ((), lat, LAT), "lon": ((), lon, LON)}
+    return _labelled(field, means, centre | ({"area": ((), covered.max(), _AREA)} if known else {}))
 
 
 def _means(field: Field, cells: np.ndarray, weights: Any = (1.0,)) -> tuple[np.ndarray, np.ndarray]:
     """The weighted mean of each record, and the weight that had values."""
-    index = np.unravel_index(cells, field.shape) if field.shape else ()
-    window = tuple(slice(axis.min(), axis.max() + 1) for axis in index)
-    within = (slice(None), *(axis - axis.min() for axis in index))
     totals, covered = [], []
-    for block in field.blocks(np.arange(len(field.timeline.row)), window):
-        values = block[within].reshape(len(block), -1)
+    for values in _blocks(field, np.arange(len(field.timeline.row)), cells):
         totals.append(np.nan_to_num(values) @ weights)
         covered.append(np.isfinite(values) @ weights)
     with np.errstate(invalid="ignore"):

@@ -17,6 +17,7 @@ from pymizer_io.ocean.reading.timeline import Timeline, join, read_stamps
 from pymizer_io.ocean.reading.vertical import reach
 from pymizer_io.ocean.reading.vertical.levels import Depth, Levels, collapse, is_vertical
 from pymizer_io.ocean.reading.vertical.terrain import levels_of
+from pymizer_io.storage.netcdf.layout import LIBRARY_LOCK
 
 Window = tuple[slice, ...]
 
@@ -73,6 +74,7 @@ class Field:
     per_cell: bool = False
     hold: bool = False
     needs_floor: bool = False  # whether levels that end above the sea floor are refused
+    to_floor: bool = False  # whether a cell that is too shallow for `depth` gives its deepest water
     level: float | None = None  # the depth of a file's only level, if that is not the surface
     # Called on every block that is read; it refuses what cannot be, or mends it.
     check: Any = None
@@ -95,7 +97,11 @@ class Field:
             step = max(1, _BLOCK // max(1, levels * prod(map(len, extent))))
             try:
                 for first in range(0, len(run), step):
-                    yield self._block(part, self.timeline.row[run[first : first + step]], window, extent)
+                    with LIBRARY_LOCK:
+                        block = self._block(
+                            part, self.timeline.row[run[first : first + step]], window, extent
+                        )
+                    yield block
             finally:
                 close(file for each in (part, *part.witnesses) for file in each.around.files)
 
@@ -111,7 +117,9 @@ class Field:
         edges = part.levels.interfaces(where) if not isinstance(self.depth, str) else None
         if part.levels.count > 1:
             reach.check_floor(part.levels, where, values[:, -1:], self.depth, self.needs_floor)
-        values = collapse(values, edges, self.depth, self.integrate)
+        layers, values = values, collapse(values, edges, self.depth, self.integrate)
+        if self.to_floor:
+            values = np.where(np.isnan(values), collapse(layers, None, "bottom", False), values)
         if self.per_cell:
             cells = np.arange(prod(self.shape)).reshape(self.shape)[window]
             area = need_grid(self.grid, self.where).area(np.ravel(cells)).reshape(np.shape(cells))
@@ -134,6 +142,7 @@ def open_field(
     calendar: str | None,
     years: tuple[int, int] | None,
     gaps: str,
+    stamps: str | None,
     missing_value: float | None,
 ) -> Field:
     """Lay out a variable over the files that hold it. The others may describe its grid."""
@@ -141,25 +150,25 @@ def open_field(
     beside = [file for file in files if file not in holders and _is_static(file)]
     # Thickness that changes with time comes in files of its own, split as the variable's are.
     thick = [file for file in files if file not in (*holders, *beside) and "thkcello" in file.data.variables]
-    parts, stamps, grids = [], [], []
+    parts, times, grids = [], [], []
     for file in holders:
         variable, where = file.variables[name], f'{file.label}, "{name}"'
         if variable.size == 0 or variable.dtype.kind not in "iuf":
             raise MizerError(f"{where} holds no numbers. Choose another variable or file.")
-        stamps.append(read_stamps(file, variable, calendar))
-        timely = [each for each in thick if _same_times(file, each, stamps[-1].dim)]
+        times.append(read_stamps(file, variable, calendar))
+        timely = [each for each in thick if _same_times(file, each, times[-1].dim)]
         if thick and not timely and "thkcello" not in file.data.variables:
             notice(f"{thick[0].label} is not used where its times are not those of one file of {name}.")
         around = Surroundings([file, *timely, *beside], {str(dim): n for dim, n in variable.sizes.items()})
-        grids.append(find_grid(around, variable, stamps[-1].dim))
-        dims = _dimensions(file, variable, stamps[-1].dim, grids[-1], where)
+        grids.append(find_grid(around, variable, times[-1].dim))
+        dims = _dimensions(file, variable, times[-1].dim, grids[-1], where)
         levels = levels_of(around, variable, dims, where)
         parts.append(Part(where, variable, around, dims, levels, missing=missing_value))
         if not same_grid(grids[0], grids[-1]) or (parts[0].levels.count > 1) != (parts[-1].levels.count > 1):
             raise MizerError(f"{where} is not on the grid of {holders[0].label}. Give files of one grid.")
         grids[1:] = []
         close([file])
-    timeline = join(stamps, [file.label for file in holders], years, gaps)
+    timeline = join(times, [file.label for file in holders], years, gaps, stamps)
     return Field(name, parts, timeline, with_triangles(grids[0]), hold=gaps == "hold")
 
 

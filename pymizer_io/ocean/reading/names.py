@@ -9,12 +9,15 @@ from pymizer_io.errors import MizerError, notice, quoted, suggestion
 from pymizer_io.ocean.reading.source import File, attribute
 from pymizer_io.ocean.reading.vertical.levels import Depth, is_vertical
 
-# For each kind of temperature: its standard names, and its common names in order of preference.
+# For each kind of temperature: its standard names, and its common names in order of preference. tos,
+# tob, thetao and bigthetao are CMIP6's, btm_temp and sfc_temp COBALT's (sources as in groups.py), and bottomT
+# is in the headers of Copernicus Marine's files. The rest are credited to no model: the description can
+# overrule a name, and the values must be those of sea water.
 _TEMPERATURES = {
     "bottom": (r"sea_water_(\w+_)?temperature_at_sea_floor", "tob bottomt sbt btm_temp bottom_temp tbot"),
     "surface": (
         r"sea_surface_(\w+_)?temperature",
-        "tos sst analysed_sst sosstsst sea_surface_temperature surface_temp",
+        "tos sst analysed_sst sosstsst sea_surface_temperature surface_temp sfc_temp",
     ),
     "any": (
         r"sea_water_(\w+_)?temperature",

@@ -9,7 +9,7 @@ import numpy as np
 from pymizer_io.errors import MizerError, notice, warn
 from pymizer_io.ocean.reading import names, zeros
 from pymizer_io.ocean.reading.field import Field, Part
-from pymizer_io.ocean.reading.groups import plankton_group, usual_substance
+from pymizer_io.ocean.reading.groups import chemistry_of, plankton_group
 from pymizer_io.ocean.reading.source import attribute
 from pymizer_io.ocean.reading.units import SEA_WATER_CELSIUS, celsius_conversion, plankton_unit
 from pymizer_io.ocean.reading.vertical import reach
@@ -85,8 +85,8 @@ def as_plankton(
 ) -> tuple[Field, dict[str, str]]:
     def unit_of(part: Part) -> Any:
         described = f"{attribute(part.variable, 'standard_name')} {attribute(part.variable, 'long_name')}"
-        described += f" {usual_substance(found.name)}"
-        return plankton_unit(str(units or attribute(part.variable, "units")), described, found.where)
+        stated = str(units or attribute(part.variable, "units"))
+        return plankton_unit(stated, described, found.where, chemistry_of(found.name))
 
     first, stated = found.parts[0], [unit_of(part) for part in found.parts]
     unit, thickness = stated[0], 1.0

@@ -8,7 +8,8 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from pymizer_io.errors import MizerError, notice, warn
+from pymizer_io.arguments import one_of
+from pymizer_io.errors import MizerError, MizerNotice, MizerWarning, notice, warn
 from pymizer_io.ocean.reading import names, zeros
 from pymizer_io.ocean.reading.extract import extract, unread_realms
 from pymizer_io.ocean.reading.field import Field, open_field, same_grid
@@ -16,9 +17,12 @@ from pymizer_io.ocean.reading.groups import find_plankton
 from pymizer_io.ocean.reading.horizontal.places import Place
 from pymizer_io.ocean.reading.quantities import as_plankton, as_temperature
 from pymizer_io.ocean.reading.source import File, Files, close, open_files
+from pymizer_io.ocean.reading.timeline import STAMPS
 from pymizer_io.ocean.reading.vertical.levels import Depth, parse_depth
+from pymizer_io.storage.netcdf.layout import LIBRARY_LOCK
 
 Range = float | tuple[float, float] | None
+_TEMPERATURE = {"units": "degC", "long_name": "sea water temperature"}
 
 
 def read_temperature(
@@ -35,6 +39,7 @@ def read_temperature(
     calendar: str | None = None,
     missing_value: float | None = None,
     gaps: str = "refuse",
+    stamps: str | None = None,
 ) -> xr.DataArray:
     """Read sea temperature from ocean model output, in degrees Celsius along `time`.
 
@@ -45,23 +50,26 @@ def read_temperature(
     grid, NaN on land, and is read only as it is indexed.
 
     `depth` is "surface" (the default: the top level), "bottom", metres, or a range such as (0, 200) for the
-    thickness-weighted mean. A mapping of names to depths gives a `realm` dimension.
+    thickness-weighted mean. A mapping of names to depths gives a `realm` dimension; a cell that is too
+    shallow for a realm gives its deepest water, unless it is part of a region that has deeper cells.
 
     `variable`, `units`, `calendar` and `missing_value` override what the files say. `years` is the first
     and last year to read. `gaps="hold"` carries the last record across a gap in time. The coordinates
-    `time_start` and `time_end` bound each record.
+    `time_start` and `time_end` bound each record. For files without such bounds, `stamps` says whether a
+    record is stamped at its "start", "middle" or "end".
     """
-    place, options = Place(lat, lon, polygon, mask), _options(years, calendar, missing_value, gaps)
+    place, options = (
+        Place(lat, lon, polygon, mask),
+        reading_options(years, calendar, missing_value, gaps, stamps),
+    )
     with _opened(files) as opened:
 
         def read(level: Any) -> tuple[Field, xr.DataArray]:
             level = None if level is None else parse_depth(level)
             name = names.existing(opened, variable) if variable else names.find_temperature(opened, level)
             found = as_temperature(open_field(opened, name, **options), level, units)
-            series = extract(found, place).assign_attrs(
-                units="degC", long_name="sea water temperature", **_provenance(found)
-            )
-            return found, series
+            found, series = extract(found, place, is_realm=isinstance(depth, Mapping))
+            return found, series.assign_attrs(_TEMPERATURE | _provenance(found))
 
         if not isinstance(depth, Mapping):
             return read(depth)[1]
@@ -93,6 +101,7 @@ def read_plankton(
     calendar: str | None = None,
     missing_value: float | None = None,
     gaps: str = "refuse",
+    stamps: str | None = None,
 ) -> xr.Dataset:
     """Read plankton from ocean model output: one variable a group, in grams per square metre along `time`.
 
@@ -101,7 +110,10 @@ def read_plankton(
     attribute says whether the grams are "carbon" or "wet weight". `variable` is one name or several; the
     other arguments are those of `read_temperature`.
     """
-    place, options = Place(lat, lon, polygon, mask), _options(years, calendar, missing_value, gaps)
+    place, options = (
+        Place(lat, lon, polygon, mask),
+        reading_options(years, calendar, missing_value, gaps, stamps),
+    )
     level = None if depth is None else parse_depth(depth)
     with _opened(files) as opened:
         given = variable if isinstance(variable, list | tuple) else [variable] if variable else []
@@ -111,7 +123,7 @@ def read_plankton(
         _check_alike([found for found, _ in groups])
         fields = zeros.plankton_without_zeros([found for found, _ in groups])
         arrays = [
-            extract(found, place).assign_attrs(attrs | _provenance(found))
+            extract(found, place)[1].assign_attrs(attrs | _provenance(found))
             for found, (_, attrs) in zip(fields, groups, strict=True)
         ]
     return xr.Dataset({array.name: array.variable for array in arrays}, coords=arrays[0].coords)
@@ -120,18 +132,30 @@ def read_plankton(
 @contextmanager
 def _opened(files: Files) -> Iterator[list[File]]:
     """Open the files, and say each thing once however many blocks give cause for it."""
-    opened = open_files(files)
+    caught: list[warnings.WarningMessage] = []
     try:
-        with warnings.catch_warnings(record=True) as caught:
+        # The lock also keeps two readers from catching each other's warnings.
+        with LIBRARY_LOCK, warnings.catch_warnings(record=True) as caught:
             warnings.simplefilter("always")
-            yield opened
+            opened = open_files(files)
+            try:
+                yield opened
+            finally:
+                close(opened)
     finally:
-        close(opened)
-        for category, message in dict.fromkeys((each.category, str(each.message)) for each in caught):
-            {"MizerNotice": notice, "MizerWarning": warn}.get(category.__name__, lambda _: None)(message)
+        with LIBRARY_LOCK:
+            for category, message in dict.fromkeys((each.category, str(each.message)) for each in caught):
+                {MizerNotice: notice, MizerWarning: warn}.get(category, lambda _: None)(message)
 
 
-def _options(years: Any, calendar: str | None, missing_value: Any, gaps: str) -> dict[str, Any]:
+def reading_options(
+    years: Any = None,
+    calendar: Any = None,
+    missing_value: Any = None,
+    gaps: str = "refuse",
+    stamps: Any = None,
+) -> dict[str, Any]:
+    stamps = None if stamps is None else one_of(stamps, "stamps=", list(STAMPS))
     if gaps not in ("refuse", "hold"):
         raise MizerError(f'gaps={gaps!r} is not known. Choose "refuse" or "hold".')
     try:
@@ -141,7 +165,13 @@ def _options(years: Any, calendar: str | None, missing_value: Any, gaps: str) ->
         raise MizerError(
             "years= is a first and a last year, such as (1961, 2010), and missing_value= is one number."
         ) from error
-    return {"years": span, "calendar": calendar, "missing_value": missing_value, "gaps": gaps}
+    return {
+        "years": span,
+        "calendar": calendar,
+        "missing_value": missing_value,
+        "gaps": gaps,
+        "stamps": stamps,
+    }
 
 
 def _provenance(found: Field) -> dict[str, Any]:

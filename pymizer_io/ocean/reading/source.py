@@ -14,6 +14,7 @@ from xarray.backends import NetCDF4DataStore
 
 from pymizer_io.errors import MizerError, import_extra
 from pymizer_io.paths import PathLike, require_path
+from pymizer_io.storage.netcdf.layout import LIBRARY_LOCK
 
 Files = PathLike | xr.Dataset | xr.DataArray | Sequence[PathLike | xr.Dataset]
 
@@ -60,7 +61,7 @@ def _open(item: object) -> Iterator[File]:
         raise MizerError(f"Ocean output is a NetCDF path or an xarray Dataset, not {type(item).__name__}.")
     for path in _expand(require_path(item)):
         try:
-            with closing(NetCDF4DataStore.open(str(path.absolute()))) as store:
+            with LIBRARY_LOCK, closing(NetCDF4DataStore.open(str(path.absolute()))) as store:
                 data = xr.open_dataset(store, decode_cf=False, cache=False)
         except (OSError, ValueError, RuntimeError) as error:
             raise MizerError(f"{path}: {_why_unreadable(path, error)}") from error
@@ -95,7 +96,8 @@ def close(files: Iterable[File]) -> None:
     """Release the files that were opened here; they reopen on the next read."""
     for file in files:
         if file.store is not None:
-            file.store.close()
+            with LIBRARY_LOCK:
+                file.store.close()
 
 
 def attribute(variable: xr.Variable, name: str) -> str:
@@ -136,7 +138,8 @@ def _numbers(value: Any) -> list[float]:
 def unpack(variable: xr.Variable, *, also_missing: float | None = None, valid: bool = False) -> np.ndarray:
     """Physical values as float64, NaN where missing. `valid` adds the valid range and the usual fills."""
     try:
-        stored = np.asarray(variable.values)
+        with LIBRARY_LOCK:
+            stored = np.asarray(variable.values)
         fills = declared_fills(variable)
         if valid and not fills and "_Unsigned" not in variable.attrs:
             usual = np.array(_USUAL_FILLS.get(stored.dtype.kind, ()))

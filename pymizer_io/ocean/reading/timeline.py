@@ -9,11 +9,12 @@ from datetime import timedelta
 import numpy as np
 import xarray as xr
 
-from pymizer_io.errors import MizerError, notice
+from pymizer_io.errors import MizerError, notice, warn
 from pymizer_io.ocean.calendars import as_dates, calendar_name, cftime, day, to_dates, to_years
 from pymizer_io.ocean.reading.source import File, attribute, declares, unpack
 
 _DAY = 1 / 360
+STAMPS = {"start": 0.0, "middle": 0.5, "end": 1.0}  # the share of its interval that lies before a stamp
 _GREGORIAN = {"standard", "proleptic_gregorian"}
 _TIME_NAMES = ("time", "t", "time_counter", "ocean_time", "month", "year", "date", "record", "mt")
 
@@ -27,6 +28,7 @@ class Timeline:
     bounds: np.ndarray | None = None
     calendar: str = "standard"
     climatology: bool = False
+    lost_bounds: str = ""  # the name of bounds that the axis has, but the file has not
     part: np.ndarray = field(default_factory=lambda: np.zeros(1, int))
     row: np.ndarray = field(default_factory=lambda: np.zeros(1, int))
 
@@ -68,7 +70,8 @@ def read_stamps(file: File, variable: xr.Variable, calendar: str | None) -> Time
         bounds = None
     if bounds is not None and not np.all(bounds[:, 1] > bounds[:, 0]):
         bounds = None  # Snapshots often carry bounds of no length.
-    return Timeline(str(axis.dims[0]) if axis.ndim else None, years, bounds, calendar, climatology)
+    lost = attribute(axis, "bounds") if edges is None else ""
+    return Timeline(str(axis.dims[0]) if axis.ndim else None, years, bounds, calendar, climatology, lost)
 
 
 def _holds_dates(name: str, variable: xr.Variable) -> bool:
@@ -128,48 +131,75 @@ def _numbers_to_years(numbers: np.ndarray, units: str, calendar: str) -> np.ndar
 
 
 def join(
-    stamps: Sequence[Timeline], labels: Sequence[str], years: tuple[int, int] | None, gaps: str
+    lines: Sequence[Timeline],
+    labels: Sequence[str],
+    years: tuple[int, int] | None,
+    gaps: str,
+    stamps: str | None,
 ) -> Timeline:
     """Order the records of several files, and see that they cover their span once and without a gap."""
-    for each, label in zip(stamps, labels, strict=True):
-        if each.years is None and (len(stamps) > 1 or years):
+    for each, label in zip(lines, labels, strict=True):
+        if each.years is None and (len(lines) > 1 or years):
             raise MizerError(f"{label}: this file has no dates, so read it alone and without years=.")
-        if each.calendar != stamps[0].calendar and not {each.calendar, stamps[0].calendar} <= _GREGORIAN:
+        if each.calendar != lines[0].calendar and not {each.calendar, lines[0].calendar} <= _GREGORIAN:
             raise MizerError(
-                f"{label} is on the {each.calendar} calendar, but {labels[0]} on {stamps[0].calendar}. "
+                f"{label} is on the {each.calendar} calendar, but {labels[0]} on {lines[0].calendar}. "
                 "Give files of one run, or pass calendar=."
             )
-    dated = [each.years for each in stamps if each.years is not None]
+    dated = [each.years for each in lines if each.years is not None]
     if not dated:
-        return stamps[0]
-    times, given = np.concatenate(dated), [each.bounds for each in stamps if each.bounds is not None]
+        return lines[0]
+    times, given = np.concatenate(dated), [each.bounds for each in lines if each.bounds is not None]
     line = replace(
-        stamps[0],
+        lines[0],
         years=times,
         bounds=np.concatenate(given) if len(given) == len(dated) else None,
         part=np.repeat(np.arange(len(dated)), [len(each) for each in dated]),
         row=np.concatenate([np.arange(len(each)) for each in dated]),
     ).only(np.argsort(times, kind="stable"))
     if line.bounds is None:
-        line = replace(line, bounds=infer_bounds(np.sort(times), line.calendar))
+        label, bare = next(pair for pair in zip(labels, lines, strict=True) if pair[1].bounds is None)
+        line = replace(line, bounds=infer_bounds(np.sort(times), line.calendar, stamps))
+        if stamps is None and line.bounds is not None and not line.climatology:
+            report_guess(label, times.min(), line.bounds, line.calendar, bare.lost_bounds)
     return _seamless(_within(line, years, labels[0]) if years else line, labels, gaps)
 
 
-def infer_bounds(years: np.ndarray, calendar: str) -> np.ndarray | None:
-    """Intervals for sorted stamps without bounds: calendar years, months or days, else centred on each."""
+def infer_bounds(years: np.ndarray, calendar: str, stamps: str | None = None) -> np.ndarray | None:
+    """Intervals for sorted stamps without bounds: calendar years, months or days, else centred on each.
+
+    `stamps` says where in its interval each stamp lies, if that is known.
+    """
     steps = np.diff(years)
     if not np.any(steps > 0):
         return None if len(years) == 1 else np.stack([years, years + _DAY], axis=1)
     usual = np.quantile(steps[steps > 0], 0.25, method="lower")
+    within = years - 0.01 * _DAY if stamps == "end" else years
     for per_year in (1, 12):
-        starts = np.floor(years * per_year + 1e-6)
+        starts = np.floor(within * per_year + 1e-6)
         if abs(usual * per_year - 1) < 0.12 and np.all(np.diff(starts)[steps > 0] > 0):
             return np.stack([starts, starts + 1], axis=1) / per_year
     if abs(usual / _DAY - 1) < 0.1:
-        days = [date.replace(hour=0, minute=0, second=0) for date in to_dates(years, calendar)]
+        days = [date.replace(hour=0, minute=0, second=0) for date in to_dates(within, calendar)]
         return np.stack([to_years(days), to_years([each + timedelta(1) for each in days])], axis=1)
-    reach = np.where((steps > 1.7 * usual) | (steps == 0), usual, steps) / 2
-    return np.stack([years - np.r_[reach[0], reach], years + np.r_[reach, reach[-1]]], axis=1)
+    reach, before = np.where((steps > 1.7 * usual) | (steps == 0), usual, steps), STAMPS[stamps or "middle"]
+    return np.stack(
+        [years - before * np.r_[reach[0], reach], years + (1 - before) * np.r_[reach, reach[-1]]], 1
+    )
+
+
+def report_guess(what: str, first: float, bounds: np.ndarray, calendar: str, lost: str = "") -> None:
+    """Say what a stamp without bounds was taken for. It is a warning where another reading is as likely."""
+    start, end = bounds[0]
+    lacks = f'names the time bounds "{lost}", which are missing' if lost else "has no time bounds"
+    message = (
+        f"{what} {lacks}, so the record stamped {day(first, calendar)} was taken to cover "
+        f"{day(start, calendar)} to {day(end, calendar)}, and the rest likewise. If each is stamped when it "
+        'ends, read it with stamps="end"; if not, say stamps="start" or "middle".'
+    )
+    # Whole years of monthly means that are stamped at their ends run from February to January.
+    late = abs(first % 1 - 1 / 12) < 1e-6 and abs(bounds[-1, 0] - round(bounds[-1, 0])) < 1e-6
+    (warn if lost or late else notice)(message)
 
 
 def _within(line: Timeline, years: tuple[int, int], label: str) -> Timeline:

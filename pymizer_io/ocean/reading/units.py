@@ -8,9 +8,7 @@ import numpy as np
 from pymizer_io.errors import MizerError, import_extra, notice
 
 GRAMS_PER_MOLE_CARBON = 12.011
-REDFIELD_CARBON_PER = {"nitrogen": 106 / 16, "phosphorus": 106.0}
 SEA_WATER_CELSIUS = (-5.0, 50.0)
-_SEA_WATER_KG_PER_M3 = 1025.0
 
 # Scale and offset to degrees Celsius.
 _SCALES = {"celsius": (1.0, 0.0), "kelvin": (1.0, -273.15), "fahrenheit": (5 / 9, -160 / 9)}
@@ -81,14 +79,29 @@ class MassUnit:
     per: str  # "m3", "m2" or "cell"
 
 
-def plankton_unit(units: str, description: str, where: str) -> MassUnit:
+@dataclass(frozen=True)
+class Chemistry:
+    """What a model's plankton is counted in, and its constants. The defaults are assumptions."""
+
+    substance: str = ""
+    carbon_per_nitrogen: float = 106 / 16
+    whose: str = "the Redfield ratio"
+    kg_per_m3: float = 1025.0
+
+
+def is_amount(units: str) -> bool:
+    """Whether this is a unit of biomass."""
+    text, substance = _split_substance(units)
+    return substance not in ("chlorophyll", "silicon", "iron") and _measure(text) is not None
+
+
+def plankton_unit(units: str, description: str, where: str, known: Chemistry) -> MassUnit:
     """Interpret a unit of plankton such as "mmol C m-3"; the description may name what is weighed."""
     way_out = 'Pass units=, such as "mmol C m-3", "mg C m-2" or "g wet m-2".'
     if not units:
         raise MizerError(f"{where} states no unit, and moles cannot be told from grams. {way_out}")
     text, substance = _split_substance(units)
-    text, per_cell = re.subn(r"(/|\bper\b)\s*(grid\s*)?cell\b|\bcell-1", "", text)
-    found = _measure(text.strip(), bool(per_cell))
+    found = _measure(text)
     if found is None:
         raise MizerError(f'{where}: "{units}" is not an amount per volume, area or cell. {way_out}')
     amount, per, factor = found
@@ -96,16 +109,18 @@ def plankton_unit(units: str, description: str, where: str) -> MassUnit:
         r"\b(carbon|nitrogen|phosphorus|chlorophyll|chla?|silicon|iron|wet weight|dry weight)\b",
         description.lower().replace("_", " "),
     )
-    substance = substance or (_SUBSTANCES[described[0]] if described else "")
+    substance = substance or (_SUBSTANCES[described[0]] if described else known.substance)
     if not substance:
         substance = "wet weight" if "tonne" in text else "carbon"
         notice(f'{where}: "{units}" was taken as {amount} of {substance}; pass units= to say otherwise.')
     if per == "kg":
-        notice(f'{where}: "{units}" was converted at {_SEA_WATER_KG_PER_M3:g} kg of sea water per m3.')
-        per, factor = "m3", factor * _SEA_WATER_KG_PER_M3
-    if amount == "moles" and substance in REDFIELD_CARBON_PER:
-        ratio = REDFIELD_CARBON_PER[substance]
-        notice(f"{where}: {substance} was converted to carbon at the Redfield ratio, {ratio:g} mol per mol.")
+        notice(f'{where}: "{units}" was converted at {known.kg_per_m3:g} kg of sea water per m3.')
+        per, factor = "m3", factor * known.kg_per_m3
+    if amount == "moles" and substance in ("nitrogen", "phosphorus"):
+        ratio, whose = (
+            (known.carbon_per_nitrogen, known.whose) if substance == "nitrogen" else (106, Chemistry.whose)
+        )
+        notice(f"{where}: {substance} was converted to carbon at {whose}, {ratio:g} mol per mol.")
         substance, factor = "carbon", factor * ratio
     if substance != "carbon" and (substance, amount) != ("wet weight", "a mass"):
         raise MizerError(
@@ -128,12 +143,13 @@ def _split_substance(units: str) -> tuple[str, str]:
     return text, ""
 
 
-def _measure(text: str, per_cell: bool) -> tuple[str, str, float] | None:
+def _measure(text: str) -> tuple[str, str, float] | None:
+    text, per_cell = re.subn(r"(/|\bper\b)\s*(grid\s*)?cell\b|\bcell-1", "", text)
     bases = {"cell": ""} if per_cell else {"m3": " / m**3", "m2": " / m**2", "kg": " / kg"}
     for amount, unit in (("moles", "mol"), ("a mass", "g")):
         for per, divisor in bases.items():
             # A mass per mass is a pure number, which anything without a unit would match.
-            factor = None if (unit, per) == ("g", "kg") else factor_to(text, unit + divisor)
+            factor = None if (unit, per) == ("g", "kg") else factor_to(text.strip(), unit + divisor)
             if factor is not None:
                 return amount, per, factor
     return None
