@@ -3,9 +3,11 @@
 from pymizer_io import rds
 from pymizer_io.errors import MizerError
 from pymizer_io.model import MizerParams, MizerSim
+from pymizer_io.model.sim import params_of
 from pymizer_io.paths import PathLike, require_path
 from pymizer_io.storage import netcdf
 from pymizer_io.storage.r_objects import from_r_object, objects, to_r_object
+from pymizer_io.storage.r_objects.convergence import recall_convergence
 
 __all__ = ["list_objects", "read", "write"]
 
@@ -25,7 +27,9 @@ def read(path: PathLike, name: str | None = None) -> MizerParams | MizerSim:
     if netcdf.is_netcdf(path):
         if name:
             raise MizerError(f'{path}: a NetCDF file holds one object, with no name. Leave out "{name}".')
-        return netcdf.read_netcdf(path)
+        subject = netcdf.read_netcdf(path)
+        recall_convergence(params_of(subject))
+        return subject
     found = objects.contents(rds.load(path))
     try:
         value = objects.choose(found, name)

@@ -191,3 +191,15 @@ def test_r_uses_edited_environments_functions_and_workspaces(recorded, tmp_path)
         cat(e$added, e$self$count, bindingIsLocked("fixed", e),
             closure(2), compiled(1), is.object(catch), dim(catch))"""
     assert rscript(code, tmp_path / "edited.RData") == "7 3 TRUE 20 7 TRUE 3 5"
+
+
+@pytest.mark.parametrize("locked", [False, True])
+def test_an_environment_keeps_its_lock(locked):
+    assert through_bytes(rds.Environment(locked=locked)).locked is locked
+
+
+@needs_r
+def test_r_sees_an_environments_lock(tmp_path):
+    rds.dump(rds.List([rds.Environment(locked=True), rds.Environment()]), tmp_path / "two.rds")
+    code = "cat(sapply(readRDS(commandArgs(TRUE)), environmentIsLocked))"
+    assert rscript(code, tmp_path / "two.rds") == "TRUE FALSE"

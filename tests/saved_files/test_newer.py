@@ -87,11 +87,19 @@ def test_writing_for_a_mizer_with_the_other_limiter_warns(own, same, other):
     to_r_object(fixture("models/plain").replace(mizer_version=own), other)
 
 
-def test_convergence_stays_an_attribute_in_both_layouts():
-    model = to_r_object(fixture("models/plain"), "3.3")
-    model.attributes["convergence"] = to_r({"converged": True, "extinct": fixture("models/plain").species})
-    listed = to_r_object(from_r_object(model), "3.4")
-    assert "convergence" in listed.attributes and "convergence" not in listed.names
-    assert not differing(to_r_object(from_r_object(listed), "3.3"), model)
-    fewer = quietly(mz.remove_species, from_r_object(model), 1)
-    assert "convergence" not in to_r_object(fewer).attributes
+@pytest.mark.parametrize("version", ["3.3", "3.4"])
+def test_convergence_is_rs_attribute_for_as_long_as_it_holds(tmp_path, version):
+    settled = quietly(mz.project_to_steady, fixture("models/plain"), t_max=1.5)
+    model = to_r_object(settled, version)
+    assert slots_of(model.attributes["convergence"])["attractor"].values == [None]
+    put(model.attributes["convergence"], "later_entry", to_r(1.0))
+    back = from_r_object(model)
+    assert repr(back.convergence) == repr(settled.convergence)
+    assert not differing(
+        to_r_object(from_r_object(to_r_object(back, "3.4")), version), to_r_object(back, version)
+    )
+    assert "later_entry" in to_r_object(back, "3.4").attributes["convergence"].names
+    assert "convergence" not in to_r_object(mz.set_initial_effort(back, 2)).attributes
+    for params in (settled, back):
+        mz.write(params, tmp_path / "model.nc")
+        assert repr(mz.read(tmp_path / "model.nc").convergence) == repr(settled.convergence)

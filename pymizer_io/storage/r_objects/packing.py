@@ -17,7 +17,8 @@ from pymizer_io.r_values.to_python import keyed, text_of
 from pymizer_io.r_values.to_r import named_list, to_column_value, to_r
 from pymizer_io.rds.graph import walk
 from pymizer_io.rds.strings import StoredString
-from pymizer_io.storage.r_objects.carried import Carried, fingerprint
+from pymizer_io.storage.r_objects.carried import Carried, carried_by, fingerprint
+from pymizer_io.storage.r_objects.convergence import with_current_convergence
 from pymizer_io.storage.r_objects.objects import slots_of
 from pymizer_io.storage.r_objects.slot_writing import AxisLabels, commented, usual_shape, write_slot
 from pymizer_io.storage.r_objects.stale import current_forms
@@ -26,17 +27,15 @@ from pymizer_io.storage.r_objects.writing import states_value
 
 def packed_model(params: MizerParams) -> Any:
     """The least that must go with a model's values for R to get the same object back."""
-    if carried_of(params) is None:
+    if carried_of(params) is None and params.convergence is None:
         return None
-    forms, labels = (
-        current_forms(carried_of(params), PARAMS_SLOTS, axes_of(params)),
-        AxisLabels(axes_of(params)),
-    )
+    carried, axes = with_current_convergence(carried_by(params), params), axes_of(params)
+    forms, labels = current_forms(carried, PARAMS_SLOTS, axes), AxisLabels(axes)
     for name, slot in PARAMS_SLOTS.items():
         if (form := forms.get(name)) is not None:
             value, form = getattr(params.raw, name), commented(form, None)
             forms[name] = _least(partial(write_slot, slot, value, labels=labels), value, form)
-    return _as_value(replace(carried_of(params), slots=forms, labels=fingerprint(axes_of(params))))
+    return _as_value(replace(carried, slots=forms, labels=fingerprint(axes)))
 
 
 def packed_run(sim: MizerSim, model: Any) -> Any:

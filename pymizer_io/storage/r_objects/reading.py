@@ -12,6 +12,7 @@ from pymizer_io.model.sim import params_of
 from pymizer_io.model.slots import SIM_SLOTS
 from pymizer_io.r_values.to_python import to_python
 from pymizer_io.r_values.vectors import QUIET_NA, emptied, labels_of, shape_of
+from pymizer_io.storage.r_objects.convergence import recall_convergence
 from pymizer_io.storage.r_objects.model_reading import carried_from, model_from
 from pymizer_io.storage.r_objects.objects import PARAMS, describe, kind_of, slots_of
 from pymizer_io.storage.r_objects.slot_reading import array_of, read_slot, wrong
@@ -44,7 +45,7 @@ def from_r_object(value: Any, source: str = "The R object") -> MizerParams | Miz
 def _params(value: Any, changes: list[str]) -> MizerParams:
     slots = slots_of(value)
     refuse_padded_kernels(slots)
-    return model_from(value, slots) if is_current(slots) else upgraded(value, changes)
+    return recall_convergence(model_from(value, slots)) if is_current(slots) else upgraded(value, changes)
 
 
 def _sim(value: Any, changes: list[str], source: str) -> MizerSim:

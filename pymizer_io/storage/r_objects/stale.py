@@ -22,8 +22,6 @@ def current_forms(carried: Carried, slots: Mapping[str, Slot], axes: Axes) -> di
     for name, form in carried.slots.items():
         if name in slots:
             forms[name] = _type_only(slots[name], form)
-        elif name == "convergence":
-            continue  # it told of a state that the object no longer has
         elif any(_spans(value, changed, carried.labels) for value in walk(form)):
             dropped.append(name)
         else:

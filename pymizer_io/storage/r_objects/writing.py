@@ -12,6 +12,7 @@ from pymizer_io.r_values import vectors
 from pymizer_io.r_values.to_python import keyed
 from pymizer_io.r_values.to_r import to_r
 from pymizer_io.storage.r_objects.carried import Carried, carried_by
+from pymizer_io.storage.r_objects.convergence import with_current_convergence
 from pymizer_io.storage.r_objects.derived import derived_slots
 from pymizer_io.storage.r_objects.objects import ATTRIBUTES, PARAMS, SIM, slots_of
 from pymizer_io.storage.r_objects.slot_writing import AxisLabels, commented, write_slot
@@ -23,13 +24,12 @@ def to_r_object(model_or_run: MizerParams | MizerSim, mizer_version: str | None 
     """The R object for a model or run: in the layout that it came in, or in that of `mizer_version`."""
     params = params_of(model_or_run)
     target = target_for(mizer_version, carried_by(params).is_list)
-    model = _params(target.adapted(params), target)
+    model = _params(target.adapted(params), with_current_convergence(carried_by(params), params), target)
     return _sim(model_or_run, model, target) if isinstance(model_or_run, MizerSim) else model
 
 
-def _params(params: MizerParams, target: Target) -> Any:
-    carried, labels = carried_by(params), AxisLabels(axes_of(params))
-    values = vars(params.raw)
+def _params(params: MizerParams, carried: Carried, target: Target) -> Any:
+    values, labels = vars(params.raw), AxisLabels(axes_of(params))
     if not carried.stale or carried.changed(axes_of(params)) or target.version:
         values = values | derived_slots(values)
     slots = current_forms(carried, PARAMS_SLOTS, axes_of(params))

@@ -16,14 +16,8 @@ from pymizer_io.parameters.constructors.multispecies import constructed
 from pymizer_io.storage.r_objects.model_reading import carried_from, extension_classes, gears_of
 from pymizer_io.storage.r_objects.objects import slots_of
 from pymizer_io.storage.r_objects.slot_reading import comment_of, read_slot
-from pymizer_io.storage.r_objects.upgrades.old_slots import OldSlots
+from pymizer_io.storage.r_objects.upgrades.old_slots import FORMER_NAMES, OldSlots
 
-# Taken over as they were saved, where the old layout has them.
-_KEPT = (
-    *("psi", "initial_n", "initial_n_pp", "selectivity", "catchability", "ext_diffusion", "sc", "A"),
-    *("initial_n_other", "other_dynamics", "other_encounter", "other_mort", "given_species_params"),
-    *("other_params", "metadata", "time_created", "extensions", "use_predation_diffusion"),
-)
 _TRANSFORMS = ("ft_pred_kernel_e", "ft_pred_kernel_p")
 
 
@@ -121,29 +115,23 @@ def _uses_full_kernel(old: OldSlots) -> bool:
 
 
 def _taken_over(old: OldSlots, made: MizerParams, axes: Axes, version: tuple[int, ...]) -> dict[str, Any]:
-    sources = {name: name for name in _KEPT} | {
-        today: name
-        for name, today in (("diffusion", "ext_diffusion"), ("other_pred_mort", "other_mort"))
-        if name in old
-    }
-    values = {
-        today: read_slot(PARAMS_SLOTS[today], old.slots[name], axes)
-        for today, name in sources.items()
-        if name in old
+    """What R puts back after its constructor has run: all but what follows from the species and the grid."""
+    values: dict[str, Any] = {
+        "resource_dynamics": old.resource_dynamics(),
+        "resource_params": old.resource_params(made.raw.resource_params, made.raw.w_full),
     }
     is_early = version < (2, 3, 1, 9001)
     for name, additions in (("linecolour", ("red", "grey")), ("linetype", ("solid", "solid"))):
         extra = dict(zip(("Fishing", "External"), additions, strict=True)) if is_early else {}
         values[name] = old.palette(name, getattr(made.raw, name), extra)
-    if "initial_effort" in old and old["initial_effort"].size == len(axes.gears):
-        values["initial_effort"] = read_slot(
-            PARAMS_SLOTS["initial_effort"], old.slots["initial_effort"], axes
-        )
-    else:
+    if "initial_effort" not in old or old["initial_effort"].size != len(axes.gears):
         values["initial_effort"] = np.zeros(len(axes.gears))
         old.changes.append("It held no initial effort, which is now 0.")
-    values["resource_dynamics"] = old.resource_dynamics()
-    values["resource_params"] = old.resource_params(made.raw.resource_params, made.raw.w_full)
+    for name, slot in PARAMS_SLOTS.items():
+        source = FORMER_NAMES[name] if FORMER_NAMES.get(name, "") in old else name
+        is_kept = not slot.rebuilt or "gear" in slot.dims or name == "given_species_params"
+        if is_kept and source in old and name not in values:
+            values[name] = read_slot(slot, old.slots[source], axes)
     return values
 
 
@@ -173,7 +161,7 @@ def _differences(old: OldSlots, params: MizerParams) -> list[str]:
     if moved := [what for what, names in found.items() if any(map(differs, names))]:
         said.append(f"That changed {' and '.join(moved)}, so results differ from those of the old version.")
     if fresh := [name for name in ("maturity", "mu_b", "initial_n", "initial_n_pp") if name not in old]:
-        said.append(f"Calculated from the species parameters, as it held none: {', '.join(fresh)}.")
+        said.append(f"It lacked these, which its species table now gives: {', '.join(fresh)}.")
     if "A" in old and 0 < np.isnan(old["A"]).sum() < old["A"].size:
         said.append("As in R, its background species (NA in the slot A) are not marked as is_background.")
     return said

@@ -20,10 +20,11 @@ _RENAMED_FUNCTIONS = {
     "plankton_semichemostat": "resource_semichemostat",
     "plankton_constant": "resource_constant",
 }
+FORMER_NAMES = {"ext_diffusion": "diffusion", "other_mort": "other_pred_mort"}
 # Slots whose contents live on under another name.
 RETIRED = (
-    *("n", "p", "q", "f0", "lambda", "kappa", "activity", "std_metab", "diffusion"),
-    *("plankton_params", "other_pred_mort"),
+    *("n", "p", "q", "f0", "lambda", "kappa", "activity", "std_metab", "plankton_params"),
+    *FORMER_NAMES.values(),
 )
 
 
