@@ -157,7 +157,7 @@ def _flags(table: Table, column: int) -> pd.Series:
         flag = np.nan if is_missing(cell) else _SHORT_FLAGS.get(as_text(cell).lower(), as_flag(cell))
         if flag is None:
             raise MizerError(
-                f'{table.place(row)}: {shown(cell)} in column "{table.header[column]}" is neither TRUE nor FALSE.'
+                f'{table.place(row)}: {shown(cell)} in column "{table.header[column]}" is not TRUE or FALSE.'
             )
         flags.append(flag)
     return pd.Series(flags)

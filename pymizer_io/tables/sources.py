@@ -12,7 +12,7 @@ from typing import TypeAlias
 
 import pandas as pd
 
-from pymizer_io.errors import MizerError, cause_of, notice, quoted, suggestion
+from pymizer_io.errors import MizerError, cause_of, notice, quoted, suggestion, warn
 from pymizer_io.paths import PathLike
 from pymizer_io.rds.loading import COMPRESSIONS
 from pymizer_io.tables import excel, rdata, size, text
@@ -33,12 +33,20 @@ class Options:
     sheet: str | None = None
     name: str | None = None
 
+    def keep_to(self, used: Collection[str], source: str, form: str) -> None:
+        """Warn of the options that mean nothing for a table in this form."""
+        given = {key: value for key, value in vars(self).items() if value is not None and key not in used}
+        if given:
+            idle = " and ".join(f'{key}="{value}"' for key, value in given.items())
+            warn(f"{source}: {idle} has no effect, as this is {form}.")
+
 
 def open_table(source: Source, kind: str, recognise: Recogniser, options: Options) -> Table:
     """The table in `source`. `kind` ("species", "gear", ...) names it, and picks among sheets and objects."""
     if isinstance(source, Mapping):
         source = _frame_of(source, kind)
     if isinstance(source, pd.DataFrame):
+        options.keep_to((), f"The {kind} table", "a frame")
         return from_frame(source, f"The {kind} table")
     if isinstance(source, str | os.PathLike):
         return _open_file(os.fspath(source), kind, recognise, options)
@@ -61,6 +69,7 @@ def _open_file(source: str, kind: str, recognise: Recogniser, options: Options) 
             "Save it as .xlsx, without a password, or as CSV."
         )
     if data.startswith(b"PK\3\4"):
+        options.keep_to(["sheet"], source, "a workbook")
         sheets = {
             title: rows
             for title, rows in excel.read_sheets(data, source).items()
@@ -73,9 +82,12 @@ def _open_file(source: str, kind: str, recognise: Recogniser, options: Options) 
         return from_rows(sheets[title], source, recognise)
     if _R_START.match(data):
         frames = rdata.list_tables(data, source)
+        used, form = ([], "one R object") if "" in frames else (["name"], "an R file")
+        options.keep_to(used, source, form)
         name = _choose(frames, options.name, "name", kind, source)
         source = f'{source}, object "{name}"' if len(frames) > 1 else source
         return from_frame(rdata.to_frame(frames[name], source), source)
+    options.keep_to(["encoding", "separator"], source, "a text file")
     rows, separator = text.split(text.decode(data, source, options.encoding), source, options.separator)
     return from_rows(rows, source, recognise, separator)
 

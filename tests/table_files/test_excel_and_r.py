@@ -110,3 +110,13 @@ def test_r_files_without_a_usable_table(from_r):
         mz.read_species_params(from_r / "model.rds")
     with pytest.raises(mz.MizerError, match=r"1990-01-01.* is not a number.* not as a date"):
         mz.read_effort(from_r / "dates.rds")
+
+
+def test_a_keyword_for_another_format_is_warned_of(workbook, saved, tmp_path):
+    book = workbook(Sheet1=SPECIES)
+    frame = mz.read_species_params(book, sheet="Sheet1")
+    mz.write_table(frame, tmp_path / "fish.rds")
+    idle = {book: "separator", tmp_path / "fish.rds": "name", saved("species,w_max\nCod,9\n"): "sheet"}
+    for source, keyword in (*idle.items(), (frame, "encoding")):
+        with pytest.warns(mz.MizerWarning, match=f'{keyword}="x" has no effect'):
+            mz.read_species_params(source, **{keyword: "x"})

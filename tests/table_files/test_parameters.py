@@ -90,7 +90,7 @@ def test_a_frame_is_cleaned_like_a_file_and_left_as_it_was():
         ("species,w_max\nCod,1\n,2\n", "row 3: the species has no name"),
         ("species,w_max\nCod,1\nDab,2\nTotal,3\n", 'row 4: "Total" looks like a summary'),
         ("Species name,w_max\nCod,1\n", 'row 1: there is no column "species". Did you mean "Species name"'),
-        ("species,is_background\nCod,maybe\n", 'row 2: "maybe" .* neither TRUE nor FALSE'),
+        ("species,is_background\nCod,maybe\n", 'row 2: "maybe" .* is not TRUE or FALSE'),
     ],
 )
 def test_a_bad_row_is_named(saved, text, cause):
