@@ -35,7 +35,9 @@ class Options:
 
     def keep_to(self, used: Collection[str], source: str, form: str) -> None:
         """Warn of the options that mean nothing for a table in this form."""
-        given = {key: value for key, value in vars(self).items() if value is not None and key not in used}
+        # A command's FILE::PART comes as both the sheet and the name.
+        heeded = [None, *(getattr(self, key) for key in used)]
+        given = {key: value for key, value in vars(self).items() if value not in heeded}
         if given:
             idle = " and ".join(f'{key}="{value}"' for key, value in given.items())
             warn(f"{source}: {idle} has no effect, as this is {form}.")

@@ -7,7 +7,6 @@ import pytest
 
 import pymizer_io as mz
 from analyses.ported import model
-from pymizer_io.parameters.encounter_kernel import encounter_kernel
 from pymizer_io.summaries.observations import observed_yield
 from support import SHARED, assert_agrees, fixture, needs_shared
 
@@ -77,7 +76,7 @@ def test_integrals_of_the_models_saved_by_mizer_3_3():
         params, theirs = mz.read(next(folder.glob(f"**/{name}.rds"))), list(entry["result"].values())
         assert_agrees(mz.size_integral(params, params.w**2, min_w=2, max_w=300), theirs[0])
         assert_agrees(mz.bin_average_weight(params.w, params), theirs[1])
-        assert_agrees(encounter_kernel(params)[:, 19], theirs[2])
+        assert_agrees(mz.encounter_kernel(params)[:, 19], theirs[2])
 
 
 def _with(params, **columns):

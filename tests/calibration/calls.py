@@ -90,7 +90,7 @@ _WARN_MORE = ("calibrate_yield", "match_yields", "match_growth_biomass")
 
 
 def assert_outcome_agrees(call, params, theirs):
-    """The same numbers as mizer and a warning where it gives one, or a refusal where mizer stops."""
+    """The same numbers and ending as mizer, a warning where it gives one, or a refusal where it stops."""
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         if "error" in theirs:
@@ -111,7 +111,14 @@ def assert_outcome_agrees(call, params, theirs):
     assert [result.rates_funcs["RDD"]] == list(theirs["rdd"])
     assert {entry.category for entry in caught} <= {mz.MizerNotice, mz.MizerWarning}
     # therMizer says nothing of a time outside its forcing.
-    warned = any(e.category is mz.MizerWarning and "no year of" not in str(e.message) for e in caught)
-    assert warned == bool(len(theirs["warnings"])) or (warned and call in _WARN_MORE)
+    warned = [str(e.message) for e in caught if e.category is mz.MizerWarning]
+    warned = [text for text in warned if "no year of" not in text]
+    if "ending" in theirs:
+        end = result.convergence
+        assert [end.termination, end.attractor or "NA", f"{end.years:g}"] == list(theirs["ending"])
+        for kind in ("extinct", "erepro"):
+            assert any(kind in text for text in warned) >= any(kind in text for text in theirs["warnings"])
+    else:
+        assert bool(warned) == bool(len(theirs["warnings"])) or (warned and call in _WARN_MORE)
     if any("off its steady state" in text for text in theirs["messages"]):
         assert any("away from its steady state" in str(entry.message) for entry in caught)

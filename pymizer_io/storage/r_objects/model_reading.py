@@ -16,12 +16,6 @@ from pymizer_io.storage.r_objects.derived import is_stale
 from pymizer_io.storage.r_objects.objects import PARAMS
 from pymizer_io.storage.r_objects.slot_reading import array_of, comment_of, read_slot, wrong
 
-# R's validObject() holds these to the species table; other arrays may have any labels.
-_LABELS_CHECKED = (
-    *("psi", "intake_max", "search_vol", "metab", "mu_b", "ext_encounter", "ext_diffusion"),
-    *("selectivity", "catchability", "interaction"),
-)
-
 
 def model_from(value: Any, slots: dict[str, Any]) -> MizerParams:
     """The model in `slots`, which have the current layout and came from the R object `value`."""
@@ -60,8 +54,8 @@ def gears_of(slots: dict[str, Any]) -> tuple[str, ...]:
 
 
 def _check_labels(slots: dict[str, Any], axes: Axes) -> None:
-    for name in _LABELS_CHECKED:
-        dims = PARAMS_SLOTS[name].dims
+    checked = {name: slot.dims for name, slot in PARAMS_SLOTS.items() if slot.r_labels == "checked"}
+    for name, dims in checked.items():
         for dim, labels in zip(dims, labels_of(slots[name], axes.shape(dims))[0], strict=True):
             if dim != "w" and labels is not None and tuple(labels) != axes.labels(dim):
                 raise MizerError(

@@ -25,7 +25,6 @@ TABLE_CLASSES = {
     "gear_params": ["gear_params", "data.frame"],
 }
 _R_AXES = {"species": "sp", "w_full": "w"}
-_UNLABELLED = ("w", "dw", "w_full", "dw_full", "sc", "A")
 
 
 class AxisLabels(dict[str, Any]):
@@ -116,7 +115,7 @@ def _fits(slot: Slot, like: Any, shape: tuple[int, ...], axes: Axes) -> bool:
 
 def usual_shape(slot: Slot, shape: tuple[int, ...], labels: AxisLabels) -> dict[str, Any]:
     """The dim, dimnames or names that mizer gives an array slot."""
-    if slot.name in _UNLABELLED:
+    if slot.r_labels == "none":
         return {}
     if slot.name == "ft_mask":
         return vectors.shaping(shape, [labels["species"], None], ["", ""])

@@ -12,7 +12,7 @@ from pymizer_io import rds
 from pymizer_io.errors import MizerError, quoted, warn
 from pymizer_io.model import MizerParams
 from pymizer_io.model.internals import classes_of
-from pymizer_io.model.slots import STOCK_RATES_FUNCS
+from pymizer_io.model.slots import PARAMS_SLOTS, SIM_SLOTS, STOCK_RATES_FUNCS
 from pymizer_io.model.versions import limiter_remembers, release
 from pymizer_io.simulation.engine_model import species_column
 from pymizer_io.storage.r_objects.slot_writing import TABLE_CLASSES
@@ -28,13 +28,6 @@ _RELEASES: dict[Version, str] = {
     (3, 2): "3.2.1",
     (3, 3): "3.3.0",
     (3, 4): "3.4.0",
-}
-_SLOTS_SINCE = {
-    "ext_diffusion": (3, 0),
-    "use_predation_diffusion": (3, 0),
-    "sim_params": (3, 0),
-    "ft_pred_kernel_d": (3, 1),
-    "second_order_w": (3, 1),
 }
 _METHODS_SINCE = {"predictor_corrector": (3, 0), "tr_bdf2": (3, 1)}
 
@@ -99,9 +92,8 @@ class Target:
 
     def trimmed(self, slots: dict[str, Any]) -> dict[str, Any]:
         """The slots of a model or run, less what this version does not define."""
-        kept = {
-            name: value for name, value in slots.items() if not self.before(_SLOTS_SINCE.get(name, (0, 0)))
-        }
+        later = [name for name, slot in (PARAMS_SLOTS | SIM_SLOTS).items() if self.before(slot.since)]
+        kept = {name: value for name, value in slots.items() if name not in later}
         if self.before((3, 0)):
             kept.pop("diffusion", None)  # a fork's slot, which a later upgrade would take for ext_diffusion
             if "rates_funcs" in kept:
