@@ -2,34 +2,33 @@
 
 from collections.abc import Iterable
 from html import escape
-from typing import TYPE_CHECKING
+from typing import Any, TypeAlias
 
 import pandas as pd
 
 from pymizer_io.errors import printable
 from pymizer_io.model.slots import STOCK_RATES_FUNCS
 
-if TYPE_CHECKING:
-    from pymizer_io.model.params import MizerParams
-    from pymizer_io.model.sim import MizerSim
-
+# The classes print themselves through this module, so it cannot import them.
+Model: TypeAlias = Any
+Run: TypeAlias = Any
 _KEY_COLUMNS = ("species", "w_min", "w_mat", "w_inf", "w_max", "beta", "sigma", "h", "erepro", "R_max")
 _GEAR_COLUMNS = ("gear", "species", "sel_func", "catchability", "knife_edge_size", "l25", "l50")
 
 
-def describe_params(params: "MizerParams") -> str:
+def describe_params(params: Model) -> str:
     return _lines("<MizerParams>", facts_of_params(params))
 
 
-def describe_sim(sim: "MizerSim") -> str:
+def describe_sim(sim: Run) -> str:
     return _lines("<MizerSim>", facts_of_sim(sim))
 
 
-def facts_of_params(params: "MizerParams") -> dict[str, str]:
+def facts_of_params(params: Model) -> dict[str, str]:
     return _facts(params, [f"{effort:g}" for effort in params.raw.initial_effort])
 
 
-def facts_of_sim(sim: "MizerSim") -> dict[str, str]:
+def facts_of_sim(sim: Run) -> dict[str, str]:
     times, options = sim.raw.time, sim.raw.sim_params
     efforts = [
         f"{low:g}" if low == high else f"{low:g} to {high:g}"
@@ -45,7 +44,7 @@ def facts_of_sim(sim: "MizerSim") -> dict[str, str]:
     return facts | _facts(sim.params, efforts)
 
 
-def _facts(params: "MizerParams", efforts: list[str]) -> dict[str, str]:
+def _facts(params: Model, efforts: list[str]) -> dict[str, str]:
     raw = params.raw
     gears = [f"{gear} (effort {effort})" for gear, effort in zip(params.gears, efforts, strict=True)]
     functions = [
@@ -72,7 +71,7 @@ def _lines(heading: str, facts: dict[str, str]) -> str:
     return "\n".join([heading, *(f"  {key:<11}{printable(text)}" for key, text in facts.items() if text)])
 
 
-def key_tables(params: "MizerParams") -> dict[str, pd.DataFrame]:
+def key_tables(params: Model) -> dict[str, pd.DataFrame]:
     """The columns of the species and gear tables that say most about a model."""
     tables = {
         "Species parameters": (params.raw.species_params, _KEY_COLUMNS),
@@ -105,7 +104,7 @@ def _cell(value: object) -> str:
     return escape(printable(str(value)))
 
 
-def html_of(summary: str, params: "MizerParams") -> str:
+def html_of(summary: str, params: Model) -> str:
     """For a notebook: the summary, and tables that unfold. The classes keep MathJax off a `$` in a name."""
     description = params.raw.metadata.get("description")
     about = f"<p>{escape(description)}</p>" if isinstance(description, str) else ""

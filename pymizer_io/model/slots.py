@@ -41,7 +41,7 @@ _FULL = ("w_full",)
 
 
 def _rate(name: str, long_name: str, units: str, setter: str, sources: str, **more: Any) -> Slot:
-    more = {"dims": _BY_SIZE, "rate": True, "r_labels": "checked"} | more
+    more = {"dims": _BY_SIZE, "rate": True, "r_labels": "checked", **more}
     return Slot(name, "array", long_name, units=units, setter=setter, sources=sources, **more)
 
 

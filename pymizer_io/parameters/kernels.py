@@ -7,8 +7,9 @@ from typing import Any
 
 import numpy as np
 
+from pymizer_engine.formulas import prey_preference
 from pymizer_engine.model import Array
-from pymizer_io.arguments import number, numbers
+from pymizer_io.arguments import number, numbers, positive
 from pymizer_io.errors import MizerError
 from pymizer_io.parameters.arguments import public
 from pymizer_io.parameters.completion.sheet import Sheet
@@ -25,18 +26,15 @@ _STOCK = tuple(
 @public
 def lognormal_pred_kernel(ppmr: Any, beta: float, sigma: float) -> Array:
     """Return exp(-ln(ppmr / beta)^2 / (2 sigma^2)), and 0 below ppmr = 1. R: lognormal_pred_kernel."""
-    ppmr = numbers(ppmr, "ppmr")
-    beta, sigma = number(beta, "beta", positive=True), number(sigma, "sigma", positive=True)
-    return np.where(ppmr < 1, 0.0, np.exp(-((np.log(ppmr) - np.log(beta)) ** 2) / (2 * sigma**2)))
+    return prey_preference.lognormal(numbers(ppmr, "ppmr"), positive(beta, "beta"), positive(sigma, "sigma"))
 
 
 @stock("truncated_lognormal_pred_kernel")
 @public
 def truncated_lognormal_pred_kernel(ppmr: Any, beta: float, sigma: float) -> Array:
     """Return the lognormal kernel, but 0 from three sigma above beta. R: truncated_lognormal_pred_kernel."""
-    whole = lognormal_pred_kernel(ppmr, beta, sigma)
-    end = np.exp(np.log(number(beta, "beta")) + 3 * number(sigma, "sigma"))
-    return np.where(numbers(ppmr, "ppmr") > end, 0.0, whole)
+    ppmr = numbers(ppmr, "ppmr")
+    return prey_preference.truncated_lognormal(ppmr, positive(beta, "beta"), positive(sigma, "sigma"))
 
 
 @stock("box_pred_kernel")
@@ -46,7 +44,7 @@ def box_pred_kernel(ppmr: Any, ppmr_min: float, ppmr_max: float) -> Array:
     ppmr, low, high = numbers(ppmr, "ppmr"), number(ppmr_min, "ppmr_min"), numbers(ppmr_max, "ppmr_max")
     if high.size != 1 or not low < high:
         raise MizerError(f"ppmr_min ({low:g}) must be smaller than ppmr_max ({ppmr_max}).")
-    return ((ppmr >= low) & (ppmr <= high)).astype(float)
+    return prey_preference.box(ppmr, low, high)
 
 
 @stock("power_law_pred_kernel")
@@ -59,10 +57,8 @@ def power_law_pred_kernel(
     The left and right shoulders lie at ln(ppmr) = kernel_l_l and kernel_l_r, with steepness kernel_u_l
     and kernel_u_r.
     """
-    ppmr = numbers(ppmr, "ppmr")
-    left = 1 + (np.exp(number(kernel_l_l, "kernel_l_l")) / ppmr) ** number(kernel_u_l, "kernel_u_l")
-    right = 1 + (ppmr / np.exp(number(kernel_l_r, "kernel_l_r"))) ** number(kernel_u_r, "kernel_u_r")
-    return ppmr ** number(kernel_exp, "kernel_exp") / left / right
+    terms = {"exp": kernel_exp, "l_l": kernel_l_l, "u_l": kernel_u_l, "l_r": kernel_l_r, "u_r": kernel_u_r}
+    return prey_preference.power_law(numbers(ppmr, "ppmr"), *(number(terms[x], f"kernel_{x}") for x in terms))
 
 
 @stock("gaussian_mixture_pred_kernel")
@@ -71,7 +67,7 @@ def gaussian_mixture_pred_kernel(ppmr: Any, kernel_p: Any, kernel_mean: Any, ker
     """Return a mixture of normal curves in ln(ppmr), their heights summing to 1, and 0 below ppmr = 1.
 
     Each argument has a value for every component; in a table, each cell holds a list.
-    R: gaussian_mixture_pred_kernel, from mizer 3.3.
+    R: gaussian_mixture_pred_kernel.
     """
     ppmr = numbers(ppmr, "ppmr")
     parts = {"kernel_p": kernel_p, "kernel_mean": kernel_mean, "kernel_sd": kernel_sd}
@@ -82,8 +78,7 @@ def gaussian_mixture_pred_kernel(ppmr: Any, kernel_p: Any, kernel_mean: Any, ker
         raise MizerError(
             "The components must be finite, with kernel_sd positive, and kernel_p 0 or more and not all 0."
         )
-    curves = np.exp(-((np.log(ppmr)[..., None] - mean) ** 2) / (2 * sd**2))
-    return np.where(ppmr < 1, 0.0, curves @ (share / sd / (share / sd).sum()))
+    return prey_preference.gaussian_mixture(ppmr, share, mean, sd)
 
 
 def add_kernel_defaults(sheet: Sheet) -> Sheet:

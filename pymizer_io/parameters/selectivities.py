@@ -7,13 +7,14 @@ from typing import Any
 
 import numpy as np
 
+from pymizer_engine.formulas.power_laws import length_of, weight_of
+from pymizer_engine.formulas.selection import log_logistic, logistic
 from pymizer_engine.model import Array
 from pymizer_io.arguments import number, numbers
 from pymizer_io.errors import MizerError
 from pymizer_io.parameters.arguments import public
 from pymizer_io.parameters.named_functions import Formulas
 from pymizer_io.simulation.registry import stock
-from pymizer_io.summaries.lengths import length_of, weight_of
 
 _STOCK = ("knife_edge", "knife_edge_length", "sigmoid_length", "double_sigmoid_length", "sigmoid_weight")
 
@@ -46,10 +47,6 @@ def _increasing(**lengths: Any) -> list[float]:
     return [low, high]
 
 
-def _logistic(length: Array, quarter: float, half: float) -> Array:
-    return 1 / (1 + np.exp(np.log(3) * (half - length) / (half - quarter)))
-
-
 @stock("knife_edge")
 @public
 def knife_edge(w: Any, knife_edge_size: float, species_params: Any = None) -> Array:
@@ -60,7 +57,7 @@ def knife_edge(w: Any, knife_edge_size: float, species_params: Any = None) -> Ar
 @stock("knife_edge_length")
 @public
 def knife_edge_length(w: Any, knife_edge_length: float, species_params: Any) -> Array:
-    """Return 1 from this length upwards, and 0 below it. R: knife_edge_length, from mizer 3.3."""
+    """Return 1 from this length upwards, and 0 below it. R: knife_edge_length."""
     length = _edge(knife_edge_length, "knife_edge_length")
     return knife_edge(w, float(weight_of(length, *_length_weight(species_params))))
 
@@ -70,7 +67,7 @@ def knife_edge_length(w: Any, knife_edge_length: float, species_params: Any) -> 
 def sigmoid_length(w: Any, l25: float, l50: float, species_params: Any) -> Array:
     """Return a logistic curve in length that is 1/4 at l25 and 1/2 at l50. R: sigmoid_length."""
     length = length_of(numbers(w, "w"), *_length_weight(species_params))
-    return _logistic(length, *_increasing(l25=l25, l50=l50))
+    return logistic(length, *_increasing(l25=l25, l50=l50))
 
 
 @stock("double_sigmoid_length")
@@ -84,7 +81,7 @@ def double_sigmoid_length(
     """
     half, quarter = _increasing(l50_right=l50_right, l25_right=l25_right)
     length = length_of(numbers(w, "w"), *_length_weight(species_params))
-    return sigmoid_length(w, l25, l50, species_params) * _logistic(length, quarter, half)
+    return sigmoid_length(w, l25, l50, species_params) * logistic(length, quarter, half)
 
 
 @stock("sigmoid_weight")
@@ -94,4 +91,4 @@ def sigmoid_weight(
 ) -> Array:
     """Return 1 / (1 + (w / sigmoidal_weight)^-sigmoidal_sigma). R: sigmoid_weight."""
     half = number(sigmoidal_weight, "sigmoidal_weight", positive=True)
-    return 1 / (1 + (numbers(w, "w") / half) ** -number(sigmoidal_sigma, "sigmoidal_sigma"))
+    return log_logistic(numbers(w, "w"), half, number(sigmoidal_sigma, "sigmoidal_sigma"))

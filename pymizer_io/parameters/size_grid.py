@@ -1,7 +1,7 @@
-"""The logarithmic size grid, and power laws on it."""
+"""The logarithmic size grid."""
 
 import math
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -53,16 +53,3 @@ def size_grid(min_w: float, max_w: float, no_w: float, min_w_pp: float) -> Grid:
         w_full = w_full[1:]
     widening = math.pow(10.0, step) - 1
     return Grid(w, widening * w, w_full, widening * w_full)
-
-
-def power_law(w: Array, dw: Array, exponent: Any, averaged: bool, cutoff: float = np.inf) -> Array:
-    """w ** exponent below `cutoff` and 0 from there on: at each bin's lower edge, or as the bin's mean.
-
-    An array of exponents gives a row for each.
-    """
-    exponent = np.asarray(exponent, dtype=float)[..., None]
-    if not averaged:
-        return np.where(w < cutoff, w**exponent, 0.0)
-    top, rise = np.maximum(np.minimum(w + dw, cutoff), w), exponent + 1
-    integral = (np.float_power(top, rise) - np.float_power(w, rise)) / rise
-    return np.where(rise == 0, np.log(top / w), integral) / dw

@@ -222,3 +222,12 @@ def test_mizer_opens_what_is_built_here_and_set_params_changes_nothing(tmp_path)
     rscript(code, *paths)
     for each, path in zip(models, paths, strict=True):
         assert_same(mz.read(path), each)
+
+
+@pytest.mark.parametrize("balance", [mz.balance_resource_semichemostat, mz.balance_resource_logistic])
+def test_an_ungrazed_resource_keeps_its_capacity_only_where_it_does_not_regrow(balance):
+    params = mz.edit_species(model(), interaction_resource=0)
+    params = mz.set_initial_n_resource(params, params.initial_n_pp / 4)
+    still = np.arange(len(params.w_full)) % 2 == 0
+    capacity = balance(params, resource_rate=np.where(still, 0.0, 3.0))["resource_capacity"]
+    assert_same(capacity, np.where(still, params.raw.cc_pp, params.raw.initial_n_pp))

@@ -4,6 +4,8 @@ import numpy as np
 
 from pymizer_engine.ageing import von_bertalanffy_age
 from pymizer_engine.encounter import prey_encounter
+from pymizer_engine.formulas import feeding
+from pymizer_engine.formulas.power_laws import power_law
 from pymizer_engine.model import Array, BySpecies
 from pymizer_io.arguments import number
 from pymizer_io.errors import MizerError, quoted
@@ -11,7 +13,6 @@ from pymizer_io.model.edition import defaults_edition
 from pymizer_io.parameters.completion.sheet import Sheet
 from pymizer_io.parameters.draft import Draft
 from pymizer_io.parameters.notes import note_default
-from pymizer_io.parameters.size_grid import power_law
 from pymizer_io.simulation.engine_model import engine_model
 
 FEEDING_LEVEL = 0.6
@@ -63,7 +64,7 @@ def default_h(sp: Sheet) -> BySpecies:
     curve = sp.numbers("w_inf"), filled(sp, "b", 3.0), sp.numbers("k_vb"), filled(sp, "t0", 0.0)
     age = filled(sp, "age_mat", von_bertalanffy_age(w_mat, *curve))
     surplus = filled(sp, "f0", FEEDING_LEVEL) - filled(sp, "fc", CRITICAL_FEEDING_LEVEL)
-    h = (w_mat ** (1 - n) - sp.numbers("w_min") ** (1 - n)) / age / (1 - n) / sp.needed("alpha") / surplus
+    h = feeding.intake_for_growth(sp.numbers("w_min"), w_mat, age, n, sp.needed("alpha"), surplus)
     h = filled(sp, "h", h)
     if not (h > 0).all():
         note_default("h", "h is set to 30 for species with no usable information on growth.")
@@ -74,9 +75,9 @@ def default_ks(sp: Sheet) -> BySpecies:
     """The metabolism that uses up all that a fish of size w_mat assimilates at feeding level fc."""
     if "ks" not in sp:
         note_default("ks", "ks is calculated from the critical feeding level.")
-    at_maturity = sp.numbers("w_mat") ** (sp.needed("n") - sp.needed("p"))
     fc = filled(sp, "fc", CRITICAL_FEEDING_LEVEL)
-    ks = filled(sp, "ks", fc * sp.numbers("alpha") * default_h(sp) * at_maturity)
+    alpha, w_mat, n, p = map(sp.needed, ("alpha", "w_mat", "n", "p"))
+    ks = filled(sp, "ks", feeding.metabolism_for_critical_level(fc, alpha, default_h(sp), w_mat, n, p))
     sp.refuse(~np.isfinite(ks), "ks cannot be calculated from fc, alpha and h. Give ks, or a finite h.")
     return ks
 
@@ -107,7 +108,7 @@ def default_gamma(draft: Draft) -> BySpecies:
     note_default("gamma", "gamma is chosen so that fish feed at level f0 on the resource's power law.")
     food = _food_on_offer(draft, draft.w ** search_exponent(draft)[:, None])
     f0 = filled(sp, "f0", FEEDING_LEVEL)
-    gamma = filled(sp, "gamma", default_h(sp) / food * (f0 / (1 - f0)))
+    gamma = filled(sp, "gamma", feeding.search_volume_for_level(f0, default_h(sp), food))
     sp.refuse(
         ~np.isfinite(gamma),
         "gamma cannot be calculated, since h is infinite or the species meets no resource (see kappa, "

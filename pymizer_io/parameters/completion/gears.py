@@ -1,8 +1,11 @@
 """Completing a gear table, and the arrays that it implies."""
 
+from functools import partial
+
 import numpy as np
 import pandas as pd
 
+from pymizer_engine.formulas.selection import by_bin
 from pymizer_engine.model import Array
 from pymizer_io.errors import MizerError, notice, quoted, suggestion, warn
 from pymizer_io.model.edition import defaults_edition
@@ -11,8 +14,6 @@ from pymizer_io.parameters.draft import Draft
 from pymizer_io.parameters.selectivities import selectivity_formulas
 from pymizer_io.simulation import registry
 from pymizer_io.summaries.lengths import LENGTH_WEIGHT_DEFAULTS
-
-_POINTS_PER_BIN = 100
 
 
 def no_gears() -> Sheet:
@@ -128,15 +129,11 @@ def catchability_from_table(draft: Draft) -> Array:
 def selectivity_from_table(draft: Draft) -> Array:
     """Each function at the bins' lower edges or, if second order in size, as its mean over each bin."""
     gear, gears, formulas = draft.gear, gear_names(draft.gear), selectivity_formulas()
-    sizes = draft.w[:, None]
-    if draft.bin_average:
-        within = (np.arange(_POINTS_PER_BIN) + 0.5) / _POINTS_PER_BIN
-        sizes = sizes * (1 + draft.dw / draft.w)[:, None] ** within
     selectivity = np.zeros((len(gears), draft.sp.rows, len(draft.w)))
     rows = zip(gear.texts("gear"), species_rows(gear, draft.sp), gear.texts("sel_func"), strict=True)
     for row, (name, species, function) in enumerate(rows):
-        values = formulas.of(function, gear, row)(sizes.ravel(), gear, row, draft.sp.row(species))
-        if draft.bin_average:
-            values = (values.reshape(sizes.shape) * sizes).sum(axis=1) / sizes.sum(axis=1)
-        selectivity[gears.index(name), species] = values
+        of_size = partial(
+            formulas.of(function, gear, row), sheet=gear, row=row, species=draft.sp.row(species)
+        )
+        selectivity[gears.index(name), species] = by_bin(of_size, draft.w, draft.dw, draft.bin_average)
     return selectivity

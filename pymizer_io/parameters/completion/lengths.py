@@ -5,13 +5,13 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from pymizer_engine.formulas.power_laws import length_of, weight_of
 from pymizer_engine.model import Array
 from pymizer_io.arguments import by_species, numbers
 from pymizer_io.errors import MizerError
 from pymizer_io.parameters.arguments import public
 from pymizer_io.parameters.completion.given_tables import sheet_as_it_stands
 from pymizer_io.parameters.completion.sheet import Sheet
-from pymizer_io.summaries.lengths import length_of, weight_of
 
 
 def _conversion(size: Any, what: str, species_params: Any) -> tuple[Sheet, Array, Array, Array]:

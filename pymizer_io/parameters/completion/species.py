@@ -4,11 +4,12 @@ from typing import Any
 
 import numpy as np
 
+from pymizer_engine.formulas.power_laws import length_of, weight_of
 from pymizer_engine.model import Array
 from pymizer_io.errors import MizerError, quoted, warn
 from pymizer_io.parameters.completion.sheet import Mask, Sheet
 from pymizer_io.parameters.notes import note_default
-from pymizer_io.summaries.lengths import LENGTH_WEIGHT_DEFAULTS, length_of, weight_of
+from pymizer_io.summaries.lengths import LENGTH_WEIGHT_DEFAULTS
 
 EGG_SIZE = 0.001
 FIXED_DEFAULTS = {"alpha": 0.6, "n": 3 / 4, "is_background": False} | LENGTH_WEIGHT_DEFAULTS
@@ -48,9 +49,9 @@ def validate(sheet: Sheet, strict: bool = True) -> Sheet:
     """Make the table consistent and add the defaults that need no model, in place. R: validSpeciesParams."""
     w_inf = validate_given(sheet, strict).numbers("w_inf")
     sizes = {"w_max": 1.5 * w_inf, "w_repro_max": w_inf, "w_mat": w_inf / 4} if "w_inf" in sheet else {}
-    for name, value in LENGTH_WEIGHT_DEFAULTS.items():
+    for name, default in LENGTH_WEIGHT_DEFAULTS.items():
         if name not in sheet:
-            note_default(name, f"{name} is taken as {value:g} in w = a l^b, with w in g and l in cm.")
+            note_default(name, f"{name} is taken as {default:g} in w = a l^b, with w in g and l in cm.")
     for name, value in (sizes | {"w_min": EGG_SIZE} | FIXED_DEFAULTS).items():
         sheet.default(name, value)
     match_lengths(sheet)

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from pymizer_engine.formulas.power_laws import power_law
 from pymizer_io.arguments import number
 from pymizer_io.model.params import MizerParams
 from pymizer_io.parameters.arguments import (
@@ -27,7 +28,6 @@ from pymizer_io.parameters.setters.initial import first_guess
 from pymizer_io.parameters.setters.predation import interaction_from
 from pymizer_io.parameters.setters.recalculation import apply_all, rebuild, scheme_from
 from pymizer_io.parameters.setters.resource import apply_resource
-from pymizer_io.parameters.size_grid import power_law
 
 _P = Default(0.7)
 

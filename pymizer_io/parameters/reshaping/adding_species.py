@@ -72,8 +72,8 @@ def add_species(
     new.initial_effort = np.array(list(map(efforts.get, new.gears, new.initial_effort)))
     carry_over(old, new, np.flatnonzero(~is_new))
     new.unrecorded = unrecorded_columns(params) | {"p", "w_min"}  # an edit would default these otherwise
-    for slot in ("linecolour", "linetype"):
-        apply_styles(new, slot, getattr(old, slot))
+    for style in ("linecolour", "linetype"):
+        apply_styles(new, style, getattr(old, style))
     warn_of_others(params, "species or the sizes")
     if not flag(steady, "steady"):
         return new.model()

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from pymizer_engine.formulas.power_laws import external_diffusion, external_mortality
 from pymizer_io.arguments import number
 from pymizer_io.errors import warn
 from pymizer_io.model.params import MizerParams
@@ -13,7 +14,6 @@ from pymizer_io.parameters.draft import Draft
 from pymizer_io.parameters.notes import note_default
 from pymizer_io.parameters.setters import frozen
 from pymizer_io.parameters.setters.physiology import allometry
-from pymizer_io.parameters.size_grid import power_law
 
 Z0PRE = Default(0.6)
 
@@ -37,8 +37,8 @@ def apply_ext_mort(
     _apply_z0(draft, z0pre, z0exp)
     sp.default("z_ext", 0.0)
     sp.default("d", sp.needed("n") - 1)
-    by_size = sp.numbers("z_ext")[:, None] * power_law(draft.w, draft.dw, sp.numbers("d"), draft.bin_average)
-    frozen.update(draft, "mu_b", sp.numbers("z0")[:, None] + by_size)
+    z0, z_ext, d = map(sp.numbers, ("z0", "z_ext", "d"))
+    frozen.update(draft, "mu_b", external_mortality(draft.w, draft.dw, z0, z_ext, d, draft.bin_average))
 
 
 def _apply_z0(draft: Draft, z0pre: float, z0exp: float | None) -> None:
@@ -77,8 +77,8 @@ def apply_ext_diffusion(draft: Draft, ext_diffusion: Any = None, reset: bool = F
         frozen.freeze(draft, "ext_diffusion", "ext_diffusion", ext_diffusion)
         return
     draft.sp.default("D_ext", 0.0)
-    by_size = power_law(draft.w, draft.dw, draft.sp.needed("n") + 1, draft.bin_average)
-    frozen.update(draft, "ext_diffusion", draft.sp.numbers("D_ext")[:, None] * by_size)
+    d_ext, n = map(draft.sp.needed, ("D_ext", "n"))
+    frozen.update(draft, "ext_diffusion", external_diffusion(draft.w, draft.dw, d_ext, n, draft.bin_average))
 
 
 @public

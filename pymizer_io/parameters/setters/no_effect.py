@@ -37,7 +37,7 @@ def of_species(draft: Draft, old: Sheet, changed: Cells, rebuilt: bool) -> None:
     for name in (
         name for name in changed if name in {*columns.SPECIES} - _READ_AS_THEY_ARE - told - followed
     ):
-        if (idle := changed[name] & ~(rebuilt and _acts(draft, old, name))).any():
+        if (idle := changed[name] & (~_acts(draft, old, name) if rebuilt else True)).any():
             names = quoted([name, twins[name]] if name in twins else [name])
             start = f"The change to {names} for {quoted(draft.sp.names(idle), most=3)} changes no rate"
             if name in _OF_SUMMARIES:
@@ -102,7 +102,7 @@ def of_gears(draft: Draft) -> None:
         used = {"sel_func", *(formulas.of(values["sel_func"], gear, row).columns if known else ())}
         places = [(each.gears.index(pair[0]), draft.base.species.index(pair[1])) for each in (draft, old)]
         for name in ({*columns.GEAR} | used) & {*values} - {"yield_observed"}:
-            if gear.missing(name)[row] or np.array_equal(values[name], earlier.get(name)):
+            if gear.missing(name)[row] or np.array_equal(values[name], earlier.get(name, ())):
                 continue
             slot = "catchability" if name == "catchability" else "selectivity"
             same = np.array_equal(getattr(draft, slot)[places[0]], getattr(old, slot)[places[1]])

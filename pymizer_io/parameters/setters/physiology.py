@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from pymizer_engine.formulas import power_laws
 from pymizer_engine.model import Array
 from pymizer_io.model.params import MizerParams
 from pymizer_io.parameters.arguments import finite_by_species, public, warn_if_overruled
@@ -12,7 +13,7 @@ from pymizer_io.parameters.setters import frozen
 
 def allometry(draft: Draft, coefficient: str, exponent: str) -> Array:
     """coefficient w^exponent for each species, from the species parameters of these names."""
-    return draft.sp.needed(coefficient)[:, None] * draft.w ** draft.sp.needed(exponent)[:, None]
+    return power_laws.allometry(draft.w, draft.sp.needed(coefficient), draft.sp.needed(exponent))
 
 
 def apply_search_volume(draft: Draft, search_vol: Any = None, reset: bool = False) -> None:
@@ -46,7 +47,7 @@ def apply_metabolic_rate(draft: Draft, metab: Any = None, p: Any = None, reset: 
         return
     sp.default("k", 0.0)
     sp.default("ks", defaults.default_ks(sp))
-    frozen.update(draft, "metab", allometry(draft, "ks", "p") + sp.numbers("k")[:, None] * draft.w)
+    frozen.update(draft, "metab", power_laws.metabolism(draft.w, *map(sp.needed, ("ks", "p", "k"))))
 
 
 @public

@@ -1,11 +1,12 @@
 """Who eats whom: the interaction matrix and the predation kernel."""
 
+from functools import partial
 from typing import Any
 
 import numpy as np
 import xarray as xr
-from scipy import fft
 
+from pymizer_engine.formulas.prey_preference import at_edges, transforms
 from pymizer_engine.model import Array
 from pymizer_io.errors import MissingFunctionError, warn
 from pymizer_io.limits import check_run_memory
@@ -18,7 +19,6 @@ from pymizer_io.parameters.kernels import add_kernel_defaults, kernel_values
 from pymizer_io.parameters.setters import frozen
 from pymizer_io.tables import read_interaction
 
-_POINTS_PER_BIN = 100
 _SPECTRA = ("ft_pred_kernel_e", "ft_pred_kernel_p", "ft_pred_kernel_d")
 
 
@@ -53,38 +53,7 @@ def apply_pred_kernel(draft: Draft, pred_kernel: Any = None, reset: bool = False
 
 
 def _spectra(draft: Draft) -> list[Any]:
-    """Fourier transforms for encounter, predation and diffusion. Entry k is for prey k bins smaller."""
-    encounter, predation, diffusion = _bin_means(draft) if draft.bin_average else [_at_edges(draft)] * 3
-    # Predation sums over predators rather than prey, so its kernel runs backwards.
-    backwards = np.zeros_like(predation)
-    backwards[:, 1:] = predation[:, :0:-1]
-    return [fft.fft(phi) for phi in (encounter, backwards, diffusion)]
-
-
-def _at_edges(draft: Draft) -> Array:
-    phi = kernel_values(draft.sp, draft.w_full / draft.w_full[0])
-    phi[:, 0] = 0.0  # nothing eats its own size
-    return phi
-
-
-def _bin_means(draft: Draft) -> list[Array]:
-    """The kernel integrated over a bin by the midpoint rule, against the power of w that each rate has."""
-    ratio = draft.w_full[1] / draft.w_full[0]
-    width = np.log(ratio)
-    edges = np.arange(len(draft.w_full))[:, None] * width
-    within = (np.arange(_POINTS_PER_BIN) + 0.5) / _POINTS_PER_BIN * width
-    over_prey, over_predators = (
-        kernel_values(draft.sp, np.exp(edges + offset).ravel()).reshape(draft.sp.rows, -1, _POINTS_PER_BIN)
-        for offset in (-within, within)
-    )
-    weight = width / _POINTS_PER_BIN / (ratio - 1)
-    encounter = over_prey @ (np.exp(2 * within) * weight)
-    predation = over_predators @ (np.exp(within) * weight)
-    diffusion = over_prey @ (np.exp(3 * within) * weight)
-    # These two rates are themselves means over a bin, taken from its two edges.
-    predation[:, 1:] = 0.5 * (predation[:, 1:] + predation[:, :-1])
-    diffusion[:, :-1] = 0.5 * (diffusion[:, :-1] + diffusion[:, 1:])
-    return [encounter, predation, diffusion]
+    return transforms(partial(kernel_values, draft.sp), draft.w_full, draft.bin_average)
 
 
 def full_kernel(draft: Draft) -> Array:
@@ -94,7 +63,7 @@ def full_kernel(draft: Draft) -> Array:
     fish, full = len(draft.w), len(draft.w_full)
     check_run_memory(8.0 * (draft.sp.rows + 2) * fish * full, "The full predation kernel")
     bins_smaller = np.arange(full - fish, full)[:, None] - np.arange(full)
-    return _at_edges(draft)[:, np.maximum(bins_smaller, 0)]
+    return at_edges(partial(kernel_values, draft.sp), draft.w_full)[:, np.maximum(bins_smaller, 0)]
 
 
 @public

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from pymizer_engine.formulas import maturation
 from pymizer_engine.model import Array
 from pymizer_engine.reproduction import DENSITY_DEPENDENCE
 from pymizer_io.errors import MissingFunctionError, MizerError, quoted, suggestion
@@ -42,16 +43,12 @@ def _require_below(sp: Sheet, smaller: str, larger: str) -> None:
 
 
 def _ogive(draft: Draft) -> Array:
-    """A half are mature at w_mat, and a quarter at w_mat25."""
     sp = draft.sp
     sp.default("w_mat", sp.numbers("w_inf") / 4)
     sp.default("w_mat25", sp.numbers("w_mat") / 3 ** (1 / 10))
     for pair in (("w_min", "w_mat"), ("w_mat", "w_max"), ("w_min", "w_mat25"), ("w_mat25", "w_mat")):
         _require_below(sp, *pair)
-    w_mat = sp.numbers("w_mat")[:, None]
-    steepness = np.log(3) / np.log(w_mat / sp.numbers("w_mat25")[:, None])
-    maturity = 1 / (1 + (draft.w / w_mat) ** -steepness)
-    return np.where(maturity < 1e-8, 0.0, maturity)
+    return maturation.ogive(draft.w, sp.numbers("w_mat"), sp.numbers("w_mat25"))
 
 
 def _apply_maturity(draft: Draft, maturity: Any) -> None:
@@ -69,17 +66,16 @@ def _apply_maturity(draft: Draft, maturity: Any) -> None:
 
 def _apply_psi(draft: Draft, repro_prop: Any) -> None:
     sp = draft.sp
-    w_repro_max = sp.needed("w_repro_max")[:, None]
+    w_repro_max = sp.needed("w_repro_max")
     if repro_prop is None:
         sp.default("m", 1.0)
-        rise = sp.numbers("m") - sp.needed("n")
-        sp.refuse(rise < 0, "m is below n, so small fish would invest most in eggs. Raise m.")
-        share = np.minimum((draft.w / w_repro_max) ** rise[:, None], 1.0)
+        m, n = sp.numbers("m"), sp.needed("n")
+        sp.refuse(m < n, "m is below n, so small fish would invest most in eggs. Raise m.")
+        share = maturation.mature_share(draft.w, w_repro_max, m, n)
     else:
         share = frozen.checked_array(draft, "psi", "repro_prop", repro_prop, low=-np.inf)
-    psi = np.minimum(draft.maturity * share, 1.0)
-    if defaults_edition() < 2:
-        psi[draft.w > w_repro_max] = 1.0
+    last_growth = w_repro_max if defaults_edition() < 2 else np.full(sp.rows, np.inf)
+    psi = maturation.psi(draft.w, draft.maturity, share, last_growth)
     require_within(psi, draft.axes, ("species", "w"), "maturity times repro_prop", high=1.0)
     if repro_prop is None:
         frozen.update(draft, "psi", psi)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from pymizer_engine.formulas.power_laws import power_law
 from pymizer_engine.model import Array
 from pymizer_engine.resource import DYNAMICS
 from pymizer_io.arguments import flag, number, numbers, positive
@@ -15,7 +16,6 @@ from pymizer_io.model.slots import PARAMS_SLOTS
 from pymizer_io.parameters.arguments import non_negative, public, require_within, size_limit
 from pymizer_io.parameters.draft import Draft
 from pymizer_io.parameters.setters import frozen, unrecorded
-from pymizer_io.parameters.size_grid import power_law
 from pymizer_io.simulation import registry, thermizer
 from pymizer_io.simulation.rates.calling import UserFunction
 

@@ -1,0 +1,1 @@
+"""From species, gear and resource parameters to a model's arrays. Each function is pure."""
