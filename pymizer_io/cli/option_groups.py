@@ -7,6 +7,7 @@ from dataclasses import dataclass, fields, is_dataclass
 from pathlib import Path
 from typing import Any
 
+import pymizer_io as mz
 from pymizer_io.cli import options
 from pymizer_io.cli.inputs import load_functions, without_effect
 
@@ -64,6 +65,11 @@ class Scripts:
 
     def load(self) -> None:
         load_functions(self.functions, self.r_source)
+
+    def check_use_in(self, file: Path, name: str | None) -> None:
+        """`check_use`, if the file and the name give one model."""
+        if self.files and (name is not None or len(mz.list_objects(file)) == 1):
+            self.check_use(mz.read(file, name=name))
 
     def check_use(self, *subjects: Any) -> None:
         """Warn if none of these models or runs has a use for a script."""

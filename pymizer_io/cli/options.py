@@ -1,5 +1,7 @@
 """The arguments and options that several commands share."""
 
+from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -25,34 +27,22 @@ Summary = Annotated[
     ),
 ]
 
-_OWN = "Functions that the model names"
+
+def panel(title: str) -> Callable[..., Any]:
+    """A maker of options that --help shows under this title."""
+    return lambda flag, help, **more: typer.Option(flag, help=help, rich_help_panel=title, **more)
+
+
+_own = partial(panel("Functions that the model names"), metavar="FILE")
 Functions = Annotated[
-    list[Path] | None,
-    typer.Option(
-        "--functions",
-        help="Run this Python file and use its functions. Repeatable.",
-        metavar="FILE",
-        rich_help_panel=_OWN,
-    ),
+    list[Path] | None, _own("--functions", "Run this Python file and use its functions. Repeatable.")
 ]
 RSource = Annotated[
-    list[Path] | None,
-    typer.Option(
-        "--r-source",
-        help="Run this R file in R and use its functions. Repeatable.",
-        metavar="FILE",
-        rich_help_panel=_OWN,
-    ),
+    list[Path] | None, _own("--r-source", "Run this R file in R and use its functions. Repeatable.")
 ]
 
-
 RUN_PANEL = "The run"
-
-
-def _of_a_run(flag: str, help: str, **more: Any) -> Any:
-    return typer.Option(flag, help=help, rich_help_panel=RUN_PANEL, **more)
-
-
+_of_a_run = panel(RUN_PANEL)
 Effort = Annotated[
     list[str] | None,
     _of_a_run(
@@ -79,27 +69,12 @@ Backend = Annotated[
     str, _of_a_run("--backend", "auto, numpy or numba.", autocompletion=lambda: ["auto", "numpy", "numba"])
 ]
 
-_TABLES = "Tables that are ambiguous"
-Encoding = Annotated[
-    str | None, typer.Option("--encoding", help="Of text files, such as cp1250.", rich_help_panel=_TABLES)
-]
-Separator = Annotated[
-    str | None,
-    typer.Option("--separator", help='Between cells, such as ";" or tab.', rich_help_panel=_TABLES),
-]
-Decimal = Annotated[
-    str | None, typer.Option("--decimal", help='The decimal mark, "." or ",".', rich_help_panel=_TABLES)
-]
+_table = panel("Tables that are ambiguous")
+Encoding = Annotated[str | None, _table("--encoding", "Of text files, such as cp1250.")]
+Separator = Annotated[str | None, _table("--separator", 'Between cells, such as ";" or tab.')]
+Decimal = Annotated[str | None, _table("--decimal", 'The decimal mark, "." or ",".')]
 
-
-_WHERE = "Where they run"
-Workers = Annotated[
-    int | None, typer.Option("--workers", help="Threads. Default: one for each core.", rich_help_panel=_WHERE)
-]
-Scheduler = Annotated[
-    str | None,
-    typer.Option("--scheduler", metavar="ADDRESS", help="Run on this dask cluster.", rich_help_panel=_WHERE),
-]
-ChunkSize = Annotated[
-    int | None, typer.Option("--chunk-size", help="Members in each piece of work.", rich_help_panel=_WHERE)
-]
+_where = panel("Where they run")
+Workers = Annotated[int | None, _where("--workers", "Threads. Default: one for each core.")]
+Scheduler = Annotated[str | None, _where("--scheduler", "Run on this dask cluster.", metavar="ADDRESS")]
+ChunkSize = Annotated[int | None, _where("--chunk-size", "Members in each piece of work.")]

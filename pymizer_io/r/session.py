@@ -141,13 +141,8 @@ def run(helper: str, *arguments: Any, live: bool = False, doing: str = "R") -> A
         helpers, rinterface = _helpers(), _rinterface()
         lack_of_mizer()
         given = [value if is_live(value) else _raw(value) for value in arguments]
-        plan = rds.List(
-            [
-                rds.Character(helper),
-                rds.Logical([not is_live(value) for value in arguments]),
-                rds.Logical([live]),
-            ]
-        )
+        are_bytes = rds.Logical([not is_live(value) for value in arguments])
+        plan = rds.List([rds.Character(helper), are_bytes, rds.Logical([live])])
         try:
             with _console():
                 # Inside a list, a symbol or a call among the arguments is data, and R does not evaluate it.

@@ -6,6 +6,7 @@ fitted to one interval, and counts only if all the other intervals then agree to
 
 from collections.abc import Callable, Iterator, Sequence
 from functools import partial
+from itertools import compress
 
 import numpy as np
 from scipy.optimize import root
@@ -32,6 +33,8 @@ def later_edit(replay: Replay, how: Stepping, index: int) -> str | None:
     index = 0 if how.dispatch.model.limiter_memory else index  # the only one whose limiter is known
     if len(times) < 3 or times[index + 1] - times[index] > _MOST_STEPS * how.dt:
         return None
+    if how.dispatch.choices.users:  # a port that is out by a factor would pass for an edit
+        return None
 
     def gap(edit: Edit, change: Array) -> Array:
         return replay.log_gap(index, times[index], how.of(edit(change)))
@@ -53,9 +56,9 @@ def _described(name: str, species: Sequence[str], change: Array, changed: Array)
     if name in _OF_RESOURCE:
         return f"multiplied by {np.exp(change[0]):.6g}"
     if change.ndim == 2:
-        return f"of another shape for {listed(np.compress(changed, species), 20)}"
-    factors = [f"{np.exp(change[i]):.6g} for {species[i]}" for i in np.flatnonzero(changed)]
-    return f"multiplied by {listed(factors, 20)}"
+        return f"of another shape for {listed(compress(species, changed), 20)}"
+    factors = (f"{factor:.6g} for {one}" for factor, one in zip(np.exp(change), species, strict=True))
+    return f"multiplied by {listed(compress(factors, changed), 20)}"
 
 
 def _proposals(

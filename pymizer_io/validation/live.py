@@ -113,15 +113,8 @@ def _schedule(
     def lasting(years: float) -> Schedule:
         steps = max(round(years / dt), 1)
         saves = -(-steps // between)
-        whole = schedule_of(
-            params,
-            None,
-            saves * between * dt,
-            dt,
-            between * dt,
-            start,
-            bytes_per_save=params.raw.initial_n.nbytes,
-        )
+        size = params.raw.initial_n.nbytes
+        whole = schedule_of(params, None, saves * between * dt, dt, between * dt, start, bytes_per_save=size)
         times, effort = whole.times.copy(), whole.effort
         times[-1:] = to_15_digits([start + steps * dt])
         if isinstance(subject, MizerSim):

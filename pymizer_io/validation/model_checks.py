@@ -122,19 +122,8 @@ def _rates(run: MizerSim, results: Any, dispatch: Dispatch, tolerance: float) ->
     for end, index in enumerate((0, -1)):
         ours, time = rates(index, dispatch), float(run.raw.time[index])
         noise = noise_in(ours, partial(rates, index), dispatch)
-        found += [
-            check(
-                key,
-                rate,
-                results[key][end],
-                CHAIN[key].dims,
-                axes_of(run),
-                tolerance,
-                noise=noise[key],
-                time=time,
-            )
-            for key, rate in ours.items()
-        ]
+        judge = partial(check, axes=axes_of(run), tolerance=tolerance, time=time)
+        found += [judge(key, ours[key], results[key][end], CHAIN[key].dims, noise=noise[key]) for key in ours]
     return merged(found)
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -81,18 +82,10 @@ class Replay:
         self, ours: Mapping[str, Array], index: int, noise: Mapping[str, Any] | None = None
     ) -> list[Check]:
         """`ours` against the state saved at `index`."""
-        axes, time = axes_of(self.sim.params), float(self.times[index])
+        time = float(self.times[index])
+        judge = partial(check, axes=axes_of(self.sim.params), tolerance=self.tolerance, time=time)
         return [
-            check(
-                key,
-                ours[key],
-                saved,
-                _DIMS.get(key, ()),
-                axes,
-                self.tolerance,
-                noise=noise[key] if noise else 0.0,
-                time=time,
-            )
+            judge(key, ours[key], saved, _DIMS.get(key, ()), noise=noise[key] if noise else 0.0)
             for key, saved in self.saved(index).items()
         ]
 

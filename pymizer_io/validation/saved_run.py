@@ -34,6 +34,7 @@ class Rerun(accounts.Course):
         backend: str,
         dt: float | None = None,
         method: str | None = None,
+        *,
         faithful: bool = False,
     ) -> None:
         _require_checkable(sim)

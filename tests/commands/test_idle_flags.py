@@ -39,6 +39,7 @@ def said(tmp_path, monkeypatch):
         ("info PLAIN --functions PORTS", "functions"),
         ("info NO_MODEL --functions PORTS", "functions"),
         ("validate RUN --backend numpy --force --functions PORTS", "force functions"),
+        ("report PLAIN -o a.html --no-validate --functions PORTS", "no-validate functions"),
         ("plot PLAIN -k spectra -o a.svg --dpi 300 --species Pike --highlight Perch", "dpi highlight"),
         (f"run EXTENDED {SHORT} --functions PORTS --force -o a.nc", ""),
         (f"run RUN {SHORT} --no-append", ""),

@@ -55,3 +55,15 @@ def test_a_change_that_no_fit_accounts_for_is_not_named():
     run = run_of(fixture("models/plain"))
     said = said_of(run, interaction=run.params.raw.interaction * 0.5)
     assert "was changed after" not in said and "if its model was edited afterwards" in said
+
+
+def test_a_false_port_is_not_taken_for_an_edit():
+    mz.register_function("fed", lambda params, n, n_pp: mz.mizer_encounter(params, n, n_pp))
+    run = run_of(mz.set_rate_function(fixture("models/plain"), "Encounter", "fed"))
+    assert "was changed after" not in said_of(run, metab=run.params.raw.metab * 2)
+
+
+def test_mortality_by_size_is_not_fitted_to_a_run_at_rest():
+    settled = mz.get_params(mz.project(fixture("models/plain"), 0.5, t_max=200, dt=0.5, backend="numpy"))
+    run = run_of(settled, varying=False)
+    assert "was changed after" not in said_of(run, selectivity=np.roll(settled.raw.selectivity, 3, axis=-1))

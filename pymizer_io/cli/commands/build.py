@@ -1,7 +1,7 @@
 """`pymizer-io build`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -20,9 +20,7 @@ from pymizer_io.cli.printing import print_json, prints_on_stderr, tell
 from pymizer_io.cli.saving import Outputs
 from pymizer_io.errors import MizerError
 
-
-def _setting(flag: str, help: str) -> Any:
-    return typer.Option(flag, help=help, rich_help_panel="As in mizer's newMultispeciesParams()")
+_setting = options.panel("As in mizer's newMultispeciesParams()")
 
 
 def build(

@@ -13,7 +13,7 @@ from pymizer_io.cli.outfiles import check_outputs
 from pymizer_io.cli.printing import print_json, print_table, prints_on_stderr, tell
 from pymizer_io.errors import MizerError
 
-_MEMBERS = "The members"
+_members = options.panel("The members")
 
 
 def ensemble(
@@ -35,19 +35,19 @@ def ensemble(
     json: options.Json = False,
     scan: Annotated[
         list[str] | None,
-        typer.Option(
-            metavar="NAME=VALUES",
-            help="Vary effort or a parameter: effort=0:2:21 (from, to, count) or erepro.Cod=0.01,0.1. "
+        _members(
+            "--scan",
+            "Vary effort or a parameter: effort=0:2:21 (from, to, count) or erepro.Cod=0.01,0.1. "
             "Repeat it for every combination.",
-            rich_help_panel=_MEMBERS,
+            metavar="NAME=VALUES",
         ),
     ] = None,
     vary: Annotated[
         str | None,
-        typer.Option(
+        _members(
+            "--vary",
+            "A table with a row for each member and columns named as in --scan, or NetCDF variables.",
             metavar="FILE",
-            help="A table with a row for each member and columns named as in --scan, or NetCDF variables.",
-            rich_help_panel=_MEMBERS,
         ),
     ] = None,
     workers: options.Workers = None,

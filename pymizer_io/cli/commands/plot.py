@@ -1,7 +1,7 @@
 """`pymizer-io plot`."""
 
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
@@ -17,12 +17,8 @@ from pymizer_io.errors import MizerError, import_extra, suggestion
 
 _SUFFIXES = (".png", ".pdf", ".svg", ".jpg", ".jpeg")
 _FLAGS = {"time_range": "time", "size_axis": "length", "species_panel": "panels"}
-_SHOWN = "What is shown"
 _DPI = 150
-
-
-def _option(flag: str, help: str) -> Any:
-    return typer.Option(flag, help=help, rich_help_panel=_SHOWN)
+_option = options.panel("What is shown")
 
 
 def plot(

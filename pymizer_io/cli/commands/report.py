@@ -13,7 +13,7 @@ from pymizer_io.cli.outfiles import check_outputs
 from pymizer_io.cli.printing import tell
 from pymizer_io.errors import MizerError
 
-_CHECK = "Validation"
+_check = options.panel("Validation")
 
 
 def report(
@@ -23,17 +23,10 @@ def report(
     ],
     name: options.Name = None,
     validate: Annotated[
-        bool, typer.Option(help="Check a saved run against a rerun of it.", rich_help_panel=_CHECK)
+        bool, _check("--validate/--no-validate", "Check a saved run against a rerun.")
     ] = True,
-    live: Annotated[
-        bool, typer.Option("--live", help="Check against the mizer in your R.", rich_help_panel=_CHECK)
-    ] = False,
-    against: Annotated[
-        Path | None,
-        typer.Option(
-            "--against", help="Check against R's results from validate --record.", rich_help_panel=_CHECK
-        ),
-    ] = None,
+    live: Annotated[bool, _check("--live", "Check against the mizer in your R.")] = False,
+    against: Annotated[Path | None, _check("--against", "Check against a file of validate --record.")] = None,
     force: options.Force = False,
     *,
     scripts: Scripts,
@@ -46,10 +39,11 @@ def report(
     if (live or against) and not validate:
         raise MizerError("--no-validate contradicts --live and --against. Leave one out.")
     scripts.load()
-    subject = mz.read(file, name=name)
-    scripts.check_use(subject)
-    if not (validate or isinstance(subject, mz.MizerSim)):
+    scripts.check_use_in(file, name)
+    if not (validate or "MizerSim" in mz.list_objects(file).values()):
         without_effect("a model alone is not validated", no_validate=True)
-    result = mz.validate(subject, live=live, against=against) if live or against else validate
+    result = (
+        mz.validate(mz.read(file, name=name), live=live, against=against) if live or against else validate
+    )
     mz.write_report(file, output, name, result)
     tell(f"Wrote {output}.")

@@ -12,9 +12,7 @@ from pymizer_io.cli.option_groups import Scripts
 from pymizer_io.cli.outfiles import check_outputs
 from pymizer_io.errors import MizerError
 
-
-def _with_mizer(flag: str, help: str) -> Any:
-    return typer.Option(flag, help=help, rich_help_panel="Comparing with mizer itself")
+_with_mizer = options.panel("Comparing with mizer itself")
 
 
 def validate(
@@ -68,8 +66,7 @@ def validate(
     if port is not None and backend != "auto":
         without_effect("--port compares one function and no run", backend=backend)
     scripts.load()
-    if scripts.files:
-        scripts.check_use(mz.read(file, name=name))
+    scripts.check_use_in(file, name)
     with printing.prints_on_stderr():
         if port is not None:
             result = mz.validate_port(file, port, tolerance=tolerance, name=name)
