@@ -18,6 +18,7 @@ from pymizer_io.r_values.vectors import (
 )
 
 DEEPEST = 40
+NO_INTEGER64 = np.iinfo(np.int64).min
 # Classes that leave the numbers meaning what they say. A date or a version is not its numbers.
 TRANSPARENT = ("factor", "ordered", "AsIs", "table", "matrix", "array", "numeric", "list")
 LIST_CLASSES = ("AsIs", "list", "vctrs_list_of", "vctrs_vctr")  # of a column with one element for each row
@@ -106,11 +107,23 @@ def is_frame(value: Any) -> bool:
     )
 
 
+def has_fields(column: Any) -> bool:
+    """Whether a column is a list of fields that each have a value for every row, and not a list of rows."""
+    return isinstance(column, rds.List) and bool(
+        {"data.frame", "POSIXlt", "vctrs_rcrd"} & set(column.classes)
+    )
+
+
+def is_integer64(column: Any) -> bool:
+    """Whether a column is bit64's: integers held in the bits of doubles."""
+    return isinstance(column, rds.Double) and "integer64" in column.classes and not declared_shape(column)
+
+
 def height(column: Any, nested: bool = False) -> int | None:
     """The number of rows in a column of a data frame."""
     if not isinstance(column, rds.Vector):
         return None
-    if isinstance(column, rds.List) and "data.frame" in column.classes:
+    if has_fields(column):
         return height(column.values[0], True) if column.values and not nested else None
     shape = shape_of(column)
     return shape[0] if shape and 0 not in shape[1:] else None
@@ -131,7 +144,16 @@ def to_column(column: Any, floats: bool = False, depth: int = 0) -> Any:
             and not declared_shape(column)
         ):
             return objects([to_python(item, depth + 1) for item in column.values])
-        return objects([column] * (height(column) or 0))
+        rows = height(column) or 0
+        if has_fields(column) and all(
+            isinstance(part, Atomic) and height(part) == rows for part in column.values
+        ):
+            fields = {name: to_column(column.values[i]).tolist() for name, i in keyed(column).items()}
+            return objects([{name: cells[row] for name, cells in fields.items()} for row in range(rows)])
+        return objects([column] * rows)
+    if is_integer64(column):
+        integers = column.values.view(np.int64)
+        return np.where(integers == NO_INTEGER64, np.nan, integers)
     flat, shape = elements(column), shape_of(column) or ()
     if np.prod(shape[1:]) > 1:
         return objects(list(flat.reshape(shape, order="F")))

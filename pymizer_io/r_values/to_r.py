@@ -13,7 +13,17 @@ from pymizer_io import rds
 from pymizer_io.arguments import is_na
 from pymizer_io.errors import MizerError
 from pymizer_io.r_values import vectors
-from pymizer_io.r_values.to_python import DEEPEST, height, keyed, row_names, to_column, to_python
+from pymizer_io.r_values.to_python import (
+    DEEPEST,
+    NO_INTEGER64,
+    has_fields,
+    height,
+    is_integer64,
+    keyed,
+    row_names,
+    to_column,
+    to_python,
+)
 from pymizer_io.r_values.vectors import QUIET_NA, Atomic, Labels, inherit, no_counterpart, vector
 from pymizer_io.rds.number_text import double_text
 
@@ -195,9 +205,12 @@ def to_data_frame(frame: pd.DataFrame, like: Any, where: str, depth: int = 0) ->
 
 def _bare(column: Any) -> Any:
     """The type of a column, without anything that belongs to its rows."""
-    if not isinstance(column, Atomic | rds.List) or "data.frame" in column.classes:
+    if not isinstance(column, Atomic | rds.List) or has_fields(column):
         return None
     kept = {key: item for key, item in column.attributes.items() if key not in ("names", "dimnames")}
+    if (shape := vectors.declared_shape(column)) and len(shape) > 1:
+        labels, names = vectors.labels_of(column, shape)
+        kept |= vectors.shaping(shape, [None, *labels[1:]], names)
     return type(column)([], kept)
 
 
@@ -214,15 +227,34 @@ def to_column_value(cells: pd.Series, like: Any, where: str = "The column", dept
     array = cells.to_numpy(dtype=None if isinstance(cells.dtype, np.dtype) else object)
     if height(like) == len(array) and same(np.asarray(to_column(like, False, depth)), array):
         return like
+    if has_fields(like):
+        like = None  # its rows are written as lists
+    if is_integer64(like) and array.dtype.kind in "fi":
+        known = np.nan_to_num(array, posinf=0.5, neginf=0.5)
+        if ((known % 1 == 0) & (abs(known) < 2.0**63)).all() and not np.signbit(known[known == 0]).any():
+            integers = np.where(np.isnan(array), NO_INTEGER64, known.astype(np.int64))
+            return inherit(rds.Double(integers.view(float)), like)
+        # NetCDF files of format 1 may hold the bits themselves, which read as tiny numbers.
+        like = like if (abs(known) < 1e-290).all() else None
     if isinstance(cells.dtype, pd.CategoricalDtype) and not vectors.is_factor(like):
         levels = rds.Character([str(level) for level in cells.cat.categories])
         like = rds.Integer([], {"levels": levels, "class": rds.Character("factor")})
     if array.dtype.kind == "f":
         # pandas has one missing value, and R's name for that is NA.
         array = np.where(np.isnan(array), QUIET_NA, array)
-    was_matrix = isinstance(like, Atomic) and "dim" in like.attributes and len(array) > 0
-    if was_matrix and all(isinstance(cell, np.ndarray) and cell.shape == array[0].shape for cell in array):
-        return _atomic(np.stack(list(array)), like, where)
+    if isinstance(like, Atomic) and "dim" in like.attributes and array.dtype == object:
+        shapes = {getattr(cell, "shape", None) for cell in array if not is_na(cell)}
+        if len(shapes) == 1 and (shape := shapes.pop()):  # still the rows of a matrix, or gaps
+            matrix = np.stack([np.full(shape, QUIET_NA) if is_na(cell) else cell for cell in array])
+            made = _atomic(matrix, like, where)
+            if (
+                "dimnames" not in made.attributes
+                and (old := vectors.declared_shape(like))
+                and old[1:] == shape
+            ):
+                labels, names = vectors.labels_of(like, old)
+                made.attributes |= vectors.shaping(matrix.shape, [None, *labels[1:]], names)
+            return made
     made = None if isinstance(like, rds.List) and array.dtype == object else vector(array, like)
     if made is None:
         first = array[0] if len(array) else None

@@ -16,7 +16,6 @@ from pymizer_io.r_values.to_python import LIST_CLASSES, TRANSPARENT, height, tex
 from pymizer_io.r_values.to_r import to_column_value
 
 _PLAIN = rds.Double | rds.Integer | rds.Logical | rds.Character
-_NO_INTEGER64 = np.iinfo(np.int64).min
 
 
 def list_tables(data: bytes, source: str) -> dict[str, Any]:
@@ -105,11 +104,8 @@ def _cells(column: Any, place: str) -> Any:
         levels = vectors.strings(column.attributes.get("levels")) or ()
         if not set(column.values) <= {*range(1, len(levels) + 1), rds.NA_INTEGER}:
             raise MizerError(f"{place}: the factor is damaged, as it has codes without a level.")
-    elif isinstance(column, rds.Double) and "integer64" in column.classes:  # integers in the bits of doubles
-        integers = column.values.view(np.int64)
-        return np.where(integers == _NO_INTEGER64, np.nan, integers)
     cells = to_column(column)
-    if cells.dtype.kind in "fi" and (classes := set(column.classes) - set(TRANSPARENT)):
+    if cells.dtype.kind in "fi" and (classes := set(column.classes) - {*TRANSPARENT, "integer64"}):
         unit = text_of(column.attributes.get("units"))
         warn(
             f"{place}: its class {quoted(sorted(classes))} is dropped, which leaves bare numbers"

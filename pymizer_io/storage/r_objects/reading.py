@@ -1,17 +1,19 @@
 """An R object as a model or a run."""
 
+from collections import Counter
 from typing import Any
 
 import numpy as np
 
 from pymizer_io import rds
-from pymizer_io.errors import MizerError, notice, warn
+from pymizer_io.errors import MizerError, notice, quoted, warn
 from pymizer_io.model import MizerParams, MizerSim
 from pymizer_io.model.internals import axes_of
 from pymizer_io.model.sim import params_of
 from pymizer_io.model.slots import SIM_SLOTS
-from pymizer_io.r_values.to_python import to_python
+from pymizer_io.r_values.to_python import is_frame, to_python
 from pymizer_io.r_values.vectors import QUIET_NA, emptied, labels_of, shape_of
+from pymizer_io.storage.r_objects.carried import carried_by
 from pymizer_io.storage.r_objects.convergence import recall_convergence
 from pymizer_io.storage.r_objects.model_reading import carried_from, model_from
 from pymizer_io.storage.r_objects.objects import PARAMS, describe, kind_of, slots_of
@@ -37,9 +39,20 @@ def from_r_object(value: Any, source: str = "The R object") -> MizerParams | Miz
     if is_newer_than_known(version := params_of(result).raw.mizer_version):
         start = f"{source}: it was saved by mizer {version}, newer than any that this pymizer-io knows (3.4)."
         warn(" ".join([start, *not_followed(result), "Upgrade pymizer-io, or check it with mz.validate()."]))
+    _warn_of_repeated_columns(params_of(result), source)
     if changes:
         notice(f"{source}: {' '.join(changes)}")
     return result
+
+
+def _warn_of_repeated_columns(params: MizerParams, source: str) -> None:
+    tables = [form for form in carried_by(params).slots.values() if is_frame(form)]
+    repeats = {name for form in tables for name, count in Counter(form.names or ()).items() if count > 1}
+    if repeats:
+        warn(
+            f"{source}: a table has several columns named {quoted(sorted(map(str, repeats)))}. As in R, the "
+            "first is used; the others are not shown here. Rename them in R."
+        )
 
 
 def _params(value: Any, changes: list[str]) -> MizerParams:
