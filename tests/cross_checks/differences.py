@@ -21,6 +21,9 @@ def _differing(finding):
 def _of_a_setter(finding, ours, theirs, step, before):
     if step[0] == "adjustSizeGrid" and _refused(theirs, "pred_kernel is marked as set by hand but holds no"):
         return "mizer returns a broken model for a frozen kernel on a shorter grid, where we cut the kernel"
+    if step[0] == "resource_params<-" and _refused(theirs, "w_pp_cutoff not less than"):
+        kept = "w_pp_cutoff" not in step[1]["value"]["with"]
+        return "mizer refuses a model's own w_pp_cutoff if that lies beyond the grid" if kept else ""
     if step[0] == "addSpecies" and _refused(theirs, "initial_effort names the gears"):
         idle = set(before.gears) - set(before.raw.gear_params.get("gear", []))
         return (
