@@ -6,7 +6,8 @@ import pytest
 
 import pymizer_io as mz
 from commands.running import refusal, succeeds
-from support import FIXTURES, fixture, needs_live_mizer
+from r_bridge.marks import needs_bridge
+from support import FIXTURES, fixture
 
 MODEL = FIXTURES / "models" / "plain.rds"
 
@@ -143,7 +144,7 @@ def test_a_fault_in_the_users_file_is_named(custom, name, code, cause):
     assert cause in refusal("run", custom, "--functions", custom.with_name(name))
 
 
-@needs_live_mizer
+@needs_bridge
 def test_functions_come_from_an_r_file(custom):
     custom.with_name("rates.R").write_text('cat("loading\\n")\nhalfRDD <- function(rdi, ...) rdi / 2\n')
     found = end_biomass("--t-max", 1, "--r-source", custom.with_name("rates.R"), model=custom)

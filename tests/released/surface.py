@@ -20,6 +20,13 @@ RUN = Path(__file__).resolve().parents[2] / "fixtures" / "shelf_sea_run.rds"
 _PROTOCOLS = ("__bool__", "__call__", "__contains__", "__getitem__", "__iter__", "__len__")
 
 
+def _text(default):
+    """Equal numbers read the same, and no object shows its address."""
+    if isinstance(default, int | float) and not isinstance(default, bool):
+        return f"{float(default)!r}".removesuffix(".0")
+    return re.sub(r" at 0x\w+", "", repr(default))
+
+
 def parameters(value):
     """Each as "name" or "name=default", in order. A "*" stands before those that are keywords only."""
     if not (inspect.isroutine(value) or inspect.isclass(value)):
@@ -35,8 +42,7 @@ def parameters(value):
         if each.kind == each.VAR_KEYWORD:
             found.append("**keywords")
         elif each.kind != each.VAR_POSITIONAL and each.name != "self":
-            default = "" if each.default is each.empty else "=" + re.sub(" at 0x\\w+", "", repr(each.default))
-            found.append(each.name + default)
+            found.append(each.name if each.default is each.empty else f"{each.name}={_text(each.default)}")
     return found
 
 
