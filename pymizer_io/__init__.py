@@ -27,6 +27,7 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
     from pymizer_io.plots import *
     from pymizer_io.simulation import *
     from pymizer_io.steady_states import *
+    from pymizer_io.storage.examples import *
     from pymizer_io.storage.files import *
     from pymizer_io.summaries import *
     from pymizer_io.tables import *
@@ -39,6 +40,7 @@ _AREAS = (
     "simulation",
     "summaries",
     "storage.files",
+    "storage.examples",
     "parameters",
     "parameters.reshaping",
     "steady_states",
@@ -70,6 +72,10 @@ def __getattr__(name: str) -> _Any:
             if name in module.__all__:
                 globals()[name] = getattr(module, name)
                 return globals()[name]
+        r_names = _import_module(f"{__name__}.r_names")
+        if ours := r_names.counterpart(name, _public_names()):
+            here = ours.replace("None: ", "none; ", 1).replace("`", "")
+            raise r_names.RNameError(f"{name} is mizer's name in R. Its counterpart here: {here}")
     raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
 
 

@@ -1,4 +1,4 @@
-"""Writes docs/api.md from the public names and their docstrings: python tests/manual/api_page.py"""
+"""Writes the pages of docs/ that follow from the code: python tests/manual/api_page.py"""
 
 import inspect
 import re
@@ -6,10 +6,14 @@ from importlib import import_module
 from pathlib import Path
 
 import pymizer_io as mz
+from pymizer_io.model.slots import PARAMS_SLOTS, SIM_SLOTS
+from pymizer_io.r_names import counterpart
 
-PAGE = Path(__file__).resolve().parents[2] / "docs" / "api.md"
+ROOT = Path(__file__).resolve().parents[2]
+EXPORTS = (ROOT / "fixtures" / "mizer_exports.txt").read_text().split()
 SECTIONS = {
     "storage.files": "Files",
+    "storage.examples": "Examples",
     "model": "Models and runs",
     "simulation": "Rates, runs and hooks",
     "summaries": "Summaries",
@@ -28,7 +32,8 @@ SECTIONS = {
     "r": "`mz.r`",
     "rds": "`mz.rds`",
 }
-INTRODUCTION = """# API
+WRITTEN = "<!-- Written by tests/manual/api_page.py. -->"
+INTRODUCTION = f"""# API
 
 Every public name, after `import pymizer_io as mz`. A program written against these keeps working; any
 other name, and all of `pymizer_engine`, is private. `help(mz.project)` gives the full text, and
@@ -36,10 +41,10 @@ other name, and all of `pymizer_engine`, is private. `help(mz.project)` gives th
 
 Arrays are `xarray.DataArray` with `units`, in R's axis order, over `time`, `gear`, `species`, `predator`,
 `prey`, `w` and `w_full`. Tables are pandas frames. A model's slots are its attributes, as in
-`params.search_vol`; [the NetCDF layout](netcdf.md) lists them. Models never change: a setter returns a new
+`params.search_vol`; [the table of slots](slots.md) lists them. Models never change: a setter returns a new
 one. Weights are in g, lengths in cm and times in years.
 
-<!-- Written by tests/manual/api_page.py. -->
+{WRITTEN}
 """
 
 
@@ -66,5 +71,51 @@ def text():
     return "\n".join(parts)
 
 
+def mizer_functions():
+    rows = [f"| `{name}` | {counterpart(name, mz.__all__)} |\n" for name in sorted(EXPORTS, key=str.lower)]
+    return f"""# mizer's functions
+
+Each function that mizer 3.3 exports, with ours or the reason that there is none. Arguments keep mizer's
+names and defaults, with `lambda_` for `lambda`. R's `x(params) <- value` is `params = mz.set_x(params, value)`.
+The methods `plot()` and `summary()` are `mz.plot` and `print`. [The API](api.md) has the signatures.
+
+{WRITTEN}
+
+| mizer | Here |
+|---|---|
+{"".join(rows)}"""
+
+
+def slot_table(slots):
+    def row(slot):
+        form = ", ".join(f"`{dim}`" for dim in slot.dims) if slot.kind == "array" else slot.kind
+        units = "" if slot.units == "1" else slot.units
+        return f"| `{slot.name}` | {slot.long_name} | {form} | {units} | {slot.setter and f'`{slot.setter}`'} |\n"
+
+    heading = "| Slot | Holds | Axes or kind | Units | Changed with |\n|---|---|---|---|---|\n"
+    return heading + "".join(map(row, slots.values()))
+
+
+def slots():
+    return f"""# Slots
+
+Each slot has mizer's name, and is an attribute: `params.search_vol` is R's `params@search_vol`.
+`params.replace(search_vol=...)` changes one with nothing recalculated. The axis `k` counts Fourier coefficients.
+
+{WRITTEN}
+
+## Of a model
+
+{slot_table(PARAMS_SLOTS)}
+## Of a run
+
+A run also has `params`, its model, and `time`.
+
+{slot_table(SIM_SLOTS)}"""
+
+
+PAGES = {"api.md": text, "mizer-functions.md": mizer_functions, "slots.md": slots}
+
 if __name__ == "__main__":
-    PAGE.write_text(text(), "utf-8")
+    for name, make in PAGES.items():
+        (ROOT / "docs" / name).write_text(make(), "utf-8")

@@ -7,18 +7,17 @@ import pytest
 
 import pymizer_io as mz
 from manual import api_page
+from manual.api_page import EXPORTS
+from pymizer_io.model.slots import PARAMS_SLOTS
+from pymizer_io.model.versions import release
+from pymizer_io.r_names import counterpart
 from support import FIXTURES, ROOT, needs_mizer, rscript
 
-EXPORTS = (FIXTURES / "mizer_exports.txt").read_text().split()
 
-
-def rows():
-    page = (ROOT / "docs" / "mizer-functions.md").read_text("utf-8")
-    return re.findall(r"^\| `([^`]+)` \| (.+) \|$", page, re.MULTILINE)
-
-
-def test_the_api_page_is_current():
-    assert api_page.PAGE.read_text("utf-8") == api_page.text(), "run: python tests/manual/api_page.py"
+@pytest.mark.parametrize("name", api_page.PAGES)
+def test_a_written_page_is_current(name):
+    current = api_page.PAGES[name]()
+    assert (ROOT / "docs" / name).read_text("utf-8") == current, "run: python tests/manual/api_page.py"
 
 
 def test_no_public_name_hides_another():
@@ -26,12 +25,10 @@ def test_no_public_name_hides_another():
     assert not [name for name in mz.__all__ if name not in mz._NAMESPACES and not callable(getattr(mz, name))]
 
 
-def test_each_export_of_mizer_has_one_row():
-    assert sorted(name for name, _ in rows()) == sorted(EXPORTS)
-
-
-def test_each_row_gives_a_function_that_exists_or_a_reason():
-    for name, ours in rows():
+def test_each_export_of_mizer_has_a_function_that_exists_or_a_reason():
+    for name in EXPORTS:
+        ours = counterpart(name, mz.__all__)
+        assert ours, name
         named = re.findall(r"`mz\.([\w.]+)", ours)
         assert named or ours.startswith("None: "), name
         for path in named:
@@ -43,6 +40,35 @@ def test_each_row_gives_a_function_that_exists_or_a_reason():
 @needs_mizer
 def test_the_recorded_exports_are_those_of_mizer():
     version, *live = rscript('cat(format(packageVersion("mizer")), getNamespaceExports("mizer"))').split()
-    if version != "3.2.1":
-        pytest.skip(f"mizer {version} is installed, not 3.2.1")
+    if release(version) != (3, 3):
+        pytest.skip(f"mizer {version} is installed, not 3.3")
     assert sorted(name for name in live if not name.startswith(".")) == sorted(EXPORTS)
+
+
+@pytest.mark.parametrize(
+    ("name", "ours"),
+    [("getBiomass", "mz.get_biomass"), ("getSSB", "mz.get_ssb"), ("readParams", "mz.read"), ("melt", "none")],
+)
+def test_an_r_name_is_refused_with_ours(name, ours):
+    with pytest.raises(mz.MizerError, match=f"here: {ours}"):
+        getattr(mz, name)
+    assert not hasattr(mz, name)
+
+
+def test_any_other_name_is_simply_absent():
+    with pytest.raises(AttributeError, match="no attribute 'fish'"):
+        mz.fish  # noqa: B018
+
+
+def test_each_slots_setter_exists():
+    assert {slot.setter for slot in PARAMS_SLOTS.values()} - {""} <= {*mz.__all__}
+
+
+@pytest.mark.parametrize("name", ["shelf_sea", "shelf_sea_run"])
+def test_an_example_is_the_model_that_mizer_made(name):
+    assert not mz.diff(mz.example(name), mz.read(FIXTURES / f"{name}.rds"))
+
+
+def test_an_unknown_example_is_refused_with_the_nearest():
+    with pytest.raises(mz.MizerError, match='Did you mean "shelf_sea"'):
+        mz.example("shelf sea")

@@ -1,0 +1,25 @@
+"""The invented models that come with the package. fixtures/record_models.R makes them in mizer."""
+
+from importlib import resources
+
+from pymizer_io.errors import MizerError, suggestion
+from pymizer_io.model import MizerParams, MizerSim
+from pymizer_io.storage.files import read
+
+__all__ = ["example"]
+
+_NAMES = ("shelf_sea", "shelf_sea_run")
+
+
+def example(name: str = "shelf_sea") -> MizerParams | MizerSim:
+    """Return an invented model to try things on: "shelf_sea", or "shelf_sea_run", five years of it run in R.
+
+    It has ten species and three gears, and is near a steady state. Its numbers describe no real sea.
+
+    >>> mz.example().gears
+    ['Pelagic', 'Beam', 'Otter']
+    """
+    if name not in _NAMES:
+        raise MizerError(f"There is no example {name!r}. {suggestion(name, _NAMES)}")
+    with resources.as_file(resources.files(__name__) / f"{name}.rds") as path:
+        return read(path)
