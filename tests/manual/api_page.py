@@ -76,8 +76,9 @@ def mizer_functions():
     return f"""# mizer's functions
 
 Each function that mizer 3.3 exports, with ours or the reason that there is none. Arguments keep mizer's
-names and defaults, with `lambda_` for `lambda`. R's `x(params) <- value` is `params = mz.set_x(params, value)`.
-The methods `plot()` and `summary()` are `mz.plot` and `print`. [The API](api.md) has the signatures.
+names and defaults, with `lambda_` for `lambda`. R's `x(params) <- value` is
+`params = mz.set_x(params, value)`. The methods `plot()` and `summary()` are `mz.plot` and `print`.
+[The API](api.md) has the signatures.
 
 {WRITTEN}
 
@@ -90,7 +91,8 @@ def slot_table(slots):
     def row(slot):
         form = ", ".join(f"`{dim}`" for dim in slot.dims) if slot.kind == "array" else slot.kind
         units = "" if slot.units == "1" else slot.units
-        return f"| `{slot.name}` | {slot.long_name} | {form} | {units} | {slot.setter and f'`{slot.setter}`'} |\n"
+        setter = slot.setter and f"`{slot.setter}`"
+        return f"| `{slot.name}` | {slot.long_name} | {form} | {units} | {setter} |\n"
 
     heading = "| Slot | Holds | Axes or kind | Units | Changed with |\n|---|---|---|---|---|\n"
     return heading + "".join(map(row, slots.values()))
@@ -100,7 +102,8 @@ def slots():
     return f"""# Slots
 
 Each slot has mizer's name, and is an attribute: `params.search_vol` is R's `params@search_vol`.
-`params.replace(search_vol=...)` changes one with nothing recalculated. The axis `k` counts Fourier coefficients.
+`params.replace(search_vol=...)` changes one with nothing recalculated.
+The axis `k` counts Fourier coefficients.
 
 {WRITTEN}
 
