@@ -1,9 +1,6 @@
 """The options that force a model from ocean files, which `run`, `ocean force` and `ocean grid` share."""
 
-import functools
-import inspect
-from collections.abc import Callable, Sequence
-from contextlib import nullcontext
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Annotated, Any
@@ -11,9 +8,17 @@ from typing import Annotated, Any
 import typer
 
 import pymizer_io as mz
-from pymizer_io.cli.inputs import read_table
+from pymizer_io.cli.inputs import read_table, without_effect
 from pymizer_io.cli.ocean_text import depth_in, files_in, in_options, names_in, numbers_in, years_in
 from pymizer_io.errors import MizerError, notice
+
+_TUNING = "slope_factor intercept_factor wet_per_carbon"
+# Options that do nothing without another.
+_NEEDS = {
+    "temperature": "depth realm temperature_variable temperature_units observed",
+    "plankton": f"group plankton_depth plankton_variable plankton_units {_TUNING}",
+    "observed": "baseline control",
+}
 
 
 def _place(flag: str, help: str, metavar: str | None = None) -> Any:
@@ -30,26 +35,36 @@ class Reading:
 
     at: Annotated[str | None, _place("--at", "A point, in degrees north and east.", "LAT,LON")] = None
     box: Annotated[str | None, _place("--box", "A box: south, north, west and east.", "S,N,W,E")] = None
-    polygon: Annotated[Path | None, _place("--polygon", "A region, as GeoJSON.")] = None
+    polygon: Annotated[Path | None, _place("--polygon", "A region, as a shapefile or GeoJSON.")] = None
+    polygon_name: Annotated[str | None, _place("--polygon-name", "Which of that file's regions.")] = None
+    everywhere: Annotated[bool, _place("--everywhere", "All cells, as of a regional download.")] = False
     mask: Annotated[Path | None, _place("--mask", "A region, as a NetCDF mask on the same grid.")] = None
     depth: Annotated[str | None, _place("--depth", "surface, bottom, metres, or a range: 0-200.")] = None
     years: Annotated[str | None, _place("--years", "Read only these years.", "FIRST-LAST")] = None
     calendar: Annotated[str | None, _place("--calendar", "In place of the files' own.")] = None
     missing_value: Annotated[float | None, _place("--missing-value", "A number that marks land.")] = None
     gaps: Annotated[str, _place("--gaps", "refuse, or hold the last record across a gap.")] = "refuse"
+    stamps: Annotated[str | None, _place("--stamps", "Without time bounds: start, middle or end.")] = None
+
+    def wording(self) -> AbstractContextManager[None]:
+        """Has messages name options, if any of these was given."""
+        return nullcontext() if self == type(self)() else in_options()
 
     def place(self) -> dict[str, Any]:
-        lat: Any = None
+        lat: Any = (-90, 90) if self.everywhere else None
         lon: Any = None
-        if self.at and self.box:
-            raise MizerError("--at gives a point and --box a region. Keep one.")
+        if bool(self.at) + bool(self.box) + self.everywhere > 1:
+            raise MizerError("--at gives a point, and --box and --everywhere a region. Keep one.")
         if self.at or self.box:
             box = self.box and numbers_in(self.box, "--box", "S,N,W,E")
             lat, lon = (box[:2], box[2:]) if box else numbers_in(str(self.at), "--at", "LAT,LON")
-        return {"lat": lat, "lon": lon, "polygon": self.polygon, "mask": self.mask}
+        if not self.polygon:
+            without_effect("no --polygon is given", polygon_name=self.polygon_name)
+        polygon = self.polygon and mz.ocean.read_region(self.polygon, self.polygon_name)
+        return {"lat": lat, "lon": lon, "polygon": polygon, "mask": self.mask}
 
     def times(self) -> dict[str, Any]:
-        others = {name: getattr(self, name) for name in ("calendar", "missing_value", "gaps")}
+        others = {name: getattr(self, name) for name in ("calendar", "missing_value", "gaps", "stamps")}
         return {"years": years_in(self.years), **others}
 
 
@@ -58,7 +73,7 @@ def require_one_place(series: Any) -> None:
         lat, lon = (f"{float(series[n].min()):g} to {float(series[n].max()):g}" for n in ("lat", "lon"))
         raise MizerError(
             f"The ocean file is a grid, over latitudes {lat} and longitudes {lon}. Say where with "
-            "--at LAT,LON, --box, --polygon or --mask."
+            "--at LAT,LON, --box, --polygon, --mask or --everywhere."
         )
 
 
@@ -68,7 +83,7 @@ class Forcing(Reading):
 
     temperature: Annotated[
         list[str] | None,
-        _force("--temperature", "A NetCDF file, folder or quoted pattern. Repeatable.", "FILE"),
+        _force("--temperature", "NetCDF, zarr or a table; a folder or quoted pattern. Repeatable.", "FILE"),
     ] = None
     plankton: Annotated[list[str] | None, _force("--plankton", "The same, for plankton.", "FILE")] = None
     temp_min: Annotated[float | None, _force("--temp-min", "Every species' lower limit, in °C.")] = None
@@ -88,6 +103,18 @@ class Forcing(Reading):
         list[str] | None,
         _force("--group", "A plankton variable and its diameters in µm. Repeatable.", "NAME=MIN,MAX"),
     ] = None
+    slope_factor: Annotated[float | None, _force("--slope-factor", "Multiplies the plankton's slope.")] = None
+    intercept_factor: Annotated[float | None, _force("--intercept-factor", "And its intercept.")] = None
+    wet_per_carbon: Annotated[float | None, _force("--wet-per-carbon", "Of plankton. Default: 10.")] = None
+    observed: Annotated[
+        list[str] | None, _force("--observed", "Shift the temperature to this climatology.", "FILE")
+    ] = None
+    baseline: Annotated[
+        str | None, _force("--baseline", "The years that --observed stands for. Default: all.", "FIRST-LAST")
+    ] = None
+    control: Annotated[
+        list[str] | None, _force("--control", "Take the baseline from this run's temperature.", "FILE")
+    ] = None
     plankton_depth: Annotated[str | None, _force("--plankton-depth", "Default: the whole column.")] = None
     temperature_variable: Annotated[str | None, _force("--temperature-variable", "If not found.")] = None
     temperature_units: Annotated[str | None, _force("--temperature-units", "Such as K.")] = None
@@ -98,7 +125,12 @@ class Forcing(Reading):
 
     @property
     def files(self) -> list[Path]:
-        given = [*(self.temperature or ()), *(self.plankton or ())]
+        given = [
+            *(self.temperature or ()),
+            *(self.plankton or ()),
+            *(self.observed or ()),
+            *(self.control or ()),
+        ]
         return files_in([*given, self.polygon, self.mask, self.thermal_limits])
 
     def arguments(self, params: Any, place: dict[str, Any]) -> dict[str, Any]:
@@ -106,13 +138,14 @@ class Forcing(Reading):
         found = {name: getattr(self, name) for name in ("temp_min", "temp_max", "area", "volume", "beyond")}
         found |= self._limits(params)
         found |= {f"{n}_effect": False for n in ("aerobic", "metabolism") if getattr(self, f"no_{n}_effect")}
+        for name, options in _NEEDS.items():
+            if not getattr(self, name):
+                without_effect(
+                    f"no --{name} is given", **{each: getattr(self, each) for each in options.split()}
+                )
         if self.temperature:
             depth, found["vertical_migration"] = self._realms(params)
-            own = {"variable": self.temperature_variable, "units": self.temperature_units, "depth": depth}
-            with in_options("temperature-"):
-                found["temperature"] = mz.ocean.read_temperature(
-                    self.temperature, **place, **own, **self.times()
-                )
+            found["temperature"] = self._temperature(place | {"depth": depth})
         if self.plankton:
             own = {"variable": names_in(self.plankton_variable), "units": self.plankton_units}
             own["depth"] = depth_in(self.plankton_depth)
@@ -120,7 +153,23 @@ class Forcing(Reading):
                 found["plankton"] = mz.ocean.read_plankton(self.plankton, **place, **own, **self.times())
             pairs = [text.partition("=")[::2] for text in self.group or ()]
             found["groups"] = {name: numbers_in(size, "--group", "MIN,MAX") for name, size in pairs} or None
+            found |= {
+                name: getattr(self, name) for name in _TUNING.split() if getattr(self, name) is not None
+            }
         return found
+
+    def _temperature(self, place: dict[str, Any]) -> Any:
+        own = place | self.times() | {"variable": self.temperature_variable, "units": self.temperature_units}
+        with in_options("temperature-"):
+            modelled = mz.ocean.read_temperature(self.temperature or (), **own)
+            if not self.observed:
+                return modelled
+            years = years_in(self.baseline, "--baseline")
+            control = (
+                mz.ocean.read_temperature(self.control, **own | {"years": years}) if self.control else None
+            )
+        observed = mz.ocean.read_temperature(self.observed, **place)
+        return mz.ocean.correct_temperature(modelled, observed, baseline=years, control=control)
 
     def _limits(self, params: Any) -> dict[str, Any]:
         """The table's limits, with --temp-min and --temp-max for the species that it leaves out."""
@@ -163,32 +212,3 @@ class Forcing(Reading):
         if self != Forcing(spin_up=self.spin_up):
             subject = mz.ocean.set_forcing(subject, **arguments)
         return mz.ocean.spin_up(subject, self.spin_up, **run) if self.spin_up else subject
-
-
-def with_options(
-    group: type, without: Sequence[str] = ()
-) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Give a command an option for each field of `group`; it gets them together, as its argument `ocean`."""
-
-    def decorate(command: Callable[..., None]) -> Callable[..., None]:
-        added = [
-            inspect.Parameter(
-                each.name, inspect.Parameter.KEYWORD_ONLY, default=each.default, annotation=each.type
-            )
-            for each in fields(group)
-            if each.name not in without
-        ]
-
-        @functools.wraps(command)
-        def gathered(**given: Any) -> None:
-            ocean = group(**{each.name: given.pop(each.name) for each in added})
-            with nullcontext() if ocean == group() else in_options():
-                command(**given, ocean=ocean)
-
-        signature = inspect.signature(command)
-        parameters = [*(each for each in signature.parameters.values() if each.name != "ocean"), *added]
-        gathered.__signature__ = signature.replace(parameters=parameters)  # type: ignore[attr-defined]
-        gathered.__annotations__ = {each.name: each.annotation for each in parameters}
-        return gathered
-
-    return decorate

@@ -13,12 +13,15 @@ from pymizer_io.paths import require_path
 
 _KEYWORDS = "variable|units|calendar|missing_value|years|gaps|depth|area|volume|temp_min|temp_max|beyond"
 _KEYWORDS += "|pelagic|first_year|region|sens|bias_adjustment|contact|polygon|t_save|dt"
+_KEYWORDS += "|stamps|industrial|position|baseline|control|initial|restart"
 _PHRASES = {
     r"\b(aerobic|metabolism)_effect=False": r"--no-\1-effect",
     r"\(one number, or a mapping by species\)": "(one number for all) or --thermal-limits TABLE",
     "overwrite=True": "--force",
     r'groups=\{"(.*?)": \(2, 20\), \.\.\.\}': r"--group \1=2,20",
     r"lat=(-?[\d.]+), lon=(-?[\d.]+)": r"\1,\2",
+    "with read_region": "with --polygon-name",
+    r"position=\(lat, lon\)": "--position LAT,LON",
     "No vertical_migration": "No --realm",
 }
 
@@ -58,8 +61,8 @@ def numbers_in(text: str, flag: str, form: str) -> tuple[float, ...]:
     return values
 
 
-def years_in(text: str | None) -> Any:
-    return text and numbers_in(re.sub(r"(?<=\d)[-:]", ",", text), "--years", "FIRST,LAST")
+def years_in(text: str | None, flag: str = "--years") -> Any:
+    return text and numbers_in(re.sub(r"(?<=\d)[-:]", ",", text), flag, "FIRST,LAST")
 
 
 def depth_in(text: str | None) -> Any:

@@ -1,5 +1,7 @@
 import runpy
 import shutil
+import subprocess
+import sys
 
 import bmipy
 import numpy as np
@@ -104,3 +106,15 @@ def test_the_coupled_example_conserves_carbon():
     rows = runpy.run_path(str(ROOT / "examples" / "coupling.py"))["main"](FIXTURES / "shelf_sea.rds", years=2)
     np.testing.assert_allclose(rows[:, -1], rows[0, -1], rtol=1e-12)
     assert np.all(rows[1:] > 0)
+
+
+def test_bmi_tester_finds_no_fault(tmp_path):
+    pytest.importorskip("bmi_tester", reason="bmi-tester is absent")
+    shutil.copy(FIXTURES / "models" / "plain.rds", tmp_path)
+    (tmp_path / "fish.toml").write_text('model = "plain.rds"\narea = 1e9\n')
+    options = "--root-dir", ".", "--config-file", "fish.toml"
+    done = subprocess.run(
+        [sys.executable, "-m", "bmi_tester", "pymizer_io.ocean:MizerBmi", *options],
+        cwd=tmp_path, capture_output=True, text=True,
+    )  # fmt: skip
+    assert done.returncode == 0 and done.stdout.count(" passed") >= 4, done.stdout + done.stderr

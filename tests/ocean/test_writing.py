@@ -96,7 +96,7 @@ def test_isimip3b_and_chosen_years(fluxes, tmp_path):
 
 
 def test_without_habitats_only_the_totals_are_written(fluxes, tmp_path):
-    with pytest.warns(mz.MizerNotice, match="4 of FishMIP's 20 .* pelagic="):
+    with pytest.warns(mz.MizerNotice, match="4 of FishMIP's 21 .* industrial=.* pelagic="):
         assert list(values(mz.ocean.write_fishmip(fluxes, tmp_path, **REGIONAL))) == [
             "tcb",
             "tcblog10",
@@ -131,7 +131,8 @@ def test_fishmip_files_need_an_area_that_was_given(plankton, tmp_path):
     "options",
     [{"region": None}, {"region": "../up"}, {"soc": "Hist_soc"}, {"contact": "nobody"}, {"climate": "ssp585"},
      {"bias_adjustment": "nobasd"}, {"pelagic": ["Tuna"]}, {"variables": ["tpb"]}, {"variables": ["tbc"]},
-     {"years": (2000, 2002)}, {"area": 0}, {"pelagic": 3}],
+     {"years": (2000, 2002)}, {"area": 0}, {"pelagic": 3}, {"variables": "tic"},
+     {"industrial": "Net"}, {"position": (91, 0)}],
 )  # fmt: skip
 def test_refusals_write_nothing(fluxes, tmp_path, options):
     with pytest.raises(mz.MizerError):
@@ -143,3 +144,46 @@ def test_results_that_cannot_be_written(fluxes, forced, tmp_path):
     for results in (forced, fluxes.isel(time=slice(None, None, 2)), fluxes.isel(time=0), xr.Dataset()):
         with pytest.raises(mz.MizerError):
             mz.ocean.write_cf(results, tmp_path / "run.nc")
+
+
+def test_industrial_catch_is_that_of_its_gears(forced_run, fluxes, tmp_path):
+    gears = forced_run.params.gears
+    by_gear = mz.get_yield_gear(forced_run).sum("species")[1:] / 12 / 5e9
+    assert_agrees(fluxes.catch_by_gear[1:], by_gear)
+    paths = mz.ocean.write_fishmip(
+        fluxes, tmp_path, variables=["tic", "tc"], industrial=gears[1:], **REGIONAL
+    )
+    assert_agrees(values(paths)["tic"], by_gear[:, 1:].sum("gear"), 1e-6)
+    with netCDF4.Dataset(paths[1]) as file:
+        assert "per month" in file["tc"].comment
+
+
+@pytest.mark.parametrize(
+    ("first_year", "origin", "day"), [(1841, 1841, 0), (1900, 1841, 59 * 365), (1901, 1901, 0)]
+)
+def test_spin_up_files_count_from_1841(fluxes, tmp_path, first_year, origin, day):
+    (path,) = mz.ocean.write_fishmip(fluxes, tmp_path, variables="tcb", first_year=first_year, **REGIONAL)
+    with netCDF4.Dataset(path) as file:
+        assert (file["time"].units, file["time"][0]) == (f"days since {origin}-1-1 00:00:00", day)
+
+
+def test_a_regional_file_states_its_position(fluxes, ocean_file, tmp_path):
+    def position(results, **given):
+        (path,) = mz.ocean.write_fishmip(results, tmp_path, variables="tcb", **REGIONAL, **given)
+        with netCDF4.Dataset(path) as file:
+            return file["lat"][0].item(), file["lon"][0].item()
+
+    box = mz.ocean.read_temperature(ocean_file, (56, 57), (2, 4))
+    forced = mz.ocean.set_forcing(fixture("models/plain"), box, temp_min=-2, temp_max=20, area=1)
+    assert position(mz.project(forced, t_max=1)) == pytest.approx((56.5, 3), abs=2e-3)
+    assert position(fluxes, position=(20, 200)) == (20, -160)
+    with pytest.warns(mz.MizerWarning, match="no position"):
+        assert np.isnan(position(fluxes.drop_vars(["lat", "lon"]))).all()
+
+
+def test_no_file_is_named_until_all_are_whole(fluxes, tmp_path):
+    with pytest.raises(mz.MizerError, match="lost its species axis"):
+        mz.ocean.write_fishmip(
+            fluxes.sel(weight_class=1), tmp_path, variables=["tcb", "tcblog10"], **REGIONAL
+        )
+    assert not list(tmp_path.iterdir())

@@ -7,9 +7,10 @@ import typer
 
 import pymizer_io as mz
 from pymizer_io.cli import options
-from pymizer_io.cli.forcing_options import Forcing, Reading, require_one_place, with_options
-from pymizer_io.cli.inputs import effort_file, effort_from, load_functions
-from pymizer_io.cli.ocean_text import depth_in, files_in, in_options, names_in, years_in
+from pymizer_io.cli.forcing_options import Forcing, Reading, require_one_place
+from pymizer_io.cli.inputs import effort_file, effort_from, load_functions, without_effect
+from pymizer_io.cli.ocean_text import depth_in, files_in, in_options, names_in, numbers_in, years_in
+from pymizer_io.cli.option_groups import Running, Scripts
 from pymizer_io.cli.outfiles import MODEL_SUFFIXES, check_outputs
 from pymizer_io.cli.printing import print_json, print_table, say, tell
 from pymizer_io.errors import MizerError
@@ -42,10 +43,9 @@ def demo(
     tell(f"Wrote an invented ocean to {output}. There is water at, for one, --at 56.5,3.5")
 
 
-@with_options(Reading)
 def extract(
     files: Annotated[
-        list[str], typer.Argument(help="NetCDF files, folders or patterns.", show_default=False)
+        list[str], typer.Argument(help="NetCDF, zarr or tables; folders or patterns.", show_default=False)
     ],
     output: Annotated[Path | None, typer.Option("--output", "-o", help="Write .nc, .csv or .xlsx.")] = None,
     plankton: Annotated[bool, typer.Option("--plankton", help="Read plankton, not temperature.")] = False,
@@ -64,6 +64,8 @@ def extract(
 
     inputs = files_in([*files, ocean.polygon, ocean.mask])
     check_outputs(output, force=force, inputs=inputs, suffixes=[".nc", ".csv", ".tsv", ".xlsx"])
+    if not output:
+        without_effect("no file is written", force=force)
     names: Any = names_in(variable)
     if names and not plankton:
         if len(names) > 1:
@@ -86,15 +88,14 @@ def extract(
         print_table(header, table.itertuples(index=False))
 
 
-@with_options(Forcing)
 def force(
     file: options.ModelFile,
     output: Output,
     name: options.Name = None,
     mizer_version: options.MizerVersion = None,
     force: options.Force = False,
-    functions: options.Functions = None,
     *,
+    scripts: Scripts,
     ocean: Forcing,
 ) -> None:
     """Attach forcing to a model and save it. As .rds it runs in R's therMizer too, with dt = 1/12.
@@ -102,32 +103,27 @@ def force(
     Example: pymizer-io ocean force model.rds --temperature tos.nc --at 56,3 --thermal-limits limits.csv \
 -o forced.rds
     """
-    check_outputs(output, force=force, inputs=[file, *ocean.files], suffixes=MODEL_SUFFIXES)
+    check_outputs(output, force=force, inputs=[file, *scripts.files, *ocean.files], suffixes=MODEL_SUFFIXES)
     if ocean == Forcing():
         raise MizerError("There is no forcing to attach. Give --temperature, --plankton or both.")
     subject = mz.read(file, name=name)
-    load_functions(functions)
-    mz.write(ocean.apply(subject), output, mizer_version=mizer_version)
+    scripts.load()
+    scripts.check_use(subject)
+    with in_options():
+        mz.write(ocean.apply(subject), output, mizer_version=mizer_version)
     tell(f"Wrote the forced model to {output}")
 
 
-@with_options(Forcing, without=["at"])
 def grid(
     file: options.ModelFile,
     output: Output,
     name: options.Name = None,
     force: options.Force = False,
-    t_max: options.TMax = None,
-    effort: options.Effort = None,
-    dt: options.Dt = None,
-    t_save: options.TSave = None,
-    t_start: options.TStart = None,
-    method: options.Method = None,
-    backend: options.Backend = "auto",
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
-    functions: options.Functions = None,
     *,
+    running: Running,
+    scripts: Scripts,
     ocean: Forcing,
 ) -> None:
     """Run the model in every wet cell, each on its own. If it is stopped, the same command resumes it.
@@ -138,17 +134,22 @@ def grid(
     from pymizer_io.ensemble.cluster import connected
     from pymizer_io.ocean.reading.horizontal.places import Place
 
-    check_outputs(output, force=force, inputs=[file, effort_file(effort), *ocean.files], suffixes=[".nc"])
+    inputs = [file, effort_file(running.effort), *scripts.files, *ocean.files]
+    check_outputs(output, force=force, inputs=inputs, suffixes=[".nc"])
+    if ocean.at:
+        raise MizerError("--at is one cell, not a grid. Give --box, or use: pymizer-io run.")
     params = mz.read(file, name=name)
     params = mz.get_params(params) if isinstance(params, mz.MizerSim) else params
-    load_functions(functions)
-    forcing = ocean.arguments(params, {})
-    run: dict[str, Any] = {"t_max": t_max, "dt": dt, "t_save": t_save, "t_start": t_start, "method": method}
-    run |= {"effort": effort_from(effort, params), "backend": backend, "spin_up": ocean.spin_up}
-    run["overwrite"] = force
+    scripts.load()
+    scripts.check_use(params)
+    run = running.keywords(effort_from(running.effort, params)) | {
+        "spin_up": ocean.spin_up,
+        "overwrite": force,
+    }
     with in_options(), connected(scheduler) as client:
+        forcing, place = ocean.arguments(params, {}), Place(**ocean.place())
         for key in {"temperature", "plankton"} & set(forcing):
-            forcing[key], run["where"] = Place(**ocean.place()).crop(forcing[key])
+            forcing[key], run["where"] = place.crop(forcing[key])
         with mz.ocean.project_grid(
             params, output=output, workers=workers, client=client, **forcing, **run
         ) as done:
@@ -190,6 +191,8 @@ def fishmip(
     sens: Annotated[str, typer.Option(help="The sensitivity scenario, such as 60arcmin.")] = "default",
     bias_adjustment: Annotated[str | None, typer.Option(help="For ISIMIP3b, usually nobasd.")] = None,
     pelagic: Annotated[list[str] | None, typer.Option(help="The pelagic species: Sprat,Herring.")] = None,
+    industrial: Annotated[list[str] | None, typer.Option(help="The industrial gears, for tic.")] = None,
+    position: Annotated[str | None, typer.Option(help="Default: the forcing's.", metavar="LAT,LON")] = None,
     variables: Annotated[list[str] | None, typer.Option(help="Only these: tcb,tc.")] = None,
     years: Annotated[str | None, typer.Option(help="Only these years.", metavar="FIRST-LAST")] = None,
     area: Area = None,
@@ -204,6 +207,8 @@ def fishmip(
     """
     given = {key: value for key, value in locals().items() if key not in ("file", "output", "functions")}
     given |= {"pelagic": names_in(pelagic), "variables": names_in(variables), "years": years_in(years)}
+    given["industrial"] = names_in(industrial)
+    given["position"] = position and numbers_in(position, "--position", "LAT,LON")
     load_functions(functions)
     with in_options():
         for path in mz.ocean.write_fishmip(file, output, overwrite=given.pop("force"), **given):

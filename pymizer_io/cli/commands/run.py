@@ -7,7 +7,7 @@ import typer
 
 import pymizer_io as mz
 from pymizer_io.cli import options
-from pymizer_io.cli.forcing_options import Forcing, with_options
+from pymizer_io.cli.forcing_options import Forcing
 from pymizer_io.cli.inputs import effort_file, effort_from, without_effect
 from pymizer_io.cli.option_groups import Running, Scripts, TableFormat
 from pymizer_io.cli.printing import print_json, print_table, prints_on_stderr
@@ -15,7 +15,6 @@ from pymizer_io.cli.saving import Outputs
 from pymizer_io.errors import notice
 
 
-@with_options(Forcing)
 def run(
     file: options.ModelFile,
     output: Annotated[
@@ -50,7 +49,7 @@ def run(
     scripts.check_use(subject)
     text.check_use([effort_file(running.effort)])
     keywords = running.keywords(effort_from(running.effort, subject, **vars(text)))
-    with prints_on_stderr():
+    with prints_on_stderr(), ocean.wording():
         subject = ocean.apply(subject, **{k: v for k, v in keywords.items() if k not in ("t_max", "t_save")})
         is_run = isinstance(subject, mz.MizerSim)
         outputs.rehearse(subject.params if is_run else subject)

@@ -8,6 +8,7 @@ from typing import Any
 
 import netCDF4
 import numpy as np
+import xarray as xr
 
 from pymizer_engine.forcing import SLACK
 from pymizer_io.arguments import numbers
@@ -25,7 +26,8 @@ from pymizer_io.storage.netcdf.layout import LIBRARY_LOCK
 
 _MEANING = {
     "biomass": "Wet weight of the modelled species, without the plankton: the mean of the month's two ends.",
-    "catch": "Wet weight caught during the month, discards included.",
+    "catch": "Wet weight caught during the month, discards included: g m-2 per month, not a rate per year. "
+    "The sum of twelve months is the year's catch.",
 }
 
 
@@ -48,6 +50,8 @@ def write_fishmip(
     years: tuple[int, int] | None = None,
     first_year: int | None = None,
     overwrite: bool = True,
+    industrial: Iterable[str] | None = None,
+    position: tuple[float, float] | None = None,
 ) -> list[Path]:
     """Write one monthly file in g m-2 for each FishMIP variable, and return their paths.
 
@@ -58,10 +62,14 @@ def write_fishmip(
     contact   "Name <address>".
     pelagic   The pelagic species; the rest are demersal. Without it only tcb, tcblog10, tc and tclog10 can
               be written. Length classes follow each species' asymptotic length.
+    industrial  The gears of the industrial sector, whose catch is tic.
     variables  Which to write. By default all that can be.
     area      The m2 of sea that the model's abundances refer to, unless it was forced with one.
     years     The first and last year to write. By default every whole year.
     first_year  Dates a run whose times are not years.
+    position  The latitude and longitude of a region. By default, the centre of the sea that forced the run.
+
+    Catches are totals over the month, so twelve add up to the year's.
     """
     header = {"contact": checked_contact(contact), "institution": str(institution)}
     with periods_of(results, area, first_year, t_save=1 / 12) as whole:
@@ -80,8 +88,10 @@ def write_fishmip(
                 else 'A single run gives regional files. Give the protocol\'s name, as in region="north-sea".'
             )
         experiment = Experiment(model, forcing, bias_adjustment, climate, soc, sens, region or "global")
-        plane = _global_plane(periods, experiment) if gridded else _regional_plane(periods)
-        counted = _counted(periods, variables, pelagic)
+        plane = _global_plane(periods, experiment) if gridded else _regional_plane(periods, position)
+        if gridded and position is not None:
+            raise MizerError("A grid's cells have their own positions. Leave position= out.")
+        counted = counted_in(periods.results, variables, pelagic, industrial)
         span = round(periods.edges[0]), round(periods.edges[-1]) - 1
         paths = {name: require_path(folder) / experiment.file_name(name, *span) for name in counted}
         _make_room(require_path(folder), paths.values(), overwrite)
@@ -89,15 +99,18 @@ def write_fishmip(
         if caveats := periods.results.attrs.get("comment"):
             warn(f"These results rest on assumptions, which each file records. {caveats}")
             header["comment"] = caveats
-        for source in dict.fromkeys(VARIABLES[name].source for name in counted):
-            with LIBRARY_LOCK, ExitStack() as stack:
-                targets = {}
-                for name in (name for name in counted if VARIABLES[name].source == source):
-                    temporary = stack.enter_context(replacing(paths[name]))
-                    file = stack.enter_context(netCDF4.Dataset(temporary, "w", format="NETCDF4_CLASSIC"))
-                    file.setncatts(header)
-                    targets[name] = _lay_out(file, name, periods, plane, experiment.origin)
-                _fill(targets, counted, periods, plane, source)
+        with ExitStack() as renaming:  # no file gets its name until all are whole
+            drafts = {name: renaming.enter_context(replacing(path)) for name, path in paths.items()}
+            for source in dict.fromkeys(VARIABLES[name].source for name in counted):
+                with LIBRARY_LOCK, ExitStack() as stack:
+                    targets = {}
+                    for name in (name for name in counted if VARIABLES[name].source == source):
+                        file = stack.enter_context(
+                            netCDF4.Dataset(drafts[name], "w", format="NETCDF4_CLASSIC")
+                        )
+                        file.setncatts(header)
+                        targets[name] = _lay_out(file, name, periods, plane, experiment.origin(span[0]))
+                    _fill(targets, counted, periods, plane, source)
     return list(paths.values())
 
 
@@ -131,10 +144,22 @@ class _Plane:
     columns: np.ndarray
 
 
-def _regional_plane(periods: Periods) -> _Plane:
-    """One cell. A region has no one position, and the protocol checks none."""
-    lat, lon = (np.ravel(periods.results.coords.get(name, 0.0)).astype(float) for name in ("lat", "lon"))
-    return _Plane(lat, east_of(lon, 0), np.zeros(1, int), np.zeros(1, int))
+def _regional_plane(periods: Periods, position: Any) -> _Plane:
+    """One cell."""
+    if position is None:
+        position = [float(periods.results.coords.get(name, np.nan)) for name in ("lat", "lon")]
+        if np.isnan(position).any():
+            warn("The run's forcing has no position, so the files' is NaN. Give it as position=(lat, lon).")
+    else:
+        position = checked_position(position)
+    return _Plane(np.array(position[:1]), east_of(np.array(position[1:]), 0), *np.zeros((2, 1), int))
+
+
+def checked_position(position: Any) -> np.ndarray:
+    pair = numbers(position, "position")
+    if pair.shape != (2,) or not np.all(np.abs(pair) <= (90, 360)):
+        raise MizerError(f"position={position!r} must be a latitude and a longitude, in degrees.")
+    return pair
 
 
 def _global_plane(periods: Periods, experiment: Experiment) -> _Plane:
@@ -153,24 +178,30 @@ def _global_plane(periods: Periods, experiment: Experiment) -> _Plane:
     return _Plane(np.arange(90 - step / 2, -90, -step), np.arange(step / 2 - 180, 180, step), *cells)
 
 
-def _counted(periods: Periods, variables: Any, pelagic: Any) -> dict[str, np.ndarray]:
-    """For each variable to write, which species count towards it."""
-    species, length = periods.results["species"].values, periods.results["asymptotic_length"].values
-    pelagic, names = _names(pelagic), _names(variables)
-    for name in pelagic or ():
-        if name not in species:
-            raise MizerError(f'pelagic: species "{name}" is not in the model. {suggestion(name, species)}')
+def counted_in(results: xr.Dataset, variables: Any, pelagic: Any, industrial: Any) -> dict[str, np.ndarray]:
+    """For each variable to write, which species or gears count towards it."""
+    species, length = results["species"].values, results["asymptotic_length"].values
+    gears = results["gear"].values if "gear" in results.coords else np.array([])
+    pelagic, industrial, names = _names(pelagic), _names(industrial), _names(variables)
+    for what, given, known in (
+        ("pelagic: species", pelagic, species),
+        ("industrial: gear", industrial, gears),
+    ):
+        for name in (name for name in given or () if name not in list(known)):
+            raise MizerError(f'{what} "{name}" is not in the model. {suggestion(name, known)}')
 
     def lacks(variable: Variable) -> str:
         if variable.pelagic is not None and pelagic is None:
             return "pelagic=, the names of the pelagic species"
+        if variable.source == "catch_by_gear" and industrial is None:
+            return "industrial=, the names of the industrial gears"
         if variable.lengths and np.isnan(length).any():
             return f"l_inf, or a and b, in the species table for {quoted(species[np.isnan(length)])}"
-        return "" if variable.source in periods.results else f'"{variable.source}" among the results'
+        return "" if variable.source in results else f'"{variable.source}" among the results'
 
     if names is None:
         names = [name for name, variable in VARIABLES.items() if not lacks(variable)]
-        if reason := next(filter(None, map(lacks, VARIABLES.values())), ""):
+        if reason := "; and ".join(dict.fromkeys(filter(None, map(lacks, VARIABLES.values())))):
             notice(
                 f"{len(names)} of FishMIP's {len(VARIABLES)} variables are written. The rest need {reason}."
             )
@@ -182,6 +213,8 @@ def _counted(periods: Periods, variables: Any, pelagic: Any) -> dict[str, np.nda
         if reason := lacks(variable):
             raise MizerError(f'The variable "{name}" needs {reason}. Give that, or leave the variable out.')
         counted[name] = np.ones(len(species), bool)
+        if variable.source == "catch_by_gear":
+            counted[name] = np.array([each in industrial for each in gears])
         if variable.pelagic is not None:
             counted[name] &= np.array([each in pelagic for each in species]) == variable.pelagic
         if variable.lengths:

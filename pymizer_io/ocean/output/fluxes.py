@@ -12,6 +12,7 @@ from pymizer_engine.forcing import SLACK
 from pymizer_engine.projection import Schedule
 from pymizer_engine.summaries import mass_weight
 from pymizer_io.arguments import number
+from pymizer_io.ensemble.outputs import fishes_its_own_way
 from pymizer_io.errors import MizerError
 from pymizer_io.model.axes import to_15_digits
 from pymizer_io.model.sim import MizerSim, require_sim
@@ -34,8 +35,8 @@ def get_fluxes(
     Gains are `plankton_eaten`, `fish_eaten` and `other_food`. Losses are `unassimilated`, `metabolic_loss`,
     `dead_biomass`, `predation_loss` and `catch`. `residual` is what they leave of the change in biomass:
     rounding error for Euler steps with upwind growth. Biomass and catch also come by FishMIP's weight
-    classes. All are wet weight, in g m-2 if the `area` that the model's abundances refer to is given or
-    recorded, else in g.
+    classes, and catch by gear unless the model has its own function for fishing mortality. All are wet
+    weight, in g m-2 if the `area` that the model's abundances refer to is given or recorded, else in g.
 
     The steps between saved states are taken again, so `t_save` may be finer than the run's. `dt` is the
     run's time step, for a run that does not record it.
@@ -53,11 +54,13 @@ def get_fluxes(
 
     def record(n: np.ndarray, sums: dict[str, np.ndarray]) -> None:
         for name, by_size in (sums | {"biomass": n * weight}).items():
-            rows[name].append(by_size.sum(axis=1))
+            rows[name].append(by_size.reshape(len(by_size), -1).sum(axis=1))
             if name in ("biomass", "catch"):
                 rows[f"{name}_by_weight"].append(shares @ by_size.sum(axis=0))
 
     nothing = sums = dict.fromkeys(GAINS | LOSSES, np.zeros_like(weight))
+    if params.gears and not fishes_its_own_way(dispatch):
+        nothing["catch_by_gear"] = np.zeros_like(dispatch.model.catch_rate)
     for _ in range(np.sum(ends == 0)):
         record(sim.raw.n[0], nothing)
     with np.errstate(all="ignore"):
@@ -71,6 +74,10 @@ def get_fluxes(
     values["residual"] = np.diff(values["biomass"], axis=0, prepend=values["biomass"][:1]) - net
     results, basis = frame_of(params, times, given_area, "fluxes"), Basis.of(params)
     for name in sorted(values, key=lambda name: name != "biomass"):
+        if name == "catch_by_gear":
+            about = attributes_of("catch", area) | {"long_name": "catch of each gear, since the time before"}
+            results[name] = xr.DataArray(values[name], {"gear": params.gears}, ("time", "gear"), attrs=about)
+            continue
         dims = "time", "weight_class" if name.endswith("by_weight") else "species"
         results[name] = dims, values[name], attributes_of(name, area)
     if basis.lat is not None:
@@ -101,12 +108,17 @@ def _retraced(
     method, encounter = method_name(sim.raw.sim_params.get("method", "euler")), dispatch.rule("encounter")
     for index, steps in enumerate(schedule.steps.tolist()):
         state, t = saved_state(sim, index), float(schedule.starts[index])
+        by_gear = schedule.effort[index][:, None, None] * dispatch.model.catch_rate
+        shares = by_gear / np.where(by_gear.any(axis=0), by_gear.sum(axis=0), 1.0)
         for step in range(1, steps + 1):
             state, grams, _ = step_with_budget(
                 dispatch.system, encounter, state, schedule.effort[index], t, schedule.dt, method
             )
             t += schedule.dt
-            yield (state.n if step < steps else sim.raw.n[index + 1]), grams
+            yield (
+                (state.n if step < steps else sim.raw.n[index + 1]),
+                grams | {"catch_by_gear": shares * grams["catch"]},
+            )
         ours, saved = np.sum(state.n * weight, axis=1), np.sum(sim.raw.n[index + 1] * weight, axis=1)
         if not np.all(np.abs(ours - saved) <= _SAME_RUN * saved + 1e-12 * saved.max()):
             raise MizerError(

@@ -19,6 +19,7 @@ from pymizer_io.storage.files import read
 from pymizer_io.storage.netcdf.opening import open_results
 
 _BLOCK = 4_000_000
+_PARTS = ("species", "weight_class", "gear")
 
 
 @dataclass(frozen=True)
@@ -34,7 +35,7 @@ class Periods:
     def places(self) -> tuple[str, ...]:
         """The dimensions of the grid, if there is one."""
         both = self.results[next(iter(self.results.data_vars))].dims
-        return tuple(str(dim) for dim in both if dim not in ("time", "species", "weight_class"))
+        return tuple(str(dim) for dim in both if dim not in ("time", *_PARTS))
 
     def days(self, origin: int, calendar: str) -> np.ndarray:
         """[period, 2]: the bounds in days since the start of the year `origin`."""
@@ -43,9 +44,9 @@ class Periods:
         return np.stack([days[:-1], days[1:]], axis=1)
 
     def blocks(self, name: str) -> Iterator[tuple[slice, np.ndarray]]:
-        """[period, species or class, places]: each period's sum, or the mean of a state at its two ends."""
+        """[period, one of _PARTS, places]: each period's sum, or the mean of a state at its two ends."""
         array = self.results[name]
-        inner = [dim for dim in ("species", "weight_class") if dim in array.dims]
+        inner = [dim for dim in _PARTS if dim in array.dims]
         if not inner:
             raise MizerError(
                 f'"{name}" has lost its species axis. Select with a list: .sel(species=["Cod"]).'

@@ -21,6 +21,11 @@ def _variables() -> dict[str, Variable]:
         "tcb": Variable("Total Consumer Biomass Density", "biomass"),
         "tcblog10": Variable("Total Consumer Biomass Density in log10 Weight Bins", "biomass_by_weight"),
         "tc": Variable("Total Catch (all commercial functional groups / size classes)", "catch"),
+        # Only in FishMIP's own protocol (Fish-MIP/FishMIP2.0_TrackA_ISIMIP3a 43648e1, README.md, Table 9).
+        "tic": Variable(
+            "Total Industrial Catch Density (all commercial functional groups / size classes)",
+            "catch_by_gear",
+        ),
         "tclog10": Variable("Total Catch in log10 Weight Bins", "catch_by_weight"),
     }
     classes = {
@@ -39,6 +44,7 @@ def _variables() -> dict[str, Variable]:
 
 
 VARIABLES = _variables()
+MANDATORY = ("tcb", "tcblog10", "tpb", "tdb", "tc", "tic", "tclog10", "tpc", "tdc")  # the same table
 BINS = {"standard_name": "log10_weight_bins", "long_name": "log10 Weight Bins", "units": "-", "axis": "Z"}
 _CONTACT = r"[^<>,;@]+ <[^<>@\s]+@[^<>@\s]+\.[^<>@\s]+>"
 
@@ -73,10 +79,9 @@ class Experiment:
                 + ("have no bias adjustment. Leave it out." if in_3a else 'need bias_adjustment="nobasd".')
             )
 
-    @property
-    def origin(self) -> int:
-        """The year from which time is counted."""
-        return 1601 if self.bias_adjustment else 1901
+    def origin(self, first: int) -> int:
+        """The year from which a file that starts in `first` counts time. FishMIP's spin-up has its own."""
+        return 1601 if self.bias_adjustment else 1841 if first < 1901 else 1901
 
     @property
     def degrees(self) -> float:

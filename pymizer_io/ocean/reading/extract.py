@@ -2,19 +2,19 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from functools import partial
 from math import prod
 from typing import Any
 
 import numpy as np
 import xarray as xr
-from xarray.backends import BackendArray
-from xarray.core import indexing
 
 from pymizer_io.errors import MizerError, notice, warn
 from pymizer_io.ocean.calendars import as_xarray_would, day, to_dates
 from pymizer_io.ocean.reading.field import Field
 from pymizer_io.ocean.reading.horizontal.cells import EARTH_RADIUS, Grid, RegularGrid, need_grid, on_sphere
 from pymizer_io.ocean.reading.horizontal.places import Place, without_repeats
+from pymizer_io.ocean.reading.lazy import Window, unread
 from pymizer_io.ocean.reading.timeline import Timeline
 
 LAT = {"standard_name": "latitude", "long_name": "latitude", "units": "degrees_north"}
@@ -179,28 +179,18 @@ def time_coords(line: Timeline) -> dict[str, Any]:
     return {name: ("time", part) for name, part in zip(times, np.split(dates, len(times)), strict=True)}
 
 
-class _Unread(BackendArray):
-    """[time, field, ...] over the whole grid, read when it is indexed."""
+def _read(fields: Sequence[Field], window: Window) -> np.ndarray:
+    records = np.arange(len(fields[0].timeline.row))[window[0]]
+    return np.stack([field.read(records, window[2:]) for field in fields[window[1]]], axis=1)
 
-    def __init__(self, fields: Sequence[Field]) -> None:
-        self.fields, self.dtype = fields, np.dtype(float)
-        self.shape = (len(fields[0].timeline.row), len(fields), *fields[0].shape)
 
-    def __getitem__(self, key: Any) -> Any:
-        return indexing.explicit_indexing_adapter(key, self.shape, indexing.IndexingSupport.BASIC, self._read)
-
-    def __deepcopy__(self, memo: Any) -> "_Unread":
-        return self
-
-    def _read(self, key: tuple[Any, ...]) -> np.ndarray:
-        window = tuple(cut if isinstance(cut, slice) else slice(cut, cut + 1) for cut in key)
-        records = np.arange(self.shape[0])[window[0]]
-        values = np.stack([field.read(records, window[2:]) for field in self.fields[window[1]]], axis=1)
-        return values[tuple(slice(None) if isinstance(cut, slice) else 0 for cut in key)]
+def _unread(fields: Sequence[Field], dims: Sequence[Any]) -> xr.Variable:
+    shape = len(fields[0].timeline.row), len(fields), *fields[0].shape
+    return unread(("time", "realm", *dims), shape, partial(_read, fields))
 
 
 def unread_realms(fields: Sequence[Field], like: xr.DataArray, realms: list[str]) -> xr.DataArray:
-    data = xr.Variable(("time", "realm", *like.dims[1:]), indexing.LazilyIndexedArray(_Unread(fields)))
+    data = _unread(fields, like.dims[1:])
     return xr.DataArray(data, coords={**like.coords, "realm": realms}, name=like.name, attrs=like.attrs)
 
 
@@ -214,5 +204,5 @@ def _whole_grid(field: Field, grid: Grid) -> xr.DataArray:
     else:
         dims = tuple({"lat": "y", "lon": "x"}.get(dim, dim) for dim in dims)
         coords = {"lat": (dims, lat.copy(), LAT), "lon": (dims, lon.copy(), LON)}  # type: ignore[dict-item]
-    data = xr.Variable(("time", "realm", *dims), indexing.LazilyIndexedArray(_Unread([field])))[:, 0]
+    data = _unread([field], dims)[:, 0]
     return xr.DataArray(data, coords=time_coords(field.timeline) | coords, name=field.name)

@@ -12,14 +12,13 @@ from pymizer_io.errors import MizerError, notice
 from pymizer_io.ocean.reading.horizontal import land
 from pymizer_io.ocean.reading.horizontal.cells import Grid, east_of, find_grid, need_grid
 from pymizer_io.ocean.reading.horizontal.mesh import with_triangles
+from pymizer_io.ocean.reading.lazy import Window
 from pymizer_io.ocean.reading.source import File, Surroundings, attribute, close, take
 from pymizer_io.ocean.reading.timeline import Timeline, join, read_stamps
 from pymizer_io.ocean.reading.vertical import reach
 from pymizer_io.ocean.reading.vertical.levels import Depth, Levels, collapse, is_vertical
 from pymizer_io.ocean.reading.vertical.terrain import levels_of
 from pymizer_io.storage.netcdf.layout import LIBRARY_LOCK
-
-Window = tuple[slice, ...]
 
 # The most numbers read at once: 16 MB as float64.
 _BLOCK = 2_000_000

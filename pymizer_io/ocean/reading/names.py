@@ -7,6 +7,7 @@ import xarray as xr
 
 from pymizer_io.errors import MizerError, notice, quoted, suggestion
 from pymizer_io.ocean.reading.source import File, attribute
+from pymizer_io.ocean.reading.tables import FROM_TABLE
 from pymizer_io.ocean.reading.vertical.levels import Depth, is_vertical
 
 # For each kind of temperature: its standard names, and its common names in order of preference. tos,
@@ -55,6 +56,18 @@ def temperature_kind(name: str, variable: xr.Variable) -> str | None:
     if re.search(r"\b(sea|ocean|water|potential)\b.*temperature", words) and not is_other:
         return "surface" if "surface" in words else "bottom" if re.search("bottom|floor", words) else "any"
     return None
+
+
+def realm_columns(files: Sequence[File]) -> list[str] | None:
+    """The columns of a table over time alone, if it has several and none is known as a temperature."""
+    variables = {name: each for name, (_, each) in all_variables(files).items()}
+    if len(variables) < 2 or any(
+        FROM_TABLE not in each.encoding or each.dims != ("time",) or temperature_kind(name, each)
+        for name, each in variables.items()
+    ):
+        return None
+    notice(f"{files[0].label}: each column was taken as the temperature of a realm: {quoted(variables, 4)}.")
+    return list(variables)
 
 
 def find_temperature(files: Sequence[File], depth: Depth | None) -> str:

@@ -11,6 +11,7 @@ from pymizer_io.ocean.reading import names, zeros
 from pymizer_io.ocean.reading.field import Field, Part
 from pymizer_io.ocean.reading.groups import chemistry_of, plankton_group
 from pymizer_io.ocean.reading.source import attribute
+from pymizer_io.ocean.reading.tables import ASSUMED_UNITS
 from pymizer_io.ocean.reading.units import SEA_WATER_CELSIUS, celsius_conversion, plankton_unit
 from pymizer_io.ocean.reading.vertical import reach
 from pymizer_io.ocean.reading.vertical.levels import Depth
@@ -24,6 +25,15 @@ def _reaching(found: Field, depth: Depth | None) -> tuple[Field, Depth | None]:
     if span and found.parts[0].levels.count == 1 and (depth is None or reach.is_within(span, depth)):
         return replace(found, level=sum(span) / 2 if span[0] else None), None
     return found, depth
+
+
+def _units(part: Part, given: str | None) -> str:
+    stated = str(given or attribute(part.variable, "units"))
+    if not stated and (stated := attribute(part.variable, ASSUMED_UNITS)):
+        notice(
+            f"{part.where} states no unit, so FishMIP's was taken, {stated}; pass units= to say otherwise."
+        )
+    return stated
 
 
 def as_temperature(found: Field, depth: Depth | None, units: str | None) -> Field:
@@ -46,7 +56,7 @@ def as_temperature(found: Field, depth: Depth | None, units: str | None) -> Fiel
     conversions: dict[str, tuple[float, float]] = {}
     parts = []
     for part in found.parts:
-        stated = str(units or attribute(part.variable, "units") or attribute(part.variable, "unit"))
+        stated = _units(part, units) or attribute(part.variable, "unit")
         if stated not in conversions:
             sample = part.stored(part.selection(slice(1), (), True))
             conversions[stated] = celsius_conversion(stated, sample, part.where)
@@ -85,8 +95,7 @@ def as_plankton(
 ) -> tuple[Field, dict[str, str]]:
     def unit_of(part: Part) -> Any:
         described = f"{attribute(part.variable, 'standard_name')} {attribute(part.variable, 'long_name')}"
-        stated = str(units or attribute(part.variable, "units"))
-        return plankton_unit(stated, described, found.where, chemistry_of(found.name))
+        return plankton_unit(_units(part, units), described, found.where, chemistry_of(found.name))
 
     first, stated = found.parts[0], [unit_of(part) for part in found.parts]
     unit, thickness = stated[0], 1.0

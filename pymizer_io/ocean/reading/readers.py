@@ -33,7 +33,7 @@ def read_temperature(
     polygon: Any = None,
     mask: Any = None,
     depth: Depth | Mapping[str, Depth] | None = None,
-    variable: str | None = None,
+    variable: str | Sequence[str] | None = None,
     units: str | None = None,
     years: tuple[int, int] | None = None,
     calendar: str | None = None,
@@ -43,17 +43,20 @@ def read_temperature(
 ) -> xr.DataArray:
     """Read sea temperature from ocean model output, in degrees Celsius along `time`.
 
-    `files` is a path, a pattern, a folder, an xarray Dataset, or a list of them; grid files may be among
-    them. One `lat` and `lon` give the cell that holds that point. Ranges `lat=(south, north)` and
-    `lon=(west, east)`, a `polygon` of (lon, lat) vertices or GeoJSON, or a `mask` on the grid give the
-    area-weighted mean of the wet cells whose centres lie inside. With none of these the result is the whole
-    grid, NaN on land, and is read only as it is indexed.
+    `files` is a path, a pattern, a folder, an xarray Dataset, or a list of them: NetCDF, zarr, or tables
+    such as FishMIP's regional CSV and parquet. Grid files may be among them.
+
+    One `lat` and `lon` give the cell that holds that point. Ranges `lat=(south, north)` and
+    `lon=(west, east)`, a `polygon` of (lon, lat) vertices or from `read_region`, or a `mask` on the grid give
+    the area-weighted mean of the wet cells whose centres lie inside. With none of these the result is the
+    whole grid, NaN on land, and is read only as it is indexed.
 
     `depth` is "surface" (the default: the top level), "bottom", metres, or a range such as (0, 200) for the
     thickness-weighted mean. A mapping of names to depths gives a `realm` dimension; a cell that is too
     shallow for a realm gives its deepest water, unless it is part of a region that has deeper cells.
 
-    `variable`, `units`, `calendar` and `missing_value` override what the files say. `years` is the first
+    `variable`, `units`, `calendar` and `missing_value` override what the files say; a list of variables
+    gives a realm for each. `years` is the first
     and last year to read. `gaps="hold"` carries the last record across a gap in time. The coordinates
     `time_start` and `time_end` bound each record. For files without such bounds, `stamps` says whether a
     record is stamped at its "start", "middle" or "end".
@@ -64,27 +67,32 @@ def read_temperature(
     )
     with _opened(files) as opened:
 
-        def read(level: Any) -> tuple[Field, xr.DataArray]:
+        def read(level: Any, given: Any) -> tuple[Field, xr.DataArray]:
             level = None if level is None else parse_depth(level)
-            name = names.existing(opened, variable) if variable else names.find_temperature(opened, level)
+            name = names.existing(opened, given) if given else names.find_temperature(opened, level)
             found = as_temperature(open_field(opened, name, **options), level, units)
             found, series = extract(found, place, is_realm=isinstance(depth, Mapping))
             return found, series.assign_attrs(_TEMPERATURE | _provenance(found))
 
-        if not isinstance(depth, Mapping):
-            return read(depth)[1]
-        if not depth:
+        several = variable if isinstance(variable, list | tuple) else None
+        if isinstance(depth, Mapping):
+            wanted = {realm: (level, variable) for realm, level in depth.items()}
+        elif columns := several or (not variable and names.realm_columns(opened)):
+            wanted = {name: (depth, name) for name in columns}
+        else:
+            return read(depth, variable)[1]
+        if not wanted:
             raise MizerError('depth= names no realm. Give a mapping such as {"upper": (0, 200)}.')
-        fields, realms = zip(*(read(level) for level in depth.values()), strict=True)
+        fields, realms = zip(*(read(*each) for each in wanted.values()), strict=True)
         _check_alike(fields)
     if realms[0].ndim > 1:
-        return unread_realms(fields, realms[0], list(depth))
+        return unread_realms(fields, realms[0], list(wanted))
     realms = tuple(realm.drop_vars("area", errors="ignore") for realm in realms)
     joined = xr.concat(realms, "realm", coords="minimal", compat="override", join="override")
     joined.attrs["depth"] = "; ".join(
-        f"{name}: {each.depth}" for name, each in zip(depth, fields, strict=True)
+        f"{name}: {each.depth}" for name, each in zip(wanted, fields, strict=True)
     )
-    return joined.assign_coords(realm=list(depth)).transpose("time", "realm")
+    return joined.assign_coords(realm=list(wanted)).transpose("time", "realm")
 
 
 def read_plankton(

@@ -1,6 +1,7 @@
 """The files of one request, opened raw: packing, fills and time are decoded here, not by xarray."""
 
 import glob
+import json
 import os
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import closing, suppress
@@ -13,11 +14,13 @@ import xarray as xr
 from xarray.backends import NetCDF4DataStore
 
 from pymizer_io.errors import MizerError, import_extra
+from pymizer_io.ocean.reading import tables
 from pymizer_io.paths import PathLike, require_path
-from pymizer_io.storage.netcdf.layout import LIBRARY_LOCK
+from pymizer_io.storage.netcdf.layout import LIBRARY_LOCK, is_netcdf
 
 Files = PathLike | xr.Dataset | xr.DataArray | Sequence[PathLike | xr.Dataset]
 
+_IN_MEMORY = "the dataset"
 # No ocean quantity is this large; the usual undeclared fills (1e20, -1e34, 9.97e36) are.
 _FILL_FROM = 1e19
 # What stands for a missing value in data that declares none. The first is NetCDF's own for short integers.
@@ -48,35 +51,68 @@ def open_files(files: Files) -> list[File]:
     opened = [file for item in (files if several else [files]) for file in _open(item)]  # type: ignore[union-attr]
     if not opened:
         raise MizerError("No ocean file was given. Give a path, a pattern such as tos_*.nc, or a list.")
-    return list({id(file) if file.store is None else file.label: file for file in opened}.values())
+    return list({id(file) if file.label == _IN_MEMORY else file.label: file for file in opened}.values())
 
 
 def _open(item: object) -> Iterator[File]:
     if isinstance(item, xr.DataArray):
         item = item.to_dataset(name=item.name or "values")
     if isinstance(item, xr.Dataset):
-        yield File("the dataset", item)
+        yield File(_IN_MEMORY, item)
         return
     if not isinstance(item, str | os.PathLike):
-        raise MizerError(f"Ocean output is a NetCDF path or an xarray Dataset, not {type(item).__name__}.")
+        raise MizerError(f"Ocean output is a path or an xarray Dataset, not {type(item).__name__}.")
     for path in _expand(require_path(item)):
-        try:
-            with LIBRARY_LOCK, closing(NetCDF4DataStore.open(str(path.absolute()))) as store:
-                data = xr.open_dataset(store, decode_cf=False, cache=False)
-        except (OSError, ValueError, RuntimeError) as error:
-            raise MizerError(f"{path}: {_why_unreadable(path, error)}") from error
-        yield File(str(path), data, store)
+        if _is_zarr(path):
+            yield File(str(path), _open_zarr(path))
+        elif path.suffix.lower() in tables.SUFFIXES and not is_netcdf(path):
+            yield File(str(path), tables.table_as_dataset(path))
+        else:
+            try:
+                with LIBRARY_LOCK, closing(NetCDF4DataStore.open(str(path.absolute()))) as store:
+                    data = xr.open_dataset(store, decode_cf=False, cache=False)
+            except (OSError, ValueError, RuntimeError) as error:
+                raise MizerError(f"{path}: {_why_unreadable(path, error)}") from error
+            yield File(str(path), data, store)
+
+
+# Unlike those of Path, the tests of os.path do not raise on a name that is too long.
+def _is_zarr(path: Path) -> bool:
+    return any(os.path.isfile(path / name) for name in (".zgroup", "zarr.json"))  # noqa: PTH113
 
 
 def _expand(path: Path) -> list[Path]:
-    # Unlike those of Path, these tests do not raise on a name that is too long.
-    if os.path.isfile(path):  # noqa: PTH113
+    """A folder stands for its NetCDF files or, if it has none, for its zarr stores and tables."""
+    if os.path.isfile(path) or _is_zarr(path):  # noqa: PTH113
         return [path]
-    pattern = f"{glob.escape(str(path))}/*.nc" if os.path.isdir(path) else str(path)  # noqa: PTH112
-    found = [Path(name) for name in sorted(glob.glob(pattern)) if Path(name).is_file()]  # noqa: PTH207
-    if not found:
-        raise MizerError(f"{path}: there is no such NetCDF file. Check the name and the working folder.")
-    return found
+    folder = glob.escape(str(path)) if os.path.isdir(path) else None  # noqa: PTH112
+    for kinds in (["nc"], ["zarr", "parquet", "csv"]):
+        patterns = [f"{folder}/*.{kind}" for kind in kinds] if folder else [str(path)]
+        found = [Path(name) for pattern in patterns for name in sorted(glob.glob(pattern))]  # noqa: PTH207
+        if found := [each for each in found if each.is_file() or _is_zarr(each)]:
+            return found
+    raise MizerError(f"{path}: there is no such file of ocean output. Check the name and the working folder.")
+
+
+def _open_zarr(path: Path) -> xr.Dataset:
+    import_extra("zarr", "ocean", "Reading zarr")
+    try:
+        for header in (*path.glob("*/.zarray"), *path.glob("*/zarr.json")):
+            about = json.loads(header.read_bytes())
+            if "pickle" in str([about.get(key) for key in ("filters", "compressor", "codecs")]).lower():
+                raise MizerError(
+                    f"{header.parent} is a pickle, and reading it could run code. Remove it from the store."
+                )
+        data = xr.open_dataset(
+            path.absolute(), engine="zarr", decode_cf=False, cache=False, consolidated=False
+        )
+    except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
+        raise MizerError(
+            f"{path}: this is not a whole zarr store ({error}). Copy or download it again."
+        ) from error
+    for variable in data.variables.values():
+        variable.encoding["source"] = str(path)
+    return data
 
 
 def _why_unreadable(path: Path, error: Exception) -> str:

@@ -9,6 +9,7 @@ from pymizer_io.errors import notice
 from pymizer_io.ocean.reading.field import Field, Part
 from pymizer_io.ocean.reading.horizontal import land
 from pymizer_io.ocean.reading.source import declared_fills
+from pymizer_io.ocean.reading.tables import FROM_TABLE
 
 
 def temperature_without_zeros(found: Field) -> Field:
@@ -49,8 +50,8 @@ def plankton_without_zeros(groups: Sequence[Field]) -> Sequence[Field]:
 def _may_hold_zeros(part: Part) -> bool:
     """Among packed numbers 0 is a value like any other, unless the declared fill cannot be stored."""
     variable = part.variable
-    if part.missing is not None or "scale_factor" in variable.encoding:
-        return False
+    if part.missing is not None or {"scale_factor", FROM_TABLE} & set(variable.encoding):
+        return False  # and a table has no rows for land
     declares = {"_FillValue", "missing_value"} & set(variable.attrs)
     return variable.dtype.kind == "f" or bool(declares and not declared_fills(variable))
 

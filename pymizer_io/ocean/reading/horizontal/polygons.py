@@ -1,6 +1,5 @@
 """Which cells have their centres in a polygon, whose edges are straight in longitude and latitude."""
 
-import json
 import os
 from collections.abc import Mapping
 from typing import Any
@@ -9,18 +8,18 @@ import numpy as np
 
 from pymizer_io.errors import MizerError, import_extra
 from pymizer_io.ocean.reading.horizontal.cells import Grid, east_of
-from pymizer_io.paths import require_path
+from pymizer_io.ocean.reading.horizontal.shapes import read_region
 
 
 def in_polygon(grid: Grid, polygon: Any) -> np.ndarray:
-    """`polygon` is (lon, lat) vertices, GeoJSON or its path, or has `__geo_interface__`."""
+    """`polygon` is (lon, lat) vertices, GeoJSON, a file for `read_region`, or has `__geo_interface__`."""
     try:
         shapes = [[_ring(ring) for ring in rings] for rings in _shapes(polygon)]
         if not shapes:
             raise ValueError("it holds no polygon")
-    except (OSError, ValueError, TypeError, KeyError, IndexError) as error:
+    except (ValueError, TypeError, KeyError, IndexError) as error:
         raise MizerError(
-            f"The polygon cannot be used: {error}. Give three or more (lon, lat) vertices, or a GeoJSON file."
+            f"The polygon cannot be used: {error}. Give three or more (lon, lat) vertices, or GeoJSON."
         ) from error
     inside = np.zeros(grid.shape, bool)
     for outline, *holes in shapes:
@@ -33,7 +32,7 @@ def in_polygon(grid: Grid, polygon: Any) -> np.ndarray:
 
 def _shapes(polygon: Any) -> list[Any]:
     if isinstance(polygon, str | os.PathLike):
-        polygon = json.loads(require_path(polygon).read_text(encoding="utf-8-sig"))
+        polygon = read_region(polygon)
     polygon = getattr(polygon, "__geo_interface__", polygon)
     if not isinstance(polygon, Mapping):
         return [[polygon]]
