@@ -5,9 +5,7 @@ from pymizer_engine.model import ByFullSize, Model, SpeciesByFullSize, SpeciesBy
 
 def prey_density(model: Model, n: SpeciesBySize, n_pp: ByFullSize) -> SpeciesByFullSize:
     """Number density of the prey open to each predator: P_i = theta_iR N_R + sum_j theta_ij N_j, in 1/g."""
-    prey = model.interaction_resource[:, None] * n_pp
-    prey[:, model.fish_sizes] += model.interaction @ n
-    return prey
+    return model.interaction_resource[:, None] * n_pp + model.on_full_grid(model.interaction @ n)
 
 
 def prey_encounter(model: Model, n: SpeciesBySize, n_pp: ByFullSize) -> SpeciesBySize:

@@ -1,6 +1,6 @@
-"""Ocean forcing as therMizer 1.0 has it: temperature scales rates, and plankton replaces the resource.
+"""Ocean forcing: temperature scales rates, and plankton replaces the resource.
 
-Temperatures are in degrees C. therMizer converts to kelvin with 273, not 273.15.
+Temperatures are in degrees C. As in the R code that this follows, kelvin start at -273, not -273.15.
 """
 
 from collections.abc import Iterator
@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from pymizer_engine.model import Array, ByFullSize, BySpecies, SpeciesBySize
+from pymizer_engine.model import Array, ByFullSize, BySpecies
 
 KELVIN = 273.0
 NO_ROW = -1
@@ -70,14 +70,6 @@ class Thermal:
                 vars(one)[name] = getattr(together, name)[rows]
             yield one
 
-    def aerobic(self, row: int) -> SpeciesBySize:
-        """The factor on encounter and predation. R: scaled_temp_effect."""
-        return np.einsum("ri,riw->iw", self.aerobic_by_realm[row], self.presence)
-
-    def metabolic(self, row: int) -> SpeciesBySize:
-        """The factor on metabolism."""
-        return np.einsum("ri,riw->iw", self.metabolic_by_realm[row], self.presence)
-
 
 @dataclass(frozen=True, eq=False)
 class Plankton:
@@ -93,7 +85,7 @@ class Plankton:
 
 @dataclass(frozen=True, eq=False)
 class LabelClock:
-    """therMizer's choice of row: the last label at or before t.
+    """The choice of row in forcing that R saved: the last label at or before t.
 
     Where floor(t) is no label, t first becomes (t mod last label) + first label, which is no true cycle.
     """

@@ -5,7 +5,7 @@ density, so that N dw counts the individuals in a size bin.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any, NamedTuple
 
@@ -126,10 +126,29 @@ class Model:
         """Viable eggs from each gram spent on reproduction, half of it by females."""
         return 0.5 * self.erepro / self.w[self.egg_bin]
 
+    def but(self, **arrays: Any) -> "Model":
+        """The model with these arrays changed, and the same grid. Cheap enough for every step."""
+        if not arrays:
+            return self
+        if fixed := arrays.keys() - _CHANGEABLE:
+            raise TypeError(f"{', '.join(fixed)} cannot be changed. These can: {', '.join(_CHANGEABLE)}.")
+        changed = object.__new__(Model)
+        vars(changed).update(vars(self), **arrays)
+        if arrays.keys() & {"erepro", "selectivity", "catchability"}:
+            for name in ("catch_rate", "eggs_per_gram"):
+                vars(changed).pop(name, None)
+        return changed
+
+    def on_full_grid(self, by_size: SpeciesBySize) -> SpeciesByFullSize:
+        """An array over w as one over w_full, with zeros below the smallest fish."""
+        return np.concatenate([np.zeros((len(by_size), self.fish_sizes.start)), by_size], axis=1)
+
     def averaged(self, weight: Array) -> Array:
         """A weight under a size integral, averaged over each bin if the model is second order in size."""
         if not self.bin_average:
             return weight
-        mean = np.array(weight, dtype=float)
-        mean[..., :-1] = 0.5 * (weight[..., :-1] + weight[..., 1:])
-        return mean
+        return np.concatenate([0.5 * (weight[..., :-1] + weight[..., 1:]), weight[..., -1:]], axis=-1)
+
+
+_NAMES = [field.name for field in fields(Model)]
+_CHANGEABLE = _NAMES[_NAMES.index("kernels") : _NAMES.index("predation_diffusion")]

@@ -18,7 +18,7 @@ def constant_egg_rdi(
     """The inflow that replaces what leaves the egg bin by growth, death and diffusion. R: constantEggRDI."""
     rows, egg = model.eggs
     width = model.dw[egg]
-    spread = np.pad(diffusion * n, ((0, 0), (0, 1)))
+    spread = np.concatenate([diffusion * n, np.zeros((len(n), 1))], axis=1)
     leaving = n[rows, egg] * (e_growth[rows, egg] + mort[rows, egg] * width)
     return leaving + 0.5 * (spread[rows, egg] - spread[rows, egg + 1]) / width
 

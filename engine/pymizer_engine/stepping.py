@@ -59,6 +59,12 @@ def euler(system: System, state: State, effort: ByGear, t: float, dt: float) -> 
     return system.stepped(known, bounded(model, n) if spreads else n, dt).after(chi)
 
 
+def averaged(start: Known, end: Known) -> Known:
+    """R averages these rates alone; a component that reads any other sees its starting value."""
+    keys = ("e_growth", "mort", "diffusion", "rdd", "resource_mort")
+    return start | {key: 0.5 * (start[key] + end[key]) for key in keys}
+
+
 def _midpoint(
     system: System, state: State, effort: ByGear, t: float, dt: float, tau: float
 ) -> tuple[Known, Implicit, Array | None]:
@@ -67,9 +73,7 @@ def _midpoint(
     chi = remembered_limiter(model, state.n, state.chi)
     n = bounded(model, _backward_euler(model, start, chi, dt, _spreads(model, start)))
     end = system.at(system.stepped(start, n, dt), effort, t + dt)
-    # R averages these alone; a component that reads any other rate sees its starting value.
-    averaged = ("e_growth", "mort", "diffusion", "rdd", "resource_mort")
-    mid, halfway = start | {key: 0.5 * (start[key] + end[key]) for key in averaged}, 0.5 * (state.n + n)
+    mid, halfway = averaged(start, end), 0.5 * (state.n + n)
     # In a run's first step, the prediction's limiter stands in for that of the step before.
     chi = remembered_limiter(model, halfway, chi if state.chi is None else state.chi)
     return mid, _matrix(model, halfway, chi, mid, tau, _spreads(model, mid)), chi

@@ -1,7 +1,6 @@
 """Running the members of a job, one after another, and keeping only their outputs."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from copy import copy
 from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
@@ -58,6 +57,7 @@ class Task:
     method: str
     backend: str
     keep: range  # the saved times that are kept
+    quietly: bool = False  # whether the back end was chosen for the user
 
     def run(self, start: int, stop: int, members: Members, stopped: Callable[[], bool] = bool) -> Chunk:
         backends.chosen(self.backend, 0)  # a worker without numba is no fault of a member
@@ -72,7 +72,7 @@ class Task:
                     own = Dispatch(_without_cache(member.params, own.params if own else None))
                     given = member.params
                 mine = {name: array[index] for name, array in values.items()}
-                paths.append(self._run_one(_forced(own, member.forcing), member, mine, stopped))
+                paths.append(self._run_one(own.but(forcing=member.forcing), member, mine, stopped))
             except MizerError as error:
                 failures[start + index] = str(error)
                 paths.append("")
@@ -87,7 +87,9 @@ class Task:
         if member.forcing is None and dispatch.forcing:
             dispatch.forcing.check_run(schedule, self.method)
         means = any(output.over_intervals for output in self.outputs)
-        path, later = backends.saves(dispatch, state, schedule, self.method, self.backend, means=means)
+        path, later = backends.saves(
+            dispatch, state, schedule, self.method, self.backend, means=means, quietly=self.quietly
+        )
         pairs: Iterator[tuple[Saves, Array | None]] = ((saves, None) for saves in later)
         if means and path == "numpy":
             pairs = _with_means(dispatch, state, schedule, self.method)
@@ -131,13 +133,6 @@ def task_for(probe: Member, outputs: Sequence[Output], method: str, backend: str
     vars(saved)["catch"] = start.n  # any array of that shape, so that no user's function is called
     shapes = {out.name: (len(kept) - out.over_intervals, *out.value(saved).shape[1:]) for out in outputs}
     return Task(outputs, shapes, method, backend, kept)
-
-
-def _forced(unused: Dispatch, forcing: Forcing | None) -> Dispatch:
-    """A copy of a dispatch that has bound no rate yet, with this forcing if there is one."""
-    dispatch = copy(unused)
-    vars(dispatch).update({"_rules": {}} | ({} if forcing is None else {"forcing": forcing}))
-    return dispatch
 
 
 def _without_cache(params: MizerParams, last: MizerParams | None = None) -> MizerParams:

@@ -72,8 +72,9 @@ def run_job(
     seconds = (
         backends.numpy_seconds(dispatch.model, job.method) * float(probe.schedule.steps.sum()) * job.size
     )
-    backend = backends.chosen(job.backend, seconds if backends.can_compile(dispatch) or job.functions else 0)
-    task = task_for(probe, job.outputs, job.method, backend, job.keep)
+    gain = seconds if job.functions or not backends.obstacle(dispatch) else 0
+    backend = backends.chosen(job.backend, gain, backends.loop_for(dispatch))
+    task = replace(task_for(probe, job.outputs, job.method, backend, job.keep), quietly=job.backend == "auto")
     member_bytes = 8.0 * sum(map(prod, task.shapes.values()))
     chunk_size = _count(chunk_size, "chunk_size") or int(
         max(min(job.size / (_CHUNKS_PER_WORKER * workers), _CHUNK_BYTES / member_bytes, _CHUNK_MEMBERS), 1)

@@ -6,8 +6,8 @@ from typing import Any
 
 from pymizer_io.arguments import number
 from pymizer_io.errors import MizerError
+from pymizer_io.extensions.thermizer.reading import BASIS, stored
 from pymizer_io.model.params import MizerParams
-from pymizer_io.simulation.thermizer import BASIS, stored
 
 _UNITS = {"area": "m2", "volume": "m3"}
 

@@ -84,7 +84,7 @@ class Stepper:
         """Take one step. If it is refused, nothing has changed."""
         t, effort = self.time, effort_by_gear(self.params, self.effort)
         rated = self._warmed() if _is_given(self.temperature, "temperature") else self.dispatch
-        system: System = replace(self.dispatch.system, rates=rated.system.rates)
+        system: System = replace(self.dispatch.system, rates=rated.all_rates)
         state, n_pp = self.state, self._plankton()
         if n_pp is not None:
             state, system = (
@@ -127,8 +127,6 @@ class Stepper:
         assert forcing.thermal is not None
         thermal = replace(forcing.thermal, temperature=celsius[None])
         warm.forcing = replace(forcing, clock=_ALWAYS, thermal=thermal, plankton=None)
-        # Only its rates are used, and with no plankton it must not look for resource dynamics.
-        warm.choices = replace(warm.choices, resource="resource_constant")
         return warm
 
     def _with_temperature(self, celsius: Array) -> MizerParams:

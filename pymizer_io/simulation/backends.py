@@ -2,23 +2,24 @@
 
 import threading
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
+
+import numpy as np
 
 from pymizer_engine import resource
 from pymizer_engine.compiled import availability
 from pymizer_engine.compiled.saves import Saves
+from pymizer_engine.equations.tracing import TracedKernels, UntraceableError
 from pymizer_engine.kernels import FullKernel
 from pymizer_engine.model import Model, State
 from pymizer_engine.projection import Schedule, integrate
 from pymizer_engine.reproduction import DENSITY_DEPENDENCE
-from pymizer_io.errors import MizerError, import_extra, suggestion
+from pymizer_io.errors import MizerError, import_extra, notice, quoted, suggestion
 from pymizer_io.model.slots import STOCK_RATES_FUNCS
-from pymizer_io.simulation import thermizer
 from pymizer_io.simulation.engine_model import note_old_limiter, species_column
+from pymizer_io.simulation.extending.recognising import jobs_of
+from pymizer_io.simulation.forcing_rows import TWINS
 from pymizer_io.simulation.rates.dispatch import Dispatch
-
-if TYPE_CHECKING:
-    from pymizer_engine.compiled.packing import Recipe
 
 BACKENDS = ("auto", "numpy", "numba")
 
@@ -40,21 +41,34 @@ def saves(
     *,
     lazily: bool = False,
     means: bool = False,
+    quietly: bool = False,
 ) -> tuple[str, Iterator[Saves]]:
     """The path taken, "numpy" or "numba", and the states at the saved times after the first, some at a time.
 
-    `lazily` is for a reader that may stop early. `means` asks the compiled path for `mean_n`.
+    `lazily` is for a reader that may stop early. `means` asks the compiled path for `mean_n`. `quietly` is
+    for a "numba" that the user did not ask for, so that falling back needs no notice.
     """
     note_old_limiter(dispatch.params)
-    step_seconds = numpy_seconds(dispatch.model, method) if can_compile(dispatch) else 0.0
+    why_not, loop = obstacle(dispatch), loop_for(dispatch)
+    step_seconds = 0.0 if why_not else numpy_seconds(dispatch.model, method)
     expected = step_seconds * float(schedule.steps.sum()) / (_PATIENCE if lazily else 1)
-    if chosen(backend, expected) == "numpy" or not step_seconds:
-        return "numpy", _on_numpy(dispatch, state, schedule, method, step_seconds)
-    from pymizer_engine.compiled.runs import Run
+    if chosen(backend, expected, loop) == "numba" and not why_not:
+        from pymizer_engine.compiled.runs import Run
 
-    rows = dispatch.forcing.rows if dispatch.forcing else None
-    run = Run(_recipe(dispatch), state, schedule, method, rows, lambda: dispatch.system, means)
-    return "numba", run.saves(lazily)
+        try:
+            recipe = _recipe(dispatch) if loop == "loop" else _taped_recipe(dispatch, state, schedule, method)
+        except (MizerError, UntraceableError) as error:
+            if loop == "loop":
+                raise
+            why_not = str(error) if isinstance(error, MizerError) else f"Its code {error}."
+        else:
+            rows = dispatch.forcing.rows if dispatch.forcing else None
+            return "numba", Run(recipe, state, schedule, method, rows, lambda: dispatch.system, means).saves(
+                lazily
+            )
+    if backend == "numba" and not quietly:
+        notice(f'This model runs on numpy in spite of backend="numba". {why_not}')
+    return "numpy", _on_numpy(dispatch, state, schedule, method, step_seconds)
 
 
 def states(
@@ -69,7 +83,7 @@ def states(
     )
 
 
-def chosen(backend: Any, seconds: float) -> str:
+def chosen(backend: Any, seconds: float, loop: str = "loop") -> str:
     """The back end for work that takes numpy `seconds`. "auto" counts the cost of starting numba."""
     if not isinstance(backend, str) or backend not in BACKENDS:
         raise MizerError(f'There is no backend "{backend}". {suggestion(backend, BACKENDS)}')
@@ -77,13 +91,13 @@ def chosen(backend: Any, seconds: float) -> str:
         import_extra("numba", "fast", 'backend="numba"')
     if backend != "auto":
         return backend
-    if availability.is_loaded():
+    if availability.is_loaded(loop):
         return "numba"
     worth = seconds + _spent_on_numpy / _PATIENCE
     if (
         worth < _TO_LOAD
         or not availability.is_installed()
-        or (worth < _TO_COMPILE and not availability.is_cached())
+        or (worth < _TO_COMPILE and not availability.is_cached(loop))
     ):
         return "numpy"
     try:
@@ -98,25 +112,30 @@ def numpy_seconds(model: Model, method: str) -> float:
     return (60e-6 + per_bin * model.psi.size) * (1.0 if method == "euler" else 2.2)
 
 
-def can_compile(dispatch: Dispatch) -> bool:
-    """Whether every function of the model is one that the compiled loop has."""
+def obstacle(dispatch: Dispatch) -> str:
+    """What keeps a model out of the compiled loop, as far as its functions' names tell, or else ""."""
     choices, raw = dispatch.choices, dispatch.params.raw
-    also = {"RDI": ["constantEggRDI"], "RDD": list(DENSITY_DEPENDENCE)}
-    return (
-        all(
-            name == STOCK_RATES_FUNCS[rate]
-            or name in also.get(rate, ())
-            or (name in choices.native_thermizer and name == thermizer.RATE_FUNCTIONS.get(rate))
-            for rate, name in choices.rates.items()
-        )
-        and choices.resource in {*resource.DYNAMICS, *({thermizer.PLANKTON} & choices.native_thermizer)}
-        and not (raw.other_encounter or raw.other_mort)
-        and all(
-            name == "constant_other" and component in raw.initial_n_other
-            for component, name in raw.other_dynamics.items()
-        )
-        and len(raw.w_full) >= _FEWEST_SIZES
-    )
+    own = {"RDI": ["constantEggRDI"], "RDD": DENSITY_DEPENDENCE, "resource_dynamics": resource.DYNAMICS}
+    own["other_dynamics"] = ["constant_other"]
+    named = [
+        name
+        for job, name in ((job, choices.rates.get(job, name)) for job, name in jobs_of(dispatch.params))
+        if job not in choices.further_rates
+        and name not in (STOCK_RATES_FUNCS.get(job), *own.get(job, ()))
+        and (job, name) not in choices.native
+    ]
+    if named:
+        return f"Its functions {quoted(dict.fromkeys(named))} are no Extension's equations."
+    if raw.other_dynamics.keys() - raw.initial_n_other.keys():
+        return "A component has no initial value."
+    return f"It has fewer than {_FEWEST_SIZES} size bins." if len(raw.w_full) < _FEWEST_SIZES else ""
+
+
+def loop_for(dispatch: Dispatch) -> str:
+    """The hand-written "loop" if that has every equation of the model, and else the "taped_loop"."""
+    choices = dispatch.choices
+    has_all = not choices.changes and all(equation in TWINS for _, equation in choices.native.values())
+    return "loop" if has_all else "taped_loop"
 
 
 def _on_numpy(
@@ -128,29 +147,35 @@ def _on_numpy(
         yield Saves(new.n[None], new.n_pp[None], [new.n_other], None, index + 1, new.chi)
 
 
-def _recipe(dispatch: Dispatch) -> "Recipe":
+def _recipe(dispatch: Dispatch) -> Any:
     from pymizer_engine.compiled.packing import Recipe
 
     rates, forcing = dispatch.choices.rates, dispatch.forcing
-    warmed = {rate for rate, name in thermizer.RATE_FUNCTIONS.items() if rates[rate] == name}
-    acts_on = {
-        "search": "Encounter" in warmed,
-        "other_food": "Encounter" in warmed and forcing is not None and forcing.scales_all_food,
-        "predation": "PredRate" in warmed,
-        "metabolism": "EReproAndGrowth" in warmed,
-    }
-    _, columns = DENSITY_DEPENDENCE[rates["RDD"]]
+    forced = frozenset(name for _, equation in dispatch.choices.native.values() for name in TWINS[equation])
     return Recipe(
         dispatch.model,
         _sums(dispatch.model),
         rates["RDD"],
-        tuple(species_column(dispatch.params, column) for column in columns),
-        dispatch.choices.resource,
+        tuple(species_column(dispatch.params, column) for column in DENSITY_DEPENDENCE[rates["RDD"]][1]),
+        "prescribed" if "prescribed" in forced else dispatch.choices.resource,
         constant_eggs=rates["RDI"] == "constantEggRDI",
         plankton=forcing.plankton if forcing else None,
         thermal=forcing.thermal if forcing else None,
-        warmed=frozenset(rate for rate, acts in acts_on.items() if acts),
+        warmed=forced,
     )
+
+
+def _taped_recipe(dispatch: Dispatch, state: State, schedule: Schedule, method: str) -> Any:
+    from pymizer_engine.compiled.packing import Recipe
+    from pymizer_engine.compiled.taping import taped
+
+    model, raw = dispatch.model, dispatch.params.raw
+    traced: Any = TracedKernels(model)
+    moving = [component for component, name in raw.other_dynamics.items() if name != "constant_other"]
+    with np.errstate(all="ignore"):
+        system = dispatch.but(model=model.but(kernels=traced)).system
+        program = taped(system, state, moving, method, float(schedule.starts[0]), schedule.dt)
+    return Recipe(model, _sums(model), program=program)
 
 
 def _sums(model: Model) -> Any:

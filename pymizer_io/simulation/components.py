@@ -6,16 +6,16 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from pymizer_engine.equations.tracing import Traced
 from pymizer_engine.rates import Known
 from pymizer_io.errors import MizerError, quoted
 from pymizer_io.model.values import unlabelled
-from pymizer_io.simulation.rates.calling import UserFunction
+
+Advance = Callable[[Known, float], Any]
 
 
-def components_step(
-    functions: Mapping[str, UserFunction], initial: Mapping[str, Any]
-) -> Callable[[Known, Mapping[str, Any], float], dict[str, Any]]:
-    """A function from the state, the rates and dt to the next state of each component."""
+def components_step(functions: Mapping[str, tuple[str, Advance]], initial: Mapping[str, Any]) -> Advance:
+    """From each component's title and dynamics, the function that gives all their next states."""
     if absent := [name for name in functions if name not in initial]:
         raise MizerError(
             f"The components {quoted(absent)} have no initial value. Give one with set_component()."
@@ -23,16 +23,20 @@ def components_step(
     # A state that starts with gaps, such as a history that is yet to be filled, may keep them.
     has_gaps = {name for name in functions if not _all_finite(unlabelled(initial[name]))}
 
-    def advanced(name: str, known: Known, rates: Mapping[str, Any], dt: float) -> Any:
-        state = unlabelled(functions[name](known, rates=rates, dt=dt, component=name))
+    def advanced(name: str, known: Known, dt: float) -> Any:
+        title, dynamics = functions[name]
+        state = dynamics(known, dt)
+        if isinstance(known["n"], Traced):
+            return state
+        state = unlabelled(state)
         if state is None or not (name in has_gaps or _all_finite(state)):
             raise MizerError(
-                f"{functions[name].title} returned {state!r:.200} at t = {known['t']:g}. It must return "
+                f"{title} returned {state!r:.200} at t = {known['t']:g}. It must return "
                 "the new state, finite."
             )
         return state
 
-    return lambda known, rates, dt: {name: advanced(name, known, rates, dt) for name in functions}
+    return lambda known, dt: {name: advanced(name, known, dt) for name in functions}
 
 
 def _all_finite(state: Any) -> bool:

@@ -1,4 +1,4 @@
-"""A model's forcing as a run sees it: which row holds when, and which times it cannot serve."""
+"""A model's forcing as a run sees it: which row holds when, which times it cannot serve, and how it acts."""
 
 from dataclasses import dataclass
 from math import ceil, floor
@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from pymizer_engine.equations.instant import Now, at_time
 from pymizer_engine.forcing import NO_ROW, SLACK, BoundsClock, Clock, LabelClock, Plankton, Thermal
-from pymizer_engine.model import Array
+from pymizer_engine.model import Array, Model
 from pymizer_engine.projection import Schedule
 from pymizer_io.errors import MizerError, warn
 from pymizer_io.simulation.schedule import step_times
@@ -20,7 +21,6 @@ class Forcing:
     clock: Clock
     thermal: Thermal | None
     plankton: Plankton | None
-    scales_all_food: bool  # whether temperature also scales external and components' encounter
 
     @property
     def start(self) -> float:
@@ -51,13 +51,27 @@ class Forcing:
             raise self._uncovered(times[rows == NO_ROW][0])
         return rows
 
-    def row(self, t: float) -> int:
-        return int(self.rows(np.array([t]))[0])
+    def factor(self, effect: str, t: Any) -> Array:
+        """The "aerobic" or "metabolic" effect of temperature at t, by species and size."""
+        assert self.thermal is not None
+        return np.einsum("ri,riw->iw", at_time(getattr(self, f"_{effect}"), t), self.thermal.presence)
+
+    def _aerobic(self, times: Array) -> Array:
+        assert self.thermal is not None
+        return self.thermal.aerobic_by_realm[self.rows(times)]
+
+    def _metabolic(self, times: Array) -> Array:
+        assert self.thermal is not None
+        return self.thermal.metabolic_by_realm[self.rows(times)]
+
+    def resource(self, times: Array) -> Array:
+        assert self.plankton is not None
+        return self.plankton.density(self.rows(times))
 
     def _uncovered(self, t: float) -> MizerError:
         if isinstance(self.clock, LabelClock):
             first, last = self.clock.labels[[0, -1]]
-            way_out = "therMizer's rule finds no row for that time"
+            way_out = "R's rule finds no row for that time"
         else:
             first, last = self.clock.edges[[0, -1]]
             way_out = 'To go outside it, attach it with beyond="hold" or "cycle"'
@@ -82,6 +96,36 @@ class Forcing:
             self.rows(schedule.starts[-1:])
 
 
+def warmed_food(model: Model, p: Any, now: Now) -> Array:
+    return now.stock() * now.forcing.factor("aerobic", now.t)
+
+
+def warmed_search(model: Model, p: Any, now: Now) -> Array:
+    return now.stock(search_vol=model.search_vol * now.forcing.factor("aerobic", now.t))
+
+
+def warmed_predation(model: Model, p: Any, now: Now) -> Array:
+    return now.stock(n=now.n * now.forcing.factor("aerobic", now.t))
+
+
+def warmed_metabolism(model: Model, p: Any, now: Now) -> Array:
+    return now.stock(metab=model.metab * now.forcing.factor("metabolic", now.t))
+
+
+def prescribed_resource(model: Model, p: Any, now: Now) -> Array:
+    return at_time(now.forcing.resource, now.t)
+
+
+# The hand-written loop has a twin of each of these equations, under these names.
+TWINS: dict[Any, tuple[str, ...]] = {
+    warmed_food: ("search", "other_food"),
+    warmed_search: ("search",),
+    warmed_predation: ("predation",),
+    warmed_metabolism: ("metabolism",),
+    prescribed_resource: ("prescribed",),
+}
+
+
 def _skipped(rows: Any) -> Any:
     return np.setdiff1d(np.arange(rows.min(), rows.max()), rows) if rows.size else rows
 
@@ -101,12 +145,12 @@ def _warn_of_the_label_rule(clock: LabelClock, times: Array, rows: Any, stepping
     if wraps.any():
         warn(
             f"t = {times[wraps][0]:.10g} is in no year of the forcing ({labels[0]:g} to {labels[-1]:g}), so "
-            f"therMizer's rule wraps it to the row for {labels[rows[wraps][0]]:g}. That is what R does, but "
-            "it is no true cycle. Choose times within the forcing if you did not mean it."
+            f"R's rule wraps it to the row for {labels[rows[wraps][0]]:g}. That is "
+            "no true cycle. Choose times within the forcing if you did not mean it."
         )
     if stepping and (skipped := _skipped(rows[~wraps])).size:
         warn(
-            f"therMizer's rule skips {skipped.size} rows of the forcing, the first for "
-            f"{labels[skipped[0]]:.10g}, because no step starts within them. That is what R does; a smaller "
+            f"R's rule skips {skipped.size} rows of the forcing, the first for "
+            f"{labels[skipped[0]]:.10g}, because no step starts within them. A smaller "
             "dt would use them."
         )

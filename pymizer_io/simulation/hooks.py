@@ -7,7 +7,7 @@ from typing import Any
 from pymizer_engine.rates import CHAIN
 from pymizer_io.errors import MissingFunctionError, MizerError, quoted, suggestion, warn
 from pymizer_io.model.params import MizerParams, require_params
-from pymizer_io.simulation import registry, thermizer
+from pymizer_io.simulation import registry
 from pymizer_io.simulation.rates.chosen_functions import missing_functions
 from pymizer_io.simulation.rates.dispatch import Dispatch
 from pymizer_io.simulation.rates.state import known_at, state_of
@@ -21,8 +21,8 @@ def _registered(name: object, argument: str) -> str:
             f"{argument} must be a function's name, since the name is what a model stores. "
             'Call register_function("myFunction", fn), then pass "myFunction".'
         )
-    if name not in thermizer.FUNCTIONS:
-        registry.require(name)
+    if not registry.is_available(name):
+        raise registry.missing_error([name])
     return name
 
 

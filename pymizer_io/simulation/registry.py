@@ -1,18 +1,22 @@
 """Functions by name. A model stores only names, as in R; this is where they are looked up."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from functools import cache
+from importlib import import_module
 from importlib.metadata import EntryPoint, entry_points
+from pkgutil import iter_modules
 from typing import Any, TypeVar, overload
 
 from pymizer_io.errors import MissingFunctionError, MizerError, quoted, suggestion
 from pymizer_io.model.slots import STOCK_RATES_FUNCS
+from pymizer_io.simulation.extending.declaration import Extension
 
 Function = Callable[..., Any]
 F = TypeVar("F", bound=Function)
 
 ENTRY_POINT_GROUP = "pymizer_io.functions"
+_EXTENSIONS = "pymizer_io.extensions"  # the package of those that are built in, and the group for the others
 
 
 @dataclass
@@ -20,7 +24,7 @@ class Registered:
     """What users have registered. It can be pickled, to be adopted by another process."""
 
     functions: dict[str, Function]
-    extensions: dict[str, dict[str, str]]
+    extensions: dict[str, dict[str, str] | Extension]
 
 
 _stock: dict[str, Function] = {}
@@ -66,12 +70,16 @@ def register_function(name: str, function: Function | None = None) -> Any:
     return function
 
 
-def register_extension(name: str, rates: Mapping[str, str] | None = None) -> None:
-    """Declare that the registered functions do all that the mizer extension `name` does, so its models run.
+def register_extension(name: str | Extension, rates: Mapping[str, str] | None = None) -> None:
+    """Make an `extensions.Extension` available to models, in place of any other of its name.
 
-    Where the extension replaces stock rates through its class, `rates` maps each such rate to a
+    Given a name alone, declare that the registered functions do all that this mizer extension does, so
+    that its models run. Where it replaces stock rates through its class, `rates` maps each such rate to a
     registered function: `{"Encounter": "reefEncounter"}`.
     """
+    if isinstance(name, Extension) and rates is None:
+        _users.extensions[name.name] = name
+        return
     is_mapping = rates is None or (
         isinstance(rates, Mapping) and all(isinstance(v, str) for v in rates.values())
     )
@@ -82,9 +90,9 @@ def register_extension(name: str, rates: Mapping[str, str] | None = None) -> Non
     _users.extensions[name] = dict(rates or {})
 
 
-def check_rate_name(rate: object, rates: Mapping[str, str] = STOCK_RATES_FUNCS) -> None:
+def check_rate_name(rate: object, rates: Collection[str] = STOCK_RATES_FUNCS, where: str = "") -> None:
     if not isinstance(rate, str) or rate not in rates:
-        raise MizerError(f'There is no rate "{rate}". {suggestion(rate, rates)}')
+        raise MizerError(f'{where}There is no rate "{rate}". {suggestion(rate, rates)}')
 
 
 def is_stock(name: str) -> bool:
@@ -98,11 +106,15 @@ def find(name: str) -> Function | None:
     point = _entry_points().get(name)
     if point is None:
         return None
+    return register_function(name, _loaded(point))
+
+
+def _loaded(point: EntryPoint) -> Any:
     try:
-        return register_function(name, point.load())
+        return point.load()
     except Exception as error:
         raise MizerError(
-            f'The function "{name}" could not be loaded from {point.value} ({error!r}). '
+            f'"{point.name}" could not be loaded from {point.value} ({error!r}). '
             "Repair or uninstall the package that offers it."
         ) from error
 
@@ -120,8 +132,31 @@ def _entry_points() -> dict[str, EntryPoint]:
 
 
 def extension_rates(name: str) -> Mapping[str, str] | None:
-    """The rates that a registered extension replaces, or None if it is not registered."""
-    return _users.extensions.get(name)
+    """The rates that an extension registered by name replaces, or None if it is not registered so."""
+    rates = _users.extensions.get(name)
+    return rates if isinstance(rates, dict) else None
+
+
+@cache
+def _installed() -> dict[str, Extension]:
+    folders = (each.name for each in iter_modules(import_module(_EXTENSIONS).__path__) if each.ispkg)
+    found = [import_module(f"{_EXTENSIONS}.{folder}").EXTENSION for folder in folders]
+    return {each.name: each for each in (*found, *map(_loaded, entry_points(group=_EXTENSIONS)))}
+
+
+def extensions(*, installed: bool = True) -> list[Extension]:
+    """Those that users have registered, and the `installed` ones that these do not displace."""
+    own = {name: each for name, each in _users.extensions.items() if isinstance(each, Extension)}
+    return list(((_installed() if installed else {}) | own).values())
+
+
+def is_available(name: str) -> bool:
+    """Whether a model may name this function: it is registered, or some extension has an equation for it."""
+    return find(name) is not None or name in extension_functions()
+
+
+def extension_functions() -> set[str]:
+    return {name for each in extensions() for name in each.function_names}
 
 
 def snapshot(names: Iterable[str] | None = None) -> Registered:
@@ -139,20 +174,23 @@ def adopt(registered: Registered, *, only: bool = False) -> None:
     _users.extensions.update(registered.extensions)
 
 
-def missing_error(functions: Iterable[str], extensions: Iterable[str] = ()) -> MissingFunctionError:
+def missing_error(
+    functions: Iterable[str], extensions: Iterable[str] = (), doubts: Mapping[str, str] | None = None
+) -> MissingFunctionError:
     """The refusal for a model that names these unavailable functions and extensions."""
     functions, extensions = list(functions), list(extensions)
-    parts = []
+    parts = [f"{name} cannot run this model here. {why}" for name, why in (doubts or {}).items()]
+    unported = [name for name in extensions if name not in (doubts or {})]
     if functions:
         parts.append(
             f"The model needs functions that are not available here: {quoted(functions, len(functions))}. "
             "Port them and call register_function() (command line: --functions my_rates.py), "
             'or run the R originals with r.source("rates.R") (command line: --r-source rates.R).'
         )
-    if extensions:
+    if unported:
         parts.append(
             "The model needs mizer extensions that have no Python port here: "
-            f"{quoted(extensions, len(extensions))}. "
+            f"{quoted(unported, len(unported))}. "
             "An extension can change any rate, so plain mizer could give wrong numbers. Once its work is "
             "ported, or if it does none in a run, say so with register_extension()."
         )

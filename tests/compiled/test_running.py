@@ -20,7 +20,8 @@ from support import FIXTURES, assert_agrees, fixture
 def test_a_users_function_drops_to_numpy():
     mz.register_function("halved", lambda rdi: rdi / 2)
     params = mz.set_rate_function(fixture("models/plain"), "RDD", "halved")
-    sim = mz.project(params, t_max=1, backend="numba")
+    with pytest.warns(mz.MizerNotice, match='runs on numpy.*"halved"'):
+        sim = mz.project(params, t_max=1, backend="numba")
     assert sim.sim_params["backend"] == "numpy"
     assert sim.n.equals(mz.project(params, t_max=1, backend="numpy").n)
 
@@ -120,15 +121,15 @@ def test_progress_is_reported_within_one_long_interval(monkeypatch):
     ],
 )
 def test_auto_starts_numba_only_where_that_pays(loaded, cached, seconds, spent, expected, monkeypatch):
-    monkeypatch.setattr(availability, "is_loaded", lambda: loaded)
-    monkeypatch.setattr(availability, "is_cached", lambda: cached)
+    monkeypatch.setattr(availability, "is_loaded", lambda loop: loaded)
+    monkeypatch.setattr(availability, "is_cached", lambda loop: cached)
     monkeypatch.setattr(backends, "_spent_on_numpy", spent)
     assert backends.chosen("auto", seconds) == expected
 
 
 def test_without_numba_auto_runs_and_numba_names_the_extra(monkeypatch):
     monkeypatch.setitem(sys.modules, "numba", None)
-    monkeypatch.setattr(availability, "is_loaded", lambda: False)
+    monkeypatch.setattr(availability, "is_loaded", lambda loop: False)
     assert backends.chosen("auto", 1e6) == "numpy"
     with pytest.raises(mz.MizerError, match='"fast" extra'):
         mz.project(fixture("models/plain"), t_max=1, backend="numba")
@@ -162,4 +163,4 @@ def test_with_nowhere_to_write_the_loop_goes_uncached(monkeypatch):
 
     monkeypatch.setattr("tempfile.TemporaryFile", refuse)
     assert loop.advance.stats.cache_path
-    assert loop._compiled().stats.cache_path is None
+    assert loop.compiled(loop._advance).stats.cache_path is None

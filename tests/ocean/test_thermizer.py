@@ -10,9 +10,9 @@ import xarray as xr
 
 import pymizer_io as mz
 from pymizer_engine.forcing import LabelClock
+from pymizer_io.extensions.thermizer.reading import THERMAL_COLUMNS
 from pymizer_io.model.slots import STOCK_RATES_FUNCS
 from pymizer_io.simulation.rates.dispatch import Dispatch
-from pymizer_io.simulation.thermizer import THERMAL_COLUMNS
 from support import assert_agrees, fixture, has_r_package, recorded, rscript
 
 
@@ -78,9 +78,10 @@ def by_class(params, **switches):
 def test_class_dispatch_scales_the_search_volume_only(saved, tmp_path):
     mz.write(by_class(saved, aerobic_effect=True, metabolism_effect=True), tmp_path / "class.rds")
     classed = mz.read(tmp_path / "class.rds")
-    thermal = Dispatch(saved).forcing.thermal
+    forcing = Dispatch(saved).forcing
     by_hand = by_class(saved, aerobic_effect=False, metabolism_effect=False).replace(
-        search_vol=saved.search_vol * thermal.aerobic(1), metab=saved.metab * thermal.metabolic(1)
+        search_vol=saved.search_vol * forcing.factor("aerobic", 2002),
+        metab=saved.metab * forcing.factor("metabolic", 2002),
     )
     expected = mz.get_rates(by_hand, t=2002)
     for name, rate in mz.get_rates(classed, t=2002).items():

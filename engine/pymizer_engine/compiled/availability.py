@@ -19,6 +19,7 @@ def cache_name() -> str:
         *sorted(_HERE.glob("*.py")),
         _HERE.parent / "kernels.py",
         _HERE.parent / "stepping.py",
+        _HERE.parent / "equations" / "tracing.py",
         *version,
     ]:
         if source.is_file():
@@ -31,15 +32,15 @@ def is_installed() -> bool:
     return find_spec("numba") is not None
 
 
-def is_loaded() -> bool:
-    """Whether this process has run the loop."""
-    loop = getattr(sys.modules.get(f"{__package__}.loop"), "advance", None)
-    return bool(getattr(loop, "signatures", None))
+def is_loaded(loop: str = "loop") -> bool:
+    """Whether this process has run the loop in that module: loop or taped_loop."""
+    advance = getattr(sys.modules.get(f"{__package__}.{loop}"), "advance", None)
+    return bool(getattr(advance, "signatures", None))
 
 
-def is_cached() -> bool:
+def is_cached(loop: str = "loop") -> bool:
     """Whether one of the folders that numba uses holds the compiled loop."""
-    index = f"loop.{cache_name()}-*.py{sys.version_info.major}{sys.version_info.minor}*.nbi"
+    index = f"{loop}.{cache_name()}-*.py{sys.version_info.major}{sys.version_info.minor}*.nbi"
     if chosen := os.environ.get("NUMBA_CACHE_DIR"):
         return any(Path(chosen).glob(f"*/{index}"))
     home = Path(os.path.expanduser("~"))  # noqa: PTH111 (Path's raises where there is no home)

@@ -22,13 +22,11 @@ def sums_of(kernels: Kernels, with_diffusion: bool) -> Sums:
     n_sizes, counts = padded(kernels.n_fish_bins), spans[:, :, 1]
     length = max(1 << int(counts.max() + n_sizes - 1).bit_length(), 4 * LANES)
     if counts.mean() * n_sizes <= _FOURIER_COST * length * np.log2(length):
-        killing = taps[FOR_PREDATION]
-        negatives = bool((killing < -_NOISE * killing.max(axis=1, keepdims=True)).any())
         # Gathering is convolution with the kernel reversed. The order of the blocks is the loop's affair.
         in_blocks = taps.reshape(*counts.shape, -1, blocks.BLOCK)
         in_blocks[::2] = in_blocks[::2, :, :, ::-1].copy()
         values = blocks.kernel_values(in_blocks).reshape(*counts.shape, -1)
-        return Sums(DIRECT, aligned_copy(values), spans, _NO_ROOTS, negatives)
+        return Sums(DIRECT, aligned_copy(values), spans, _NO_ROOTS)
     rows = np.zeros((*counts.shape, length))
     for (kernel, i), count in np.ndenumerate(counts):
         rows[kernel, i, :count] = taps[kernel, i, :count][:: 1 if kernel == FOR_PREDATION else -1]

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from pymizer_engine.equations.tracing import BY_VECTOR, ONE_BY_ONE
 from pymizer_engine.model import Array
 
 Integers = NDArray[np.intp]
@@ -49,9 +50,19 @@ FLUXES = ("upwind", "van_leer", "centred")
 UPWIND, VAN_LEER, CENTRED = range(3)
 RECRUITMENTS = ("BevertonHoltRDD", "RickerRDD", "SheperdRDD", "noRDD", "constantRDD")
 BEVERTON_HOLT, RICKER, SHEPERD, NO_RDD, CONSTANT_RDD = range(5)
-RESOURCES = ("resource_semichemostat", "resource_logistic", "resource_constant", "plankton_forcing")
+RESOURCES = ("resource_semichemostat", "resource_logistic", "resource_constant", "prescribed")
 SEMICHEMOSTAT, LOGISTIC, CONSTANT_RESOURCE, PLANKTON = range(4)
 DIRECT, FOURIER, FULL = range(3)
+
+# An instruction of the taped loop is its operation, a detail, and the three lengths that it runs over;
+# then, for its result and up to three arguments, the place in memory and the step along each length.
+OPERATIONS = (
+    *(*BY_VECTOR, "multiply_multiply", "multiply_add", "copy"),
+    *(*ONE_BY_ONE, "gather", "timed", "effort", "dot", "recurrence", "matmul"),
+    *("over_prey", "over_prey_for_diffusion", "over_predators", "get", "put", "recruit", "move"),
+)
+INSTRUCTION = 21
+FIRST_FREE = 24  # memory starts with a spare vector for each argument
 
 _CACHE_LINE = 8  # doubles
 GROUP = 4  # species are padded to a multiple of this, and mixed by the interaction matrix this many at once
@@ -88,15 +99,14 @@ class Sums(NamedTuple):
     values: Array  # kernel, species, then its blocks (DIRECT) or transform (FOURIER); or phi (FULL)
     spans: Integers  # kernel (predator size if FULL), species, then the first offset and the count of taps
     roots: Array  # of unity, for FOURIER: real and imaginary parts
-    has_negatives: bool = False  # beyond rounding noise, in the DIRECT kernel for predation
 
 
 class Scratch(NamedTuple):
     """Space for one species' sum against its kernel."""
 
     line: Array  # w_full three times over, since R's convolution is circular; the true period is the second
-    values: Array  # of the line's blocks: for one species, and for all that share the resource's
-    products: Array  # the same for what is scattered, and then for what is gathered; zero between sums
+    values: Array  # of the line's blocks
+    products: Array  # of blocks; zero between sums
     ring: Array  # what is transformed, or the values of a species' own blocks
 
 

@@ -15,7 +15,7 @@ from pymizer_engine.compiled.layout import Integers, Scratch, Sums, Warmth, Work
 from pymizer_engine.compiled.predation import mix, over_predators, over_prey
 from pymizer_engine.compiled.rates import diffuse, feed, fish, recruit, warm
 from pymizer_engine.compiled.resource import replenish
-from pymizer_engine.compiled.simd import LANES, every_lane, fma, inner, lane_sum, load, store
+from pymizer_engine.compiled.simd import LANES, every_lane, fma, inlined, inner, lane_sum, load, store
 from pymizer_engine.compiled.transport import bound, diffuses, grow, spread
 from pymizer_engine.model import Array
 from pymizer_engine.stepping import GAMMA
@@ -45,7 +45,7 @@ def _average_rates(work: Work) -> None:
 
 
 @inner
-def _save(rows: Array, n_rows: int, length: int, out: Array, place: int, adding: bool) -> bool:
+def save(rows: Array, n_rows: int, length: int, out: Array, place: int, adding: bool) -> bool:
     """Put rows without their padding at the `place`-th such stretch of `out`. Return whether all is finite.
 
     A row's last vector spills zeros over the next row, or over a spare vector at the end.
@@ -58,6 +58,31 @@ def _save(rows: Array, n_rows: int, length: int, out: Array, place: int, adding:
             check = check + value * 0.0
             store(out, (start + j,), value + load(out, (start + j,)) if adding else value)
     return lane_sum(check) == 0
+
+
+@inlined
+def move(work: Work, method: int, dt: float, late: int) -> None:
+    """Step N under the rates in their layers. The first half of a second-order step predicts N_TRIAL."""
+    n, tau, limiting = at.N, dt, at.N
+    if late:
+        _combine(work, at.N_HALFWAY, 0.5, at.N, 0.5, at.N_TRIAL)
+        tau, limiting = (GAMMA * dt / 2 if method == at.TR_BDF2 else dt / 2), at.N_HALFWAY
+    if method != at.EULER:
+        n = at.N_TRIAL
+        _combine(work, n, 1.0, at.N, 0.0, at.N)
+    spreads = work.spreads and (work.flux != at.UPWIND or diffuses(work, method != at.EULER))
+    stages = 2 if late and method == at.TR_BDF2 else 1
+    for stage in range(stages):
+        if spreads:
+            spread(work, n, tau, limiting, method == at.EULER or (late == 1 and stage == stages - 1))
+        else:
+            grow(work, n, tau)
+        if late and not stage:
+            beyond = _HISTORY if method == at.TR_BDF2 else 0.0
+            n = at.N
+            _combine(work, n, 2.0 + 2.0 * beyond, at.N_TRIAL, -1.0 - 2.0 * beyond, n)
+    if spreads or method != at.EULER:
+        bound(work, n)
 
 
 def _advance(
@@ -108,36 +133,16 @@ def _advance(
                 mix(interaction[1], size[at.PRED_RATE], first_present, False, size[at.MORT + late])
                 recruit(work, late)
 
-                n, tau, limiting = at.N, dt, at.N
                 if late:
                     _average_rates(work)
-                    _combine(work, at.N_HALFWAY, 0.5, at.N, 0.5, at.N_TRIAL)
-                    tau, limiting = (GAMMA * dt / 2 if method == at.TR_BDF2 else dt / 2), at.N_HALFWAY
-                if method != at.EULER:
-                    n = at.N_TRIAL
-                    _combine(work, n, 1.0, at.N, 0.0, at.N)
-                spreads = work.spreads and (work.flux != at.UPWIND or diffuses(work, method != at.EULER))
-                stages = 2 if late and method == at.TR_BDF2 else 1
-                for stage in range(stages):
-                    if spreads:
-                        spread(
-                            work, n, tau, limiting, method == at.EULER or (late == 1 and stage == stages - 1)
-                        )
-                    else:
-                        grow(work, n, tau)
-                    if late and not stage:
-                        beyond = _HISTORY if method == at.TR_BDF2 else 0.0
-                        n = at.N
-                        _combine(work, n, 2.0 + 2.0 * beyond, at.N_TRIAL, -1.0 - 2.0 * beyond, n)
-                if spreads or method != at.EULER:
-                    bound(work, n)
-                replenish(work, dt, plankton, row, at.N_PP if n == at.N else at.N_PP_TRIAL)
+                move(work, method, dt, late)
+                replenish(work, dt, plankton, row, at.N_PP if late or method == at.EULER else at.N_PP_TRIAL)
             if len(summed_n):
-                _save(size[at.N], work.n_species, work.n_sizes, summed_n, leg, True)
+                save(size[at.N], work.n_species, work.n_sizes, summed_n, leg, True)
 
-        fish_finite = _save(size[at.N], work.n_species, work.n_sizes, saved_n, leg, False)
+        fish_finite = save(size[at.N], work.n_species, work.n_sizes, saved_n, leg, False)
         if not (
-            _save(work.by_full_size[at.N_PP :], 1, work.n_full_sizes, saved_n_pp, leg, False) and fish_finite
+            save(work.by_full_size[at.N_PP :], 1, work.n_full_sizes, saved_n_pp, leg, False) and fish_finite
         ):
             break
         finite += 1
@@ -145,14 +150,14 @@ def _advance(
     return finite
 
 
-def _compiled() -> Any:
+def compiled(loop: Any) -> Any:
     # numba names its cache after the function and watches only this file. The name covers all the others.
-    _advance.__qualname__ = cache_name()
+    loop.__qualname__ = cache_name()
     options = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
     try:
-        return njit(cache=True, **options)(_advance)  # type: ignore[call-overload]
+        return njit(cache=True, **options)(loop)  # type: ignore[call-overload]
     except RuntimeError:  # there is nowhere to write a cache
-        return njit(**options)(_advance)  # type: ignore[call-overload]
+        return njit(**options)(loop)  # type: ignore[call-overload]
 
 
-advance = _compiled()
+advance = compiled(_advance)

@@ -8,23 +8,25 @@ import numpy as np
 from pymizer_engine.compiled import layout as at
 from pymizer_engine.compiled.layout import Integers, Scratch, Sums, Warmth, Work, aligned, aligned_copy
 from pymizer_engine.compiled.simd import LANES, padded
+from pymizer_engine.compiled.taping import Program
 from pymizer_engine.forcing import Plankton, Thermal
 from pymizer_engine.model import Array, BySpecies, Model, State
 
 
 @dataclass(frozen=True, eq=False)
 class Recipe:
-    """A model whose functions are all ones that the loop has, named as in mizer."""
+    """A model with functions that the loop has, named as in mizer; or with a `program` in their place."""
 
     model: Model
     sums: Sums
-    recruitment: str
-    recruitment_values: tuple[BySpecies, ...]
-    resource: str
+    recruitment: str = "noRDD"
+    recruitment_values: tuple[BySpecies, ...] = ()
+    resource: str = "resource_constant"
     constant_eggs: bool = False
     plankton: Plankton | None = None
     thermal: Thermal | None = None
     warmed: frozenset[str] = frozenset()  # of "search", "other_food", "predation" and "metabolism"
+    program: Program | None = None
 
 
 def packed(recipe: Recipe, state: State) -> tuple[Any, ...]:
@@ -34,8 +36,11 @@ def packed(recipe: Recipe, state: State) -> tuple[Any, ...]:
     # A vector may start at any bin, and some look one bin further.
     width, full_width, group = padded(n_sizes) + LANES, padded(n_full) + LANES, at.GROUP
     rows = -(-n_species // group) * group
-    spreads = bool(model.flux != "upwind" or model.predation_diffusion or model.ext_diffusion.any())
-    bins = _bins(recipe, state.n, spreads)
+    diffuses = (
+        recipe.program.diffuses if recipe.program else model.predation_diffusion or model.ext_diffusion.any()
+    )
+    spreads = bool(model.flux != "upwind" or diffuses)
+    bins = _bins(recipe, state.n, spreads or recipe.program is not None)
     plankton = np.zeros((0, 0))
     if recipe.plankton is None:
         possible = (state.n_pp != 0) | (model.resource_capacity != 0)
@@ -70,17 +75,19 @@ def packed(recipe: Recipe, state: State) -> tuple[Any, ...]:
     first_present = (extent > np.arange(0, n_sizes, 2 * LANES)[:, None]).argmax(axis=1)
     line = aligned(3 * (full_width + 3 * LANES))
     ring = aligned(recipe.sums.values.shape[2] // 2 if recipe.sums.method == at.FOURIER else 2 * width)
-    scratch = Scratch(line, aligned(2, 2 * len(line)), aligned(3, 2 * len(line)), ring)
+    scratch = Scratch(line, aligned(2 * len(line)), aligned(2 * len(line)), ring)
+    if program := recipe.program:
+        return work, recipe.sums, scratch, program.code, program.sections, program.memory, program.gathers
     catch_rate = aligned_copy(model.catch_rate, width)
     warmth = _warmth(recipe, width)
     return work, recipe.sums, warmth, plankton, interaction, first_present, catch_rate, scratch
 
 
-def _bins(recipe: Recipe, n: Array, spreads: bool) -> Integers:
+def _bins(recipe: Recipe, n: Array, anywhere: bool) -> Integers:
     model, n_sizes = recipe.model, n.shape[1]
     reach = np.full(len(n), n_sizes)
     # Where intake_max is 0 the feeding level can be 0 / 0, which spoils a run even at sizes without fish.
-    if not spreads and (model.intake_max > 0).all():
+    if not anywhere and (model.intake_max > 0).all():
         sizes = np.arange(n_sizes)
         largest = np.maximum(((n != 0) * sizes).max(axis=1), model.egg_bin)
         stops = (model.psi >= 1) & (sizes >= largest[:, None])  # no fish grows out of such a bin

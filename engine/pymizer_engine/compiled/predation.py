@@ -2,9 +2,6 @@
 
 A species' sum spans w_full from `low` to `high`, which may pass either end. The true period of the
 line starts at `origin`; what a sum needs or leaves outside it is copied from it or folded into it.
-
-Below the `shared` sizes there is only resource. In direct sums, species that take it as the first
-species does, and do not pass the ends, have its blocks evaluated and interpolated once for all.
 """
 
 import math
@@ -63,151 +60,116 @@ def _store_two(out: Array, i: int, j: int, low: Any, high: Any) -> None:
     store(out, (i, j + LANES), high)
 
 
+@inlined
+def floor_of(sums: Sums, kernel: int) -> float:
+    """The sum below which R takes it for 0."""
+    return -math.inf if sums.method == at.FULL else 0.0 if kernel == at.FOR_DIFFUSION else NOISE_FLOOR
+
+
 @inner
 def over_prey(work: Work, sums: Sums, kernel: int, n_pp: int, scratch: Scratch) -> None:
     """FOUND = the sum over prey sizes of a kernel times the mass, or its square, of PREY and resource."""
-    size, full, period, line, ring = (
-        work.by_size,
-        work.by_full_size,
-        work.n_full_sizes,
-        scratch.line,
-        scratch.ring,
-    )
-    origin, fish = len(line) // 3, period - work.n_sizes
+    size, full, line = work.by_size, work.by_full_size, scratch.line
+    origin, fish = len(line) // 3, work.n_full_sizes - work.n_sizes
     mass = at.BIN_MASS_SQUARED if kernel == at.FOR_DIFFUSION else at.BIN_MASS
-    shared, evaluated = fish & -LANES, False
     for i in range(work.n_species):
-        reach, eats = work.bins[at.REACH, i], entry(work.by_species, (at.EATS_RESOURCE, i))
-        low, high, count = 0, period, 0
-        if sums.method != at.FULL:
-            low, count = fish + sums.spans[kernel, i, 0] - 1, sums.spans[kernel, i, 1]
-            high = low + count + reach + BLOCK
-        shares = sums.method == at.DIRECT and _like_the_first(work, i) and low >= 0
-        start = shared if shares and evaluated and high <= period else 0
-        for q in range(start, fish, LANES):
+        eats = entry(work.by_species, (at.EATS_RESOURCE, i))
+        for q in range(0, fish, LANES):
             store(line, (origin + q,), eats * load(full, (n_pp, q)) * load(full, (mass, q)))
-        for j in range(0, work.n_sizes if low < 0 else min(high - fish, work.n_sizes), LANES):
+        for j in range(0, work.n_sizes, LANES):
             prey = fma(eats, load(full, (n_pp, fish + j)), load(size, (at.PREY, i, j)))
             store(line, (origin + fish + j,), prey * load(full, (mass, fish + j)))
-        for q in range(origin - LANES, origin + low - LANES, -LANES):
-            store(line, (q,), load(line, (q + period,)))
-        for q in range(origin + period, origin + high, LANES):
-            store(line, (q,), load(line, (q - period,)))
+        sum_over_prey(work, sums, kernel, i, scratch)
 
-        if sums.method == at.DIRECT:
-            taps, blocks = -(-count // BLOCK), -(-work.bins[at.FISH_END, i] // BLOCK)
-            values, products, first = (
-                scratch.values[int(shares)],
-                scratch.products[2],
-                (origin + low) // BLOCK,
-            )
-            evaluate(line, values, (origin + start) // BLOCK if shares else first, first + blocks + taps)
-            evaluated |= shares and first + blocks + taps >= (origin + shared) // BLOCK
-            # The first product only overlaps the smallest fish, from a block below them.
-            gather(sums.values[kernel, i], taps, values[first * LANES :], products[LANES:], blocks + 1)
-            interpolate(products, 0, blocks + 1, size[at.FOUND, i], -LANES)
-        elif sums.method == at.FOURIER:
-            for q in range(0, len(ring), LANES):
-                store(
-                    ring, (q,), load(line, (origin + low + 1 + q,)) if q < count + reach else every_lane(0.0)
-                )
-            for q in range(count + reach, (count + reach + LANES - 1) & -LANES):
-                ring[q] = 0.0
-            convolve(ring, sums.values[kernel, i], sums.roots)
-            for j in range(0, reach, LANES):
-                store(size, (at.FOUND, i, j), load(ring, (max(count - 1, 0) + j,)))
-        else:
-            for j in range(work.bins[at.FISH_END, i]):
-                total, first = every_lane(0.0), sums.spans[j, i, 0]
-                for q in range(first, first + sums.spans[j, i, 1], LANES):
-                    total = fma(load(sums.values, (i, j, q)), load(line, (origin + q,)), total)
-                size[at.FOUND, i, j] = lane_sum(total)
+
+@inlined
+def sum_over_prey(work: Work, sums: Sums, kernel: int, i: int, scratch: Scratch) -> None:
+    """FOUND of one species, from its prey on the line."""
+    size, period, line, ring = work.by_size, work.n_full_sizes, scratch.line, scratch.ring
+    origin, reach = len(line) // 3, work.bins[at.REACH, i]
+    if sums.method == at.FULL:
+        for j in range(work.bins[at.FISH_END, i]):
+            total, first = every_lane(0.0), sums.spans[j, i, 0]
+            for q in range(first, first + sums.spans[j, i, 1], LANES):
+                total = fma(load(sums.values, (i, j, q)), load(line, (origin + q,)), total)
+            size[at.FOUND, i, j] = lane_sum(total)
+        return
+    low, count = period - work.n_sizes + sums.spans[kernel, i, 0] - 1, sums.spans[kernel, i, 1]
+    for q in range(origin - LANES, origin + low - LANES, -LANES):
+        store(line, (q,), load(line, (q + period,)))
+    for q in range(origin + period, origin + low + count + reach + BLOCK, LANES):
+        store(line, (q,), load(line, (q - period,)))
+    if sums.method == at.DIRECT:
+        taps, blocks = -(-count // BLOCK), -(-work.bins[at.FISH_END, i] // BLOCK)
+        values, products, first = scratch.values, scratch.products, (origin + low) // BLOCK
+        evaluate(line, values, first, first + blocks + taps)
+        # The first product only overlaps the smallest fish, from a block below them.
+        gather(sums.values[kernel, i], taps, values[first * LANES :], products[LANES:], blocks + 1)
+        interpolate(products, 0, blocks + 1, size[at.FOUND, i], -LANES)
+        return
+    for q in range(0, len(ring), LANES):
+        store(ring, (q,), load(line, (origin + low + 1 + q,)) if q < count + reach else every_lane(0.0))
+    for q in range(count + reach, (count + reach + LANES - 1) & -LANES):
+        ring[q] = 0.0
+    convolve(ring, sums.values[kernel, i], sums.roots)
+    for j in range(0, reach, LANES):
+        store(size, (at.FOUND, i, j), load(ring, (max(count - 1, 0) + j,)))
 
 
 @inner
 def over_predators(work: Work, sums: Sums, resource_mort: int, scratch: Scratch) -> None:
     """The predation rate from HUNTING: into PRED_RATE at fish sizes, and summed as resource mortality."""
-    size, full, period, line, ring = (
-        work.by_size,
-        work.by_full_size,
-        work.n_full_sizes,
-        scratch.line,
-        scratch.ring,
-    )
-    origin, fish, zero = len(line) // 3, period - work.n_sizes, every_lane(0.0)
-    shared, floor = (fish - BLOCK) & -LANES, every_lane(-math.inf if sums.method == at.FULL else NOISE_FLOOR)
+    size, full, rates = work.by_size, work.by_full_size, scratch.line[len(scratch.line) // 3 :]
+    fish, floor = work.n_full_sizes - work.n_sizes, floor_of(sums, at.FOR_PREDATION)
     for q in range(0, work.resource_end, LANES):
-        store(full, (resource_mort, q), zero)
+        store(full, (resource_mort, q), every_lane(0.0))
     for i in range(work.n_species):
-        fish_end, end = work.bins[at.FISH_END, i], work.bins[at.PREY_END, i]
-        low = high = count = 0
-        if sums.method != at.FULL:
-            low, count = fish + sums.spans[at.FOR_PREDATION, i, 0], sums.spans[at.FOR_PREDATION, i, 1]
-            high = low + count + fish_end - 1
-        shares = sums.method == at.DIRECT and _like_the_first(work, i)
-        shares &= shared > 0 and low >= 0 and high <= period and end >= fish
-        # The floor acts on each species' own rate, so only rates that cannot be negative may be pooled.
-        shares &= not (sums.has_negatives or _has_negatives(size[at.HUNTING, i], fish_end))
-        start = shared if shares else 0
-        for q in range(min(low, 0) & -LANES, 0 if shares else low, LANES):
-            store(line, (origin + q,), zero)
-        for q in range(high & -LANES, max(high, end) + LANES, LANES):
-            store(line, (origin + q,), zero)
-
-        if sums.method == at.DIRECT:
-            taps, blocks = -(-count // BLOCK), -(-fish_end // BLOCK)
-            products, first = scratch.products[int(shares)], (origin + low) // BLOCK
-            evaluate(size[at.HUNTING, i], ring, 0, blocks)
-            scatter(sums.values[at.FOR_PREDATION, i], taps, products[first * LANES :], ring, blocks)
-            own = (origin + start) // BLOCK if shares else first & -2
-            interpolate(products, own, first + blocks + taps - 1, line, 0)
-        elif sums.method == at.FOURIER:
-            for j in range(0, len(ring), LANES):
-                store(ring, (j,), load(size, (at.HUNTING, i, j)) if j < fish_end else zero)
-            convolve(ring, sums.values[at.FOR_PREDATION, i], sums.roots)
-            for q in range(0, high - low, LANES):
-                store(line, (origin + low + q,), load(ring, (q,)))
-        else:
-            for j in range(fish_end):
-                hunting, first = entry(size, (at.HUNTING, i, j)), sums.spans[j, i, 0]
-                for q in range(first, first + sums.spans[j, i, 1], LANES):
-                    total = fma(hunting, load(sums.values, (i, j, q)), load(line, (origin + q,)))
-                    store(line, (origin + q,), total)
-
-        for q in range(origin - LANES, origin + low - LANES, -LANES):
-            store(line, (q + period,), load(line, (q + period,)) + load(line, (q,)))
-        for q in range(origin + period, origin + high, LANES):
-            store(line, (q - period,), load(line, (q - period,)) + load(line, (q,)))
-        store(line, (origin + end,), zero)
-        _graze(work, i, line[origin:], start, end, floor, resource_mort)
+        sum_over_predators(work, sums, i, scratch)
+        end, eats = work.bins[at.PREY_END, i], entry(work.by_species, (at.EATS_RESOURCE, i))
+        for q in range(0, min(end, work.resource_end), LANES):
+            rate, total = load(rates, (q,)), load(full, (resource_mort, q))
+            store(full, (resource_mort, q), fma(eats, if_less(rate, floor, 0.0, rate), total))
         for j in range(0, end - fish, LANES):
-            rate = load(line, (origin + fish + j,))
-            store(size, (at.PRED_RATE, i, j), if_less(rate, floor, zero, rate))
-    if sums.method == at.DIRECT and shared > 0:
-        interpolate(scratch.products[1], origin // BLOCK, (origin + shared) // BLOCK, line, 0)
-        _graze(work, 0, line[origin:], 0, shared + LANES, floor, resource_mort)
+            rate = load(rates, (fish + j,))
+            store(size, (at.PRED_RATE, i, j), if_less(rate, floor, 0.0, rate))
 
 
 @inlined
-def _like_the_first(work: Work, i: int) -> bool:
-    return work.by_species[at.EATS_RESOURCE, i] == work.by_species[at.EATS_RESOURCE, 0]
+def sum_over_predators(work: Work, sums: Sums, i: int, scratch: Scratch) -> None:
+    """One species' predation rate, from its HUNTING, on the line up to its PREY_END."""
+    size, period, line, ring = work.by_size, work.n_full_sizes, scratch.line, scratch.ring
+    origin, zero = len(line) // 3, every_lane(0.0)
+    fish_end, end = work.bins[at.FISH_END, i], work.bins[at.PREY_END, i]
+    low = high = count = 0
+    if sums.method != at.FULL:
+        low = period - work.n_sizes + sums.spans[at.FOR_PREDATION, i, 0]
+        count = sums.spans[at.FOR_PREDATION, i, 1]
+        high = low + count + fish_end - 1
+    for q in range(min(low, 0) & -LANES, low, LANES):
+        store(line, (origin + q,), zero)
+    for q in range(high & -LANES, max(high, end) + LANES, LANES):
+        store(line, (origin + q,), zero)
 
+    if sums.method == at.DIRECT:
+        taps, blocks, first = -(-count // BLOCK), -(-fish_end // BLOCK), (origin + low) // BLOCK
+        evaluate(size[at.HUNTING, i], ring, 0, blocks)
+        scatter(sums.values[at.FOR_PREDATION, i], taps, scratch.products[first * LANES :], ring, blocks)
+        interpolate(scratch.products, first & -2, first + blocks + taps - 1, line, 0)
+    elif sums.method == at.FOURIER:
+        for j in range(0, len(ring), LANES):
+            store(ring, (j,), load(size, (at.HUNTING, i, j)) if j < fish_end else zero)
+        convolve(ring, sums.values[at.FOR_PREDATION, i], sums.roots)
+        for q in range(0, high - low, LANES):
+            store(line, (origin + low + q,), load(ring, (q,)))
+    else:
+        for j in range(fish_end):
+            hunting, first = entry(size, (at.HUNTING, i, j)), sums.spans[j, i, 0]
+            for q in range(first, first + sums.spans[j, i, 1], LANES):
+                total = fma(hunting, load(sums.values, (i, j, q)), load(line, (origin + q,)))
+                store(line, (origin + q,), total)
 
-@inlined
-def _has_negatives(row: Array, end: int) -> bool:
-    found = every_lane(0.0)
-    for j in range(0, end, LANES):
-        found = if_less(load(row, (j,)), 0.0, 1.0, found)
-    return lane_sum(found) > 0
-
-
-@inlined
-def _graze(work: Work, i: int, rates: Array, start: int, end: int, floor: Any, resource_mort: int) -> None:
-    full, eats = work.by_full_size, entry(work.by_species, (at.EATS_RESOURCE, i))
-    for q in range(start, min(end, work.resource_end), LANES):
-        rate = load(rates, (q,))
-        store(
-            full,
-            (resource_mort, q),
-            fma(eats, if_less(rate, floor, 0.0, rate), load(full, (resource_mort, q))),
-        )
+    for q in range(origin - LANES, origin + low - LANES, -LANES):
+        store(line, (q + period,), load(line, (q + period,)) + load(line, (q,)))
+    for q in range(origin + period, origin + high, LANES):
+        store(line, (q - period,), load(line, (q - period,)) + load(line, (q,)))
+    store(line, (origin + end,), zero)

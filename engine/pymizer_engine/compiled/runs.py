@@ -1,7 +1,7 @@
 """A schedule as calls to the compiled loop, each short enough for Ctrl-C and a progress bar."""
 
 from collections.abc import Callable, Iterator
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import numpy as np
 
@@ -41,8 +41,10 @@ class Run:
         self._state, self._schedule, self._method = state, schedule, method
         self._rows, self._system, self._means = rows, system, means
         self._arguments = (*packed(recipe, state), at.METHODS.index(method), float(schedule.dt))
+        self._program = recipe.program
         self._one_leg = recipe.model.limiter_memory  # the loop hands back only its last limiter
-        self._most_steps = max(_BINS_PER_CALL // state.n.size, 1)
+        timed = recipe.program.timed_size if recipe.program else 0
+        self._most_steps = max(_BINS_PER_CALL // (state.n.size + 4 * timed), 1)
 
     def saves(self, lazily: bool = False) -> Iterator[Saves]:
         """The states at the saved times after the first. `lazily` keeps little work ahead of the reader."""
@@ -59,12 +61,14 @@ class Run:
                 steps[first : first + min(most_legs, 1 + first // 2 if lazily else most_legs)]
             )
             end = first + int((longest * np.arange(1, len(longest) + 1) <= self._most_steps).sum())
-            finite, n, n_pp, summed = self._legs(schedule.starts[first:end], steps[first:end], first)
+            finite, saves = self._legs(schedule.starts[first:end], steps[first:end], first)
             if finite:
-                yield self._reached(first + finite, self._state.n, n[:finite], n_pp[:finite], summed[:finite])
+                yield self._reached(first + finite, self._state.n, saves, finite)
             if first + finite < end:
                 index = first + finite
-                self._explain(index, schedule.starts[index], steps[index], n[finite], n_pp[finite])
+                self._explain(
+                    index, schedule.starts[index], steps[index], saves.n[finite], saves.n_pp[finite]
+                )
             first = end
 
     def _long_interval(self, index: int) -> Iterator[Saves]:
@@ -72,29 +76,27 @@ class Run:
         start, total = self._state.n, np.zeros(1)
         for done in range(0, whole, self._most_steps):
             steps = np.array([min(self._most_steps, whole - done)], dtype=np.intp)
-            finite, n, n_pp, summed = self._legs(clock, steps, index)
+            finite, saves = self._legs(clock, steps, index)
             if not finite:
-                self._explain(index, clock[0], steps[0], n[0], n_pp[0])
-            self._state, total = self._state_of(n[0], n_pp[0]), total + summed
+                self._explain(index, clock[0], steps[0], saves.n[0], saves.n_pp[0])
+            self._state, total = self._state_of(saves, 0), total + saves.mean_n
             clock = self._clocks(clock, steps)[:, -1]
-            yield Saves(n[:0], n_pp[:0], [], None, index + (done + int(steps[0])) / whole)
-        yield self._reached(index + 1, start, n, n_pp, total)
+            yield Saves(saves.n[:0], saves.n_pp[:0], [], None, index + (done + int(steps[0])) / whole)
+        yield self._reached(index + 1, start, saves._replace(mean_n=total), 1)
 
-    def _reached(self, done: int, start: Array, n: Array, n_pp: Array, summed: Array) -> Saves:
-        mean = None
-        if self._means:
-            steps = self._schedule.steps[done - len(n) : done, None, None]
+    def _reached(self, done: int, start: Array, saves: Saves, count: int) -> Saves:
+        n, mean = saves.n[:count], None
+        if self._means and saves.mean_n is not None:
+            steps, summed = self._schedule.steps[done - count : done, None, None], saves.mean_n[:count]
             if self._method != "euler":
                 summed += 0.5 * (np.concatenate([start[None], n[:-1]]) - n)
-            mean = (
-                np.where(steps > 0, summed / np.maximum(steps, 1), n) if not steps.all() else summed / steps
-            )
-        self._state = self._state_of(n[-1], n_pp[-1])
-        return Saves(n, n_pp, [self._state.n_other] * len(n), mean, done, self._state.chi)
+            mean = summed / steps if steps.all() else np.where(steps > 0, summed / np.maximum(steps, 1), n)
+        self._state = self._state_of(saves, count - 1)
+        return Saves(n, saves.n_pp[:count], saves.n_other[:count], mean, done, self._state.chi)
 
-    def _state_of(self, n: Array, n_pp: Array) -> State:
-        work, state = self._arguments[0], State(n, n_pp, self._state.n_other)
-        chi = work.by_size[at.CHI, : len(n), : work.n_sizes]
+    def _state_of(self, saves: Saves, leg: int) -> State:
+        work, state = self._arguments[0], State(saves.n[leg], saves.n_pp[leg], saves.n_other[leg])
+        chi = work.by_size[at.CHI, : work.n_species, : work.n_sizes]
         return state.after(np.maximum(chi, 0.0)) if work.limiter_memory and chi.max() >= 0 else state
 
     def _clocks(self, starts: Array, steps: Integers) -> Array:
@@ -103,23 +105,40 @@ class Run:
         clocks[:, 0] = starts
         return np.cumsum(clocks, axis=1, out=clocks)
 
-    def _legs(self, starts: Array, steps: Integers, first: int) -> tuple[int, Array, Array, Array]:
-        count, shape, rows = len(steps), self._state.n.shape, _NO_ROWS
-        if self._rows is not None:
-            clocks = self._clocks(starts, steps)
-            asked = np.arange(clocks.shape[1]) < (steps + (steps > 0) * (self._method != "euler"))[:, None]
-            rows = np.zeros(clocks.shape, dtype=np.intp)
-            rows[asked] = self._rows(clocks[asked])
+    def _timed(self, of_times: Callable[[Array], Any], starts: Array, steps: Integers) -> Any:
+        """`of_times` by leg and step, at the times at which a rate is taken."""
+        clocks = self._clocks(starts, steps)
+        asked = np.arange(clocks.shape[1]) < (steps + (steps > 0) * (self._method != "euler"))[:, None]
+        values = of_times(clocks[asked])
+        table = np.zeros((*clocks.shape, *values.shape[1:]), values.dtype)
+        table[asked] = values
+        return table
+
+    def _legs(self, starts: Array, steps: Integers, first: int) -> tuple[int, Saves]:
+        """How many legs ended finite, and the end of each, with the sum over its steps as `mean_n`."""
+        count, state, program = len(steps), self._state, self._program
         effort = np.array(self._schedule.effort[first : first + count], dtype=float, order="C")
-        n, n_pp = (np.empty(count * part.size + LANES) for part in (self._state.n, self._state.n_pp))
+        n, others = np.empty(count * state.n.size + LANES), [state.n_other] * count
         summed = np.zeros(len(n) if self._means else 0)
-        finite = advance(*self._arguments, steps, effort, rows, n, n_pp, summed)
-        return (
-            finite,
-            n[:-LANES].reshape(-1, *shape),
-            n_pp[:-LANES].reshape(count, -1),
-            summed[:-LANES].reshape(-1, *shape),
-        )
+        if program is None:
+            rows = _NO_ROWS if self._rows is None else self._timed(self._rows, starts, steps)
+            n_pp = np.empty(count * state.n_pp.size + LANES)
+            finite = advance(*self._arguments, steps, effort, rows, n, n_pp, summed)
+            n_pp = n_pp[:-LANES].reshape(count, -1)
+        else:
+            from pymizer_engine.compiled import taped_loop
+
+            timed, memory = self._timed(program.table, starts, steps), np.zeros((count, program.kept_size))
+            finite = taped_loop.advance(*self._arguments, steps, effort, timed, n, memory, summed)
+            kept = {name: np.ascontiguousarray(memory[:, places]) for name, places in program.kept.items()}
+            sound = np.all(
+                [np.isfinite(each.reshape(count, -1)).all(axis=1) for each in kept.values()], axis=0
+            )
+            finite, n_pp = min(finite, int(np.append(sound, False).argmin())), kept.pop(None)
+            by_leg: Any = {name: each.tolist() if each.ndim == 1 else each for name, each in kept.items()}
+            others = [{**state.n_other, **{k: v[leg] for k, v in by_leg.items()}} for leg in range(count)]
+        n, summed = (each[:-LANES].reshape(-1, *state.n.shape) for each in (n, summed))
+        return finite, Saves(n, n_pp, others, summed, 0)
 
     def _explain(self, index: int, t: float, steps: int, n: Array, n_pp: Array) -> NoReturn:
         """Repeat a failed leg on the numpy engine, which names the first rate that was not finite."""

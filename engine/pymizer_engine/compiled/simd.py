@@ -194,15 +194,17 @@ def fma(_: Any, a: Any, b: Any, c: Any) -> Any:
     return vector(*_plain(a, b, c)), lower
 
 
-@primitive
-def if_less(_: Any, a: Any, b: Any, then: Any, otherwise: Any) -> Any:
-    """`then` in the lanes where a < b, and `otherwise` in the rest, those with a NaN included."""
+def _choosing(comparison: str) -> Any:
+    """A function that gives `then` in the lanes where a and b compare so, and `otherwise` in the rest."""
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         left, right, *choices = _vectors(context, builder, signature, values)
-        return builder.select(builder.fcmp_ordered("<", left, right), *choices)
+        return builder.select(builder.fcmp_ordered(comparison, left, right), *choices)
 
-    return vector(*_plain(a, b, then, otherwise)), lower
+    return primitive(lambda _, a, b, then, otherwise: (vector(*_plain(a, b, then, otherwise)), lower))
+
+
+if_less, if_equal = _choosing("<"), _choosing("==")  # false where either is NaN
 
 
 def window(first: int) -> Any:

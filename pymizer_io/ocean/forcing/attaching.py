@@ -10,6 +10,8 @@ import xarray as xr
 
 from pymizer_io.arguments import numbers, positive
 from pymizer_io.errors import MizerError, notice, warn
+from pymizer_io.extensions.thermizer import reading as thermizer
+from pymizer_io.extensions.thermizer.editing import thermal_columns, with_columns
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.ocean.basis import Basis, area_caveat
 from pymizer_io.ocean.forcing import storing
@@ -18,13 +20,11 @@ from pymizer_io.ocean.forcing.spans import Layout, Span, lay_out, records_of, sp
 from pymizer_io.ocean.forcing.spectrum import Groups
 from pymizer_io.ocean.forcing.thermal import (
     realm_arrays,
-    thermal_columns,
     thermal_limits,
     warn_of_intolerable,
 )
 from pymizer_io.ocean.reading.quantities import sea_water
 from pymizer_io.ocean.reading.units import celsius_conversion
-from pymizer_io.simulation import thermizer
 from pymizer_io.simulation.rates.chosen_functions import choices_of
 
 _PLANKTON = {thermizer.PLANKTON}
@@ -134,7 +134,7 @@ def attach(
 
 def _own_series(params: MizerParams, replaced: Mapping[str, Any]) -> dict[str, _Series]:
     """The forcing that the model has. What no longer fits it is passed over if it is being replaced."""
-    in_use, series = choices_of(params).native_thermizer, {}
+    in_use, series = choices_of(params).native_names(thermizer.NAME), {}
     for name, functions in (("temperature", in_use - _PLANKTON), ("plankton", in_use & _PLANKTON)):
         try:
             forcing = thermizer.forcing_of(params, functions)
@@ -215,7 +215,7 @@ def _warmed(
     migration, exposure = realm_arrays(params, realms, vertical_migration, exposure)
     coldest, warmest = extremes or (values.min(), values.max())
     limits = thermal_limits(params, temp_min, temp_max, (coldest, warmest))
-    params = storing.with_columns(params, thermal_columns(params, *limits))
+    params = with_columns(params, thermal_columns(params, *limits))
     met = np.repeat([[coldest], [warmest]], len(realms), axis=1) if extremes else values
     warn_of_intolerable(params, met, exposure * migration.max(axis=2), limits)
     params = storing.with_temperature(params, values, layout, realms, migration, exposure)

@@ -10,10 +10,10 @@ import xarray as xr
 from pymizer_engine.forcing import SLACK, BoundsClock, Clock
 from pymizer_io.arguments import numbers
 from pymizer_io.errors import MizerError, notice, suggestion
+from pymizer_io.extensions.thermizer.reading import BEYOND
 from pymizer_io.limits import check_run_memory
 from pymizer_io.ocean.calendars import as_dates, calendar_name, to_years
 from pymizer_io.ocean.reading.timeline import infer_bounds
-from pymizer_io.simulation.thermizer import BEYOND
 
 
 @dataclass(frozen=True)

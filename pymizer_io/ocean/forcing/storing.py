@@ -8,12 +8,13 @@ import xarray as xr
 
 from pymizer_engine.forcing import Plankton
 from pymizer_io.errors import MizerError, warn
+from pymizer_io.extensions.thermizer import reading as thermizer
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.slots import STOCK_RATES_FUNCS
 from pymizer_io.ocean.basis import Basis
 from pymizer_io.ocean.forcing.spans import Layout
 from pymizer_io.ocean.forcing.spectrum import below_cutoff
-from pymizer_io.simulation import registry, thermizer
+from pymizer_io.simulation import registry
 from pymizer_io.simulation.rates.chosen_functions import choices_of
 
 _EFFECTS = {"aerobic_effect": ("Encounter", "PredRate"), "metabolism_effect": ("EReproAndGrowth",)}
@@ -35,16 +36,6 @@ def _with_other(params: MizerParams, items: Mapping[str, Any], **slots: Any) -> 
 def realms_of(params: MizerParams) -> tuple[str, ...]:
     migration = xr.DataArray(thermizer.stored(params)["vertical_migration"])
     return tuple(map(str, migration[migration.dims[0]].values))
-
-
-def with_columns(params: MizerParams, columns: Mapping[str, np.ndarray]) -> MizerParams:
-    """Both tables get them: mizer rebuilds the first from the second."""
-    raw = params.raw
-    given = raw.given_species_params
-    return params.replace(
-        species_params=raw.species_params.assign(**columns),
-        given_species_params=given.assign(**columns) if len(given) == len(params.species) else given,
-    )
 
 
 def with_temperature(
@@ -90,7 +81,7 @@ def with_effects(
                     f'The model computes {rate} with its own "{in_use[rate]}", which temperature would '
                     f"replace. Pass {effect}=False, or first set that rate back to {stock}."
                 )
-    return _with_other(params, {thermizer.EXTENSION: switches} if by_class else {}, rates_funcs=functions)
+    return _with_other(params, {thermizer.NAME: switches} if by_class else {}, rates_funcs=functions)
 
 
 def with_plankton(params: MizerParams, spectra: np.ndarray, layout: Layout, restart: bool) -> MizerParams:

@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from pymizer_engine.forcing import arrhenius, performance
 from pymizer_io.arguments import by_species, numbers
 from pymizer_io.errors import MizerError, quoted, suggestion, warn
 from pymizer_io.model.internals import axes_of
@@ -33,27 +32,6 @@ def thermal_limits(params: MizerParams, temp_min: Any, temp_max: Any, met: tuple
             "add the columns temp_min and temp_max to the species table."
         )
     return limits
-
-
-def thermal_columns(params: MizerParams, temp_min: np.ndarray, temp_max: np.ndarray) -> dict[str, np.ndarray]:
-    """therMizer's five species parameters. R: setEncounterPredScale and setMetabTher."""
-    peaks = []
-    for name, low, high in zip(params.species, temp_min, temp_max, strict=True):
-        if not -100 <= low <= high - 0.2 <= 150:
-            raise MizerError(
-                f'Species "{name}" has temp_min = {low:g} and temp_max = {high:g}. Give both in degrees C, '
-                "with the first below the second."
-            )
-        # therMizer looks for the peak in steps of a tenth of a degree.
-        steps = low + 0.1 * np.arange(np.floor((high - low) / 0.1 + 1e-10) + 1)
-        peaks.append(performance(steps, low, high).max())
-    return {
-        "temp_min": temp_min,
-        "temp_max": temp_max,
-        "encounterpred_scale": np.array(peaks),
-        "metab_min": arrhenius(temp_min),
-        "metab_range": arrhenius(temp_max) - arrhenius(temp_min),
-    }
 
 
 def realm_arrays(

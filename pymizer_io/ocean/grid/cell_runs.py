@@ -88,7 +88,7 @@ class Cells:
                 yield MizerError(f"At some times its {missing} is missing{more}.")
                 continue
             state = start._replace(n_pp=plankton.density(0)) if isinstance(plankton, _Line) else start
-            forcing = _Remembering(own.clock, thermal, plankton, own.scales_all_food, answers)
+            forcing = _Remembering(own.clock, thermal, plankton, answers)
             yield Member(common.params, common.schedule, forcing, state)
 
     def _thermals(self, celsius: np.ndarray | None) -> Iterator[Thermal | None]:

@@ -17,6 +17,7 @@ from pymizer_io.model.params import MizerParams
 from pymizer_io.model.values import unlabelled
 from pymizer_io.simulation import registry
 from pymizer_io.simulation.engine_model import refreshed
+from pymizer_io.simulation.extending.quantities import all_axes
 
 STATE = ("n", "n_pp", "n_other", "t")
 
@@ -65,7 +66,7 @@ class UserFunction:
 
     def array(self, result: Any, dims: Sequence[str], known: Known, *, broadcast: bool = False) -> Array:
         """`result` as a finite array over `dims`. With `broadcast`, one number or one a species will do."""
-        axes, what = axes_of(self.params), f"{self.title} returned a value that"
+        axes, what = all_axes(self.params), f"{self.title} returned a value that"
         shape, values = axes.shape(dims), numbers(result, what)
         if values.shape != shape:
             if broadcast and values.shape == shape[:1]:
@@ -151,8 +152,9 @@ def non_finite_message(params: MizerParams, error: NonFiniteError) -> str:
     else:
         dims = ("species", "w") if error.quantity == "n" else ("w_full",)
         long_name = "number density"
+    place = axes_of(params).place(dims, error.index[-len(dims) :])
     return (
         f"The run turned non-finite at t = {error.t:.10g}: {error.quantity} ({long_name}) is {error.value} "
-        f"for {axes_of(params).place(dims, error.index)}. Check the parameters behind it; if the run grew "
+        f"for {place}. Check the parameters behind it; if the run grew "
         "without bound, try a smaller dt."
     )

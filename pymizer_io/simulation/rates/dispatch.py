@@ -1,6 +1,6 @@
 """Binding a model's named functions to the engine's chain of rates."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property, partial
 from typing import Any
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from pymizer_engine import rates, resource
 from pymizer_engine.forcing import BoundsClock
-from pymizer_engine.model import Array
+from pymizer_engine.model import Array, Model
 from pymizer_engine.projection import NonFiniteError
 from pymizer_engine.rates import CHAIN, Known, Rule
 from pymizer_engine.reproduction import DENSITY_DEPENDENCE
@@ -16,14 +16,16 @@ from pymizer_engine.stepping import System
 from pymizer_io.errors import MizerError
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.slots import STOCK_RATES_FUNCS
-from pymizer_io.simulation import registry, thermizer
-from pymizer_io.simulation.components import components_step
+from pymizer_io.simulation import registry
+from pymizer_io.simulation.components import Advance, components_step
 from pymizer_io.simulation.engine_model import engine_model, species_column
+from pymizer_io.simulation.extending.declaration import Equation
+from pymizer_io.simulation.extending.recognising import declarations_of
+from pymizer_io.simulation.forcing_rows import Forcing
 from pymizer_io.simulation.rates.calling import STATE, UserFunction, check_keywords, non_finite_message
 from pymizer_io.simulation.rates.chosen_functions import choices_of
+from pymizer_io.simulation.rates.native import Native
 from pymizer_io.simulation.rates.users_rates import users_rates
-
-Advance = Callable[[Known, float], Any]
 
 
 class Dispatch:
@@ -43,6 +45,17 @@ class Dispatch:
             self._check_keywords()
         self.model = engine_model(params)
         self._rules: dict[str, Rule] = {}
+        self._natives: dict[str, Native] = {}
+
+    def but(self, *, model: Model | None = None, forcing: Forcing | None = None) -> "Dispatch":
+        """A copy with other arrays or other forcing, and its functions bound afresh."""
+        twin = object.__new__(Dispatch)
+        kept = {
+            name: vars(self)[name] for name in ("params", "extra", "choices", "forcing") if name in vars(self)
+        }
+        vars(twin).update(kept, model=model or self.model, _rules={}, _natives={})
+        vars(twin).update({"forcing": forcing} if forcing else {})
+        return twin
 
     @classmethod
     def for_rates(cls, params: MizerParams, extra: Mapping[str, Any] | None = None) -> "Dispatch":
@@ -59,12 +72,15 @@ class Dispatch:
             check_keywords(self.extra, map(registry.find, self.choices.users))
 
     @cached_property
-    def forcing(self) -> thermizer.Forcing | None:
-        return thermizer.forcing_of(self.params, self.choices.native_thermizer)
+    def forcing(self) -> Forcing | None:
+        for name, each in declarations_of(self.params).items():
+            if each.forcing and (forcing := each.forcing(self.params, self.choices.native_names(name))):
+                return forcing
+        return None
 
     @property
     def first_time(self) -> float:
-        """When a run starts unless told otherwise. Forcing saved by therMizer keeps R's default of 0."""
+        """When a run starts unless told otherwise. Forcing that R saved keeps R's default of 0."""
         return self.forcing.start if self.forcing and isinstance(self.forcing.clock, BoundsClock) else 0.0
 
     def compute(self, known: Known, targets: Iterable[str]) -> Known:
@@ -89,8 +105,32 @@ class Dispatch:
     def rule(self, key: str) -> Rule:
         """The model's own calculation of one rate."""
         if key not in self._rules:
-            self._rules[key] = self.named_rule(key, self.choices.rates[CHAIN[key].name])
+            rule = self.named_rule(key, self.choices.rates[CHAIN[key].name])
+            for change in self.choices.changes.get(CHAIN[key].name, ()):
+                rule = self.bound(change, CHAIN[key].long_name, self.dims(key), rule)
+            self._rules[key] = rule
         return self._rules[key]
+
+    def dims(self, key: str) -> tuple[str, ...]:
+        """The axes of a rate in this model."""
+        rate, choices = CHAIN[key].name, self.choices
+        acting = [choices.native.get((rate, choices.rates[rate])), *choices.changes.get(rate, ())]
+        changed = (declarations_of(self.params)[each[0]].rate_dims.get(rate) for each in acting if each)
+        return next(filter(None, changed), CHAIN[key].dims)
+
+    def bound(
+        self,
+        owned: tuple[str, Equation],
+        role: str,
+        dims: Sequence[str] | None,
+        stock: Any = None,
+        **more: Any,
+    ) -> Callable[..., Any]:
+        """An extension's equation as a function of the model and what is known."""
+        extension, equation = owned
+        if extension not in self._natives:
+            self._natives[extension] = Native(self.params, extension, self.compute, self.forcing)
+        return self._natives[extension].bound(equation, role, dims, stock, **more)
 
     def named_rule(self, key: str, name: str) -> Rule:
         if key == "rdd" and name in DENSITY_DEPENDENCE:
@@ -101,38 +141,39 @@ class Dispatch:
             return self._stock_rule(key)
         if key == "rdi" and name == "constantEggRDI":
             return rates.constant_egg_rdi
-        if name in self.choices.native_thermizer and self.forcing:
-            return thermizer.rate_rule(name, self.forcing, self._adding("encounter"))
+        if native := self.choices.native.get((CHAIN[key].name, name)):
+            stock = None if key == "rdd" else self._stock_rule(key)
+            return self.bound(native, CHAIN[key].long_name, self.dims(key), stock)
         return self.user_rule(key, self.user(name, CHAIN[key].long_name))
 
     def _stock_rule(self, key: str) -> Rule:
-        rule = rates.STOCK[key]
-        if not self._contributors(key):
+        rule, shares = rates.STOCK[key], self.contributions(key).values()
+        if not shares:
             return rule
-        add = self._adding(key)
-        return lambda model, known: add(known, rule(model, known))
-
-    def _contributors(self, key: str) -> Mapping[str, str]:
-        raw = self.params.raw
-        return {"encounter": raw.other_encounter, "mort": raw.other_mort}.get(key, {})
+        return lambda model, known: sum((share(known) for share in shares), rule(model, known))
 
     def contributions(self, key: str) -> dict[str, Callable[[Known], Array]]:
         """Each component's share of "encounter" or "mort"."""
 
         def share(component: str, name: str) -> Callable[[Known], Array]:
-            function = self.user(name, f'{CHAIN[key].long_name} from "{component}"')
+            role, dims = f'{CHAIN[key].long_name} from "{component}"', CHAIN[key].dims
+            if native := self.choices.native.get((f"other_{key}", name)):
+                return partial(self.bound(native, role, dims, component=component), self.model)
+            function = self.user(name, role)
+            return lambda known: function.array(
+                function(known, component=component), dims, known, broadcast=True
+            )
 
-            def value(known: Known) -> Array:
-                result = function(known, component=component)
-                return function.array(result, CHAIN[key].dims, known, broadcast=True)
+        named = getattr(self.params.raw, f"other_{key}", {})
+        return {component: share(component, name) for component, name in named.items()}
 
-            return value
-
-        return {component: share(component, name) for component, name in self._contributors(key).items()}
-
-    def _adding(self, key: str) -> Callable[[Known, Array], Array]:
-        shares = self.contributions(key).values()
-        return lambda known, total: sum((share(known) for share in shares), total)
+    def foods(self) -> dict[str, Callable[[Known], Array]]:
+        """The encounter rate with each food that is not fish, the resource or external."""
+        return self.contributions("encounter") | {
+            food: partial(self.bound((name, it), f'the food "{food}"', CHAIN["encounter"].dims), self.model)
+            for name, each in declarations_of(self.params).items()
+            for food, it in each.foods.items()
+        }
 
     def user(self, name: str, role: str) -> UserFunction:
         if registry.find(name) is None:
@@ -163,12 +204,9 @@ class Dispatch:
         if name in resource.DYNAMICS:
             step = resource.DYNAMICS[name]
             return lambda known, dt: step(known["n_pp"], known["resource_mort"], dt, rate, capacity)
-        if (
-            name in self.choices.native_thermizer
-            and (forcing := self.forcing)
-            and (plankton := forcing.plankton)
-        ):
-            return lambda known, dt: plankton.density(forcing.row(known["t"]))
+        if native := self.choices.native.get(("resource_dynamics", name)):
+            equation = self.bound(native, "resource dynamics", ("w_full",))
+            return lambda known, dt: equation(self.model, known, dt=dt)
         function = self.user(name, "resource dynamics")
 
         def advance(known: Known, dt: float) -> Array:
@@ -180,14 +218,39 @@ class Dispatch:
         return advance
 
     def _others(self) -> Advance:
+        raw = self.params.raw
         functions = {
-            component: self.user(name, f'dynamics of "{component}"')
-            for component, name in self.params.raw.other_dynamics.items()
+            component: self._dynamics(component, name) for component, name in raw.other_dynamics.items()
         }
-        if not functions:
-            return lambda known, dt: known["n_other"]
-        step = components_step(functions, self.params.raw.initial_n_other)
-        return lambda known, dt: step(known, rates_in(known), dt)
+        return (
+            components_step(functions, raw.initial_n_other)
+            if functions
+            else lambda known, dt: known["n_other"]
+        )
+
+    def _dynamics(self, component: str, name: str) -> tuple[str, Advance]:
+        role = f'dynamics of "{component}"'
+        if name == "constant_other":
+            return f'The component "{component}"', lambda known, dt: known["n_other"][component]
+        if native := self.choices.native.get(("other_dynamics", name)):
+            about = declarations_of(self.params)[native[0]].components.get(component)
+            if about is None:
+                raise MizerError(
+                    f'{native[0]} has "{name}" advance "{component}", but declares no such component.'
+                )
+            equation = self.bound(native, role, about.dims, component=component)
+
+            def advance(known: Known, dt: float) -> Any:
+                state = equation(self.model, known, dt=dt)
+                return (
+                    float(state) if isinstance(state, np.ndarray | np.generic) and not about.dims else state
+                )
+
+            return f"{native[0]}: the equation for {role}", advance
+        function = self.user(name, role)
+        return function.title, lambda known, dt: function(
+            known, rates=rates_in(known), dt=dt, component=component
+        )
 
 
 def rates_in(known: Known) -> dict[str, Any]:

@@ -17,6 +17,7 @@ from pymizer_io.model.internals import axes_of
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.sim import MizerSim, params_of, time_indices
 from pymizer_io.simulation.effort import by_row, effort_table, is_bare_table, varies_in_time
+from pymizer_io.simulation.extending.quantities import all_axes
 from pymizer_io.simulation.rates.dispatch import Dispatch, rates_in
 from pymizer_io.simulation.rates.state import known_at, known_at_saved
 
@@ -48,7 +49,7 @@ class Instants:
 
     def all_rates(self, dispatch: Dispatch) -> dict[str, Any]:
         """Every rate, through the model's Rates function."""
-        gathered = {key: self._empty(rate.dims) for key, rate in CHAIN.items()}
+        gathered = {key: self._empty(dispatch.dims(key)) for key in CHAIN}
         if dispatch.forcing:
             dispatch.forcing.check_times(self.times, stepping=False)
         for index in range(len(self.times)):
@@ -56,18 +57,19 @@ class Instants:
             for key in CHAIN:
                 gathered[key][index] = known[key]
         labelled = {
-            key: self._labelled(gathered[key], r.dims, key, r.long_name, r.units) for key, r in CHAIN.items()
+            key: self._labelled(gathered[key], dispatch.dims(key), key, r.long_name, r.units)
+            for key, r in CHAIN.items()
         }
         return labelled if self.over_time else rates_in(known) | labelled
 
     def _empty(self, dims: Sequence[str]) -> Array:
-        shape = (len(self.times), *axes_of(self.params).shape(dims))
+        shape = (len(self.times), *all_axes(self.params).shape(dims))
         if self.over_time:
             check_run_memory(8.0 * np.prod(shape, dtype=float), f"A result for {len(self.times):,} times")
         return np.empty(shape)
 
     def _labelled(self, values: Array, dims: Sequence[str], *description: str) -> xr.DataArray:
-        axes = axes_of(self.params)
+        axes = all_axes(self.params)
         if self.over_time:
             return axes.over(self.times).label(values, ("time", *dims), *description)
         return axes.label(values[0], dims, *description)

@@ -1,7 +1,7 @@
 """A user's Rates function, and the `rates_fns` through which it calls the model's other functions."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -13,14 +13,11 @@ from pymizer_io.simulation.engine_model import refreshed
 from pymizer_io.simulation.rates.calling import STATE, in_order
 from pymizer_io.simulation.rates.state import known_at
 
-if TYPE_CHECKING:
-    from pymizer_io.simulation.rates.dispatch import Dispatch
-
 _KEYS = {rate.name: key for key, rate in CHAIN.items()}
 
 
-def users_rates(dispatch: "Dispatch") -> Callable[[Known], Known]:
-    """The model's own Rates function, as one that adds every rate to a state."""
+def users_rates(dispatch: Any) -> Callable[[Known], Known]:
+    """The model's own Rates function in a Dispatch, as one that adds every rate to a state."""
     function = dispatch.user(dispatch.choices.rates["Rates"], "all rates")
     rates_fns = {rate: entry(dispatch, rate) for rate in (*_KEYS, *dispatch.choices.further_rates)}
 
@@ -34,13 +31,13 @@ def users_rates(dispatch: "Dispatch") -> Callable[[Known], Known]:
             raise MizerError(
                 f"{function.title} must return a mapping of every rate, and lacks {quoted(absent)}."
             )
-        checked = {key: function.array(result[key], rate.dims, known) for key, rate in CHAIN.items()}
+        checked = {key: function.array(result[key], dispatch.dims(key), known) for key in CHAIN}
         return {**result, **known, **checked}
 
     return all_rates
 
 
-def entry(dispatch: "Dispatch", rate: str) -> Callable[..., Any]:
+def entry(dispatch: Any, rate: str) -> Callable[..., Any]:
     """The model's function for one rate, which gets every argument that its caller chooses to give."""
     key, choices, bound = _KEYS.get(rate), dispatch.choices, refreshed(dispatch.params)
     name = (choices.rates | choices.further_rates)[rate]
@@ -56,11 +53,11 @@ def entry(dispatch: "Dispatch", rate: str) -> Callable[..., Any]:
             return np.array(dispatch.rule(key)(dispatch.model, given))
         if key == "rdd":
             given.setdefault("species_params", params.raw.species_params)
-        if registry.is_stock(name):
+        if registry.is_stock(name) and rate not in choices.changes:
             return np.array(registry.require(name)(params=params, **given))
         own = dispatch if params is bound else type(dispatch)(params, dispatch.extra, lazily=True)
-        if users is None and key:  # one of therMizer's
-            return np.array(own.named_rule(key, name)(own.model, known_at(params) | given))
+        if users is None and key:  # an extension's
+            return np.array(own.rule(key)(own.model, known_at(params) | given))
         function, known = users if users and own is dispatch else own.user(name, role), {"t": 0.0} | given
         result = function.call(known["t"], known)
         return function.array(result, CHAIN[key].dims, known) if key else result
