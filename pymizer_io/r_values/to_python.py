@@ -152,7 +152,7 @@ def to_column(column: Any, floats: bool = False, depth: int = 0) -> Any:
             return objects([{name: cells[row] for name, cells in fields.items()} for row in range(rows)])
         return objects([column] * rows)
     if is_integer64(column):
-        integers = column.values.view(np.int64)
+        integers = np.asarray(column.values).view(np.int64)
         return np.where(integers == NO_INTEGER64, np.nan, integers)
     flat, shape = elements(column), shape_of(column) or ()
     if np.prod(shape[1:]) > 1:

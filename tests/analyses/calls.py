@@ -56,7 +56,7 @@ OF_MODEL = INDICATORS | {
     "growth_curves": mz.get_growth_curves,
     "growth_percentage": lambda p: mz.get_growth_curves(p, 1, 3, True),
     "bin_average_weight": lambda p: mz.bin_average_weight(p.maturity, p),
-    "encounter_kernel": lambda p: mz.encounter_kernel(p)[:, 19],
+    "encounter_kernel": lambda p: mz.encounter_kernel(p)[:, 9],
     "age_mat": mz.age_mat,
     "size_range": lambda p: mz.get_size_range_array(p, min_l=3, max_w=200),
     "reproduction_level": mz.get_reproduction_level,

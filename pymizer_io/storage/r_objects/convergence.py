@@ -55,4 +55,6 @@ def _parsed(form: Any) -> Any:
     from pymizer_io.steady_states.convergence import Convergence
 
     known = {field.name: entries[field.name] for field in fields(Convergence) if field.name in entries}
-    return Convergence(**known | {"attractor": text if isinstance(text := known["attractor"], str) else None})
+    if not isinstance(known["attractor"], str):
+        known["attractor"] = None
+    return Convergence(**known)
