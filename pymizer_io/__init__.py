@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING
 from typing import Any as _Any
 
 if TYPE_CHECKING:  # the same names, for editors and type checkers
-    from pymizer_io import ocean, r, rds
+    from pymizer_io import extensions, ocean, r, rds
     from pymizer_io.calibration import *
     from pymizer_io.ensemble import *
     from pymizer_io.errors import *
@@ -51,7 +51,7 @@ _AREAS = (
     "plots",
     "fitting",
 )
-_NAMESPACES = ("ocean", "r", "rds")
+_NAMESPACES = ("extensions", "ocean", "r", "rds")
 
 
 def _public_names() -> list[str]:

@@ -14,7 +14,6 @@ from pymizer_io.model.internals import unrecorded_of, with_unrecorded
 from pymizer_io.model.params import Comment, MizerParams, Unrecorded, require_params
 from pymizer_io.model.slots import PARAMS_SLOTS
 from pymizer_io.parameters.completion.sheet import Sheet
-from pymizer_io.simulation import registry
 from pymizer_io.simulation.rates.dispatch import Dispatch
 from pymizer_io.summaries.subjects import rates_at_start
 
@@ -82,7 +81,7 @@ def initial_rates(params: MizerParams, *rates: str) -> Known:
     """These rates at the initial state, through the model's own functions. Only those are needed."""
     dispatch = Dispatch(params, lazily=True)
     if dispatch.choices.unknown_extensions:
-        raise registry.missing_error([], dispatch.choices.unknown_extensions)
+        dispatch.choices.require_all()
     return rates_at_start(dispatch, rates)
 
 

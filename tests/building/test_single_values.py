@@ -9,6 +9,7 @@ import xarray as xr
 
 import pymizer_io as mz
 from building.cases import assert_same, model
+from support import fixture
 
 pytestmark = pytest.mark.filterwarnings("error::pymizer_io.MizerWarning", "ignore::pymizer_io.MizerNotice")
 
@@ -146,3 +147,9 @@ def test_a_named_copy_and_mere_reading_are_silent(code):
 def test_assigning_a_slot_names_the_way():
     with pytest.raises(mz.MizerError, match=r"mz\.edit_species\(params"):
         model().species_params = None
+
+
+def test_what_an_extension_derives_from_a_column_follows_it():
+    before = fixture("models/thermizer")
+    after = mz.edit_species(before, temp_max=before.species_params["temp_max"] + 2).species_params
+    assert (after["metab_range"] > before.species_params["metab_range"]).all()

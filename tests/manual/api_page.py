@@ -28,6 +28,7 @@ SECTIONS = {
     "plots": "Plots",
     "errors": "Errors and warnings",
     "limits": "Limits",
+    "extensions": "`mz.extensions`",
     "ocean": "`mz.ocean`",
     "r": "`mz.r`",
     "rds": "`mz.rds`",

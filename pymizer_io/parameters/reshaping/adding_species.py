@@ -26,6 +26,7 @@ from pymizer_io.parameters.setters.recalculation import apply_styles, validate
 from pymizer_io.parameters.setters.unrecorded import unrecorded_columns
 from pymizer_io.parameters.size_grid import Grid, decades, size_grid
 from pymizer_io.simulation.engine_model import engine_model
+from pymizer_io.simulation.extending import editing
 from pymizer_io.tables import read_interaction
 
 _EPSILON = np.finfo(float).eps
@@ -75,8 +76,10 @@ def add_species(
     for style in ("linecolour", "linetype"):
         apply_styles(new, style, getattr(old, style))
     warn_of_others(params, "species or the sizes")
+    model = editing.reshaped(params, new.model())
     if not flag(steady, "steady"):
-        return new.model()
+        return model
+    new = Draft(model)
     _settle(new, is_new)
     if (rdd := old.rates_funcs["RDD"]) != "BevertonHoltRDD":
         warn(

@@ -16,6 +16,8 @@ from pymizer_io.parameters.constructors.multispecies import fill, with_exponents
 from pymizer_io.parameters.draft import Draft, with_entries
 from pymizer_io.parameters.notes import Gathering
 from pymizer_io.parameters.size_grid import Grid
+from pymizer_io.simulation.extending.quantities import declared
+from pymizer_io.simulation.extending.recognising import declarations_of
 
 
 def with_styles(old: Draft) -> Sheet:
@@ -77,12 +79,15 @@ def shared_bins(old: Any, new: Any) -> tuple[slice, slice]:
 def warn_of_others(params: MizerParams, change: str) -> None:
     """mizer does not look inside users' own parameters, which may be by species or by size."""
 
-    def holds_array(value: Any) -> bool:
-        if isinstance(value, Mapping):
-            return any(map(holds_array, value.values()))
-        return np.ndim(value) > 0 if hasattr(value, "shape") else False
+    followed = {path for _, path, _ in declared(params)}
+    if any(each.reshaped for each in declarations_of(params).values()):
+        return  # an extension that reshapes its own arrays need not declare them
 
-    if holds_array(params.raw.other_params):
-        warn(
-            f"The arrays in other_params have been left as they are. Adjust any that depend on the {change}."
-        )
+    def holds_array(value: Any, path: tuple[str, ...]) -> bool:
+        if isinstance(value, Mapping):
+            return any(holds_array(item, (*path, key)) for key, item in value.items())
+        return hasattr(value, "shape") and np.ndim(value) > 0 and path not in followed
+
+    for slot in ("other_params", "initial_n_other"):
+        if holds_array(getattr(params.raw, slot), (slot,)):
+            warn(f"The arrays in {slot} have been left as they are. Adjust any that depend on the {change}.")

@@ -27,6 +27,7 @@ from pymizer_io.parameters.setters.predation import full_kernel
 from pymizer_io.parameters.setters.recalculation import validate
 from pymizer_io.parameters.setters.reproduction import apply_reproduction
 from pymizer_io.parameters.size_grid import Grid, decades, size_grid
+from pymizer_io.simulation.extending import editing
 from pymizer_io.summaries.selection import species_mask
 
 _EPSILON = np.finfo(float).eps
@@ -88,7 +89,7 @@ def adjust_size_grid(
     new.sp, new.given = tables
     new.linecolour, new.linetype = old.linecolour, old.linetype
     warn_of_others(params, "sizes")
-    model = new.model()
+    model = editing.reshaped(params, new.model())
     _tell_of_provisional_maturity(model, sp.names(~kept))
     return model
 

@@ -17,6 +17,7 @@ from pymizer_io.parameters.draft import Draft
 from pymizer_io.parameters.reshaping.carrying_over import warn_of_others
 from pymizer_io.parameters.setters.recalculation import validate
 from pymizer_io.parameters.setters.unrecorded import unrecorded_columns
+from pymizer_io.simulation.extending import editing
 from pymizer_io.summaries.selection import species_mask
 
 ModelOrRun = TypeVar("ModelOrRun", MizerParams, MizerSim)
@@ -55,7 +56,7 @@ def rename_species(params: MizerParams, replace: Mapping[str, str]) -> MizerPara
         styles = getattr(draft, slot).items()
         shadowed = set(names.values()) - set(names)
         setattr(draft, slot, {names.get(name, name): style for name, style in styles if name not in shadowed})
-    return draft.model()
+    return editing.reshaped(params, draft.model(), names)
 
 
 @public
@@ -66,7 +67,7 @@ def rename_gear(params: MizerParams, replace: Mapping[str, str]) -> MizerParams:
     _rename(draft.gear, "gear", names)
     draft.gear = completed_gears(draft.gear, draft.sp)
     draft.gears = [names.get(name, name) for name in draft.gears]
-    return draft.model()
+    return editing.reshaped(params, draft.model(), names)
 
 
 @public
@@ -97,7 +98,7 @@ def remove_species(params: MizerParams, species: Any) -> MizerParams:
             sheet.drop(column)
     if gone:
         warn_of_others(params, "species")
-    return draft.model()
+    return editing.reshaped(params, draft.model())
 
 
 @public

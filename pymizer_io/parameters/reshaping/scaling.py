@@ -15,7 +15,7 @@ from pymizer_io.parameters.completion.species import record_changes
 from pymizer_io.parameters.draft import Draft
 from pymizer_io.parameters.setters.recalculation import validate
 from pymizer_io.parameters.setters.unrecorded import unrecorded_columns
-from pymizer_io.simulation.thermizer import rescaled
+from pymizer_io.simulation.extending import editing
 
 _RATE_COLUMNS = ("gamma", "h", "ks", "k", "z0", "z_ext", "z0pre", "E_ext", "D_ext", "R_max")
 
@@ -55,11 +55,10 @@ def scale_model(params: MizerParams, factor: float) -> MizerParams:
     draft.initial_n_other = {
         name: _scaled_state(state, factor, name) for name, state in draft.initial_n_other.items()
     }
-    draft.other_params = rescaled(draft.other_params, factor)
     if "kappa" in draft.resource_params:
         kappa = np.multiply(draft.resource_params["kappa"], factor)
         draft.resource_params = draft.resource_params | {"kappa": kappa if kappa.ndim else float(kappa)}
-    return draft.model()
+    return editing.scaled(params, draft.model(), abundance=factor)
 
 
 @public
@@ -73,4 +72,4 @@ def scale_rates(params: MizerParams, factor: float) -> MizerParams:
         _multiply(draft.given, name, factor)
     _multiply(draft.gear, "catchability", factor)
     draft.unrecorded = unrecorded_columns(params) | {*_RATE_COLUMNS}
-    return draft.model()
+    return editing.scaled(params, draft.model(), rates=factor)

@@ -16,7 +16,7 @@ from pymizer_io.model.slots import PARAMS_SLOTS
 from pymizer_io.parameters.arguments import non_negative, public, require_within, size_limit
 from pymizer_io.parameters.draft import Draft
 from pymizer_io.parameters.setters import frozen, unrecorded
-from pymizer_io.simulation import registry, thermizer
+from pymizer_io.simulation import registry
 from pymizer_io.simulation.rates.calling import UserFunction
 
 _ARGUMENT = {"rr_pp": "resource_rate", "cc_pp": "resource_capacity"}
@@ -127,7 +127,7 @@ def _store_shape(draft: Draft, shape: Mapping[str, Any]) -> None:
 def _available(name: Any) -> str:
     if not isinstance(name, str):
         raise MizerError("resource_dynamics must be a function's name. See register_function().")
-    if name not in thermizer.FUNCTIONS and registry.find(name) is None:
+    if not registry.is_available(name):
         raise MissingFunctionError(
             f'resource_dynamics: there is no function "{name}". {suggestion(name, DYNAMICS)} '
             "For one of your own, call register_function() first.",

@@ -15,6 +15,7 @@ from pymizer_io.parameters.draft import Draft
 from pymizer_io.parameters.setters.resource import RESOURCE_PARAMETERS, set_resource_params
 from pymizer_io.parameters.setters.species_tables import apply_given_table, replacement
 from pymizer_io.parameters.setters.whole_model import set_gear_params
+from pymizer_io.simulation.extending import editing
 from pymizer_io.tables import columns
 
 
@@ -81,7 +82,7 @@ def edit_species(params: MizerParams, species: Any = None, **values: Any) -> Miz
         given.drop(name)
     with np.errstate(all="ignore"):
         apply_given_table(draft, replacement(given.frame(), draft.sp), written)
-    return draft.model()
+    return editing.edited(params, draft.model())
 
 
 def edit_gear(params: MizerParams, gear: Any = None, species: Any = None, **values: Any) -> MizerParams:

@@ -17,6 +17,7 @@ from pymizer_io.parameters.draft import Draft
 from pymizer_io.parameters.setters import no_effect, unrecorded
 from pymizer_io.parameters.setters.recalculation import DEFAULTED_BY_SETTERS
 from pymizer_io.simulation import registry
+from pymizer_io.simulation.extending import editing
 from pymizer_io.tables import columns
 
 
@@ -88,7 +89,8 @@ def set_species_params(params: MizerParams, value: Any, recalculate: bool = True
         species.match_lengths(sheet)
         species.record_changes(draft.given, sheet, draft.sp)
         draft.sp = sheet
-    return draft.model()
+        return draft.model()
+    return editing.edited(params, draft.model())
 
 
 def apply_given_table(draft: Draft, given: Sheet, named: unrecorded.Cells | None = None) -> None:
@@ -130,7 +132,7 @@ def set_given_species_params(params: MizerParams, value: Any) -> MizerParams:
     """
     draft = Draft(params)
     apply_given_table(draft, replacement(value, draft.given))
-    return draft.model()
+    return editing.edited(params, draft.model())
 
 
 @public
