@@ -11,23 +11,22 @@ from pymizer_engine.kernels import FullKernel
 from pymizer_engine.model import Array
 from pymizer_engine.rates import Known
 from pymizer_io.arguments import flag, number
-from pymizer_io.errors import MizerError, notice, warn
+from pymizer_io.errors import MizerError, notice, quoted, warn
 from pymizer_io.limits import check_run_memory
 from pymizer_io.model.internals import axes_of
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.model.sim import Subject, params_of
-from pymizer_io.model.slots import STOCK_RATES_FUNCS
 from pymizer_io.simulation.engine_model import engine_model
 from pymizer_io.simulation.rates.dispatch import Dispatch
 from pymizer_io.simulation.rates.instants import instants_of
-from pymizer_io.summaries.subjects import labelled, rates_at_start
+from pymizer_io.summaries.subjects import changers_of, labelled, rates_at_start
 
 
 def _note_own_encounter(params: MizerParams, what: str) -> None:
-    if (own := params.raw.rates_funcs["Encounter"]) != STOCK_RATES_FUNCS["Encounter"]:
+    if own := changers_of(params, "Encounter"):
         notice(
-            f'As in mizer, {what} counts the food that the stock encounter rate would find. What "{own}" '
-            "adds or takes away is not shared among the prey."
+            f"As in mizer, {what} counts the food that the stock encounter rate would find. What "
+            f"{quoted(own)} adds or takes away is not shared among the prey."
         )
 
 
@@ -52,8 +51,9 @@ def get_diet(
     params, proportion = params_of(object), flag(proportion, "proportion")
     instants = instants_of(object, n=n, n_pp=n_pp, n_other=n_other, time_range=time_range)
     dispatch = Dispatch.for_rates(params)
-    _note_own_encounter(params, "the diet")
-    components = dispatch.contributions("encounter")
+    components = dispatch.foods()
+    if components.keys() == dispatch.contributions("encounter").keys():  # no extension declares a food
+        _note_own_encounter(params, "the diet")
     prey = [*params.species, "Resource", "External", *components]
     shape = (len(instants.times), *params.raw.initial_n.shape, len(prey))
     check_run_memory(8.0 * np.prod(shape, dtype=float), f"The diet at {shape[0]:,} times (give a time_range)")
@@ -65,8 +65,8 @@ def get_diet(
         return diet.proportions(rate) if proportion else rate
 
     values = np.empty(shape)
-    # Only a model's own functions, or forcing, can make the diet depend on time or on components.
-    can_depend = bool(dispatch.choices.users or dispatch.forcing)
+    # Only a model's own functions, or an extension, can make the diet depend on time or on components.
+    can_depend = bool(dispatch.choices.users or dispatch.choices.extensions)
     in_doubt = can_depend and (instants.over_time or n_other is not None)
     for index in range(shape[0]):
         known = instants.at(index)

@@ -11,7 +11,9 @@ from pymizer_engine.rates import Known
 from pymizer_io.model.internals import axes_of
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.sim import MizerSim, Subject, params_of
+from pymizer_io.model.slots import STOCK_RATES_FUNCS
 from pymizer_io.simulation.engine_model import engine_model
+from pymizer_io.simulation.rates.chosen_functions import choices_of
 from pymizer_io.simulation.rates.dispatch import Dispatch
 from pymizer_io.simulation.rates.state import known_at
 from pymizer_io.simulation.runs import final_params
@@ -40,6 +42,13 @@ def rates_at_start(dispatch: Dispatch, targets: Iterable[str], **state: object) 
     if dispatch.forcing:
         dispatch.forcing.check_times(np.array([known["t"]]), stepping=False)
     return dispatch.compute(known, targets)
+
+
+def changers_of(params: MizerParams, rate: str) -> list[str]:
+    """The function that takes the place of mizer's own for a rate, and the extensions that change it."""
+    choices = choices_of(params)
+    own = [] if choices.rates[rate] == STOCK_RATES_FUNCS[rate] else [choices.rates[rate]]
+    return own + [extension for extension, _ in choices.changes.get(rate, ())]
 
 
 def latest_params(subject: Subject) -> MizerParams:

@@ -7,16 +7,15 @@ import xarray as xr
 from pymizer_engine import summaries
 from pymizer_engine.model import Array
 from pymizer_io.arguments import flag
-from pymizer_io.errors import notice, warn
+from pymizer_io.errors import notice, quoted, warn
 from pymizer_io.model.sim import MizerSim, Subject, params_of
-from pymizer_io.model.slots import STOCK_RATES_FUNCS
 from pymizer_io.simulation.effort import effort_by_gear
 from pymizer_io.simulation.engine_model import engine_model, species_column
 from pymizer_io.simulation.rates.chosen_functions import choices_of
 from pymizer_io.simulation.rates.dispatch import Dispatch
 from pymizer_io.simulation.rates.instants import instants_of
 from pymizer_io.summaries.size_range import summed_sizes
-from pymizer_io.summaries.subjects import densities, integral, labelled
+from pymizer_io.summaries.subjects import changers_of, densities, integral, labelled
 
 
 def get_biomass(
@@ -67,16 +66,15 @@ def get_yield_gear(object: Subject) -> xr.DataArray:
 
     As in R, this uses the stock fishing mortality even where the model has its own FMort function.
     """
-    if (own := params_of(object).raw.rates_funcs["FMort"]) != STOCK_RATES_FUNCS["FMort"]:
-        notice(f'As in mizer, the yield by gear leaves out "{own}", so it may not add up to get_yield().')
+    if own := changers_of(params_of(object), "FMort"):
+        notice(f"As in mizer, the yield by gear leaves out {quoted(own)}, and may not add up to get_yield().")
     return labelled(object, _by_gear(object), ("gear", "species"), "yield_gear", "yield by gear", "g year-1")
 
 
 def get_yield(object: Subject) -> xr.DataArray:
     """Return each species' yield, in g/year. R: getYield."""
     params, description = params_of(object), ("yield", "yield", "g year-1")
-    choices = choices_of(params)
-    if choices.rates["FMort"] == STOCK_RATES_FUNCS["FMort"] and not choices.unknown_extensions:
+    if not changers_of(params, "FMort") and not choices_of(params).unknown_extensions:
         return labelled(object, _by_gear(object).sum(axis=-2), ("species",), *description)
     dispatch = Dispatch.for_rates(params)
     return instants_of(object).collect(
