@@ -1,3 +1,4 @@
+import os
 import runpy
 import shutil
 import subprocess
@@ -112,9 +113,10 @@ def test_bmi_tester_finds_no_fault(tmp_path):
     pytest.importorskip("bmi_tester", reason="bmi-tester is absent")
     shutil.copy(FIXTURES / "models" / "plain.rds", tmp_path)
     (tmp_path / "fish.toml").write_text('model = "plain.rds"\narea = 1e9\n')
+    plugins = {"PYTEST_DISABLE_PLUGIN_AUTOLOAD": "1", "PYTEST_ADDOPTS": "-p pytest_dependency"}  # for speed
     options = "--root-dir", ".", "--config-file", "fish.toml"
     done = subprocess.run(
         [sys.executable, "-m", "bmi_tester", "pymizer_io.ocean:MizerBmi", *options],
-        cwd=tmp_path, capture_output=True, text=True,
+        cwd=tmp_path, capture_output=True, text=True, env=os.environ | plugins,
     )  # fmt: skip
     assert done.returncode == 0 and done.stdout.count(" passed") >= 4, done.stdout + done.stderr

@@ -1,8 +1,8 @@
 """The two public readers."""
 
 import warnings
-from collections.abc import Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
+from contextlib import ExitStack
 from typing import Any
 
 import numpy as np
@@ -65,7 +65,7 @@ def read_temperature(
         Place(lat, lon, polygon, mask),
         reading_options(years, calendar, missing_value, gaps, stamps),
     )
-    with _opened(files) as opened:
+    with Opened(files) as opened:
 
         def read(level: Any, given: Any) -> tuple[Field, xr.DataArray]:
             level = None if level is None else parse_depth(level)
@@ -123,7 +123,7 @@ def read_plankton(
         reading_options(years, calendar, missing_value, gaps, stamps),
     )
     level = None if depth is None else parse_depth(depth)
-    with _opened(files) as opened:
+    with Opened(files) as opened:
         given = variable if isinstance(variable, list | tuple) else [variable] if variable else []
         chosen = [names.existing(opened, name) for name in given] or find_plankton(opened, level)
         beside = list(names.all_variables(opened))
@@ -137,22 +137,30 @@ def read_plankton(
     return xr.Dataset({array.name: array.variable for array in arrays}, coords=arrays[0].coords)
 
 
-@contextmanager
-def _opened(files: Files) -> Iterator[list[File]]:
-    """Open the files, and say each thing once however many blocks give cause for it."""
-    caught: list[warnings.WarningMessage] = []
-    try:
-        # The lock also keeps two readers from catching each other's warnings.
-        with LIBRARY_LOCK, warnings.catch_warnings(record=True) as caught:
+class Opened:
+    """The files, open for a while. Each thing is said once, however many blocks give cause for it."""
+
+    def __init__(self, files: Files) -> None:
+        self._files = files
+
+    def __enter__(self) -> list[File]:
+        with ExitStack() as stack:
+            stack.enter_context(
+                LIBRARY_LOCK
+            )  # which also keeps two readers from catching each other's warnings
+            self._caught = stack.enter_context(warnings.catch_warnings(record=True))
             warnings.simplefilter("always")
-            opened = open_files(files)
-            try:
-                yield opened
-            finally:
-                close(opened)
-    finally:
+            opened = open_files(self._files)
+            stack.callback(close, opened)
+            self._stack = stack.pop_all()
+        return opened
+
+    def __exit__(self, *error: object) -> None:
         with LIBRARY_LOCK:
-            for category, message in dict.fromkeys((each.category, str(each.message)) for each in caught):
+            self._stack.close()
+            for category, message in dict.fromkeys(
+                (each.category, str(each.message)) for each in self._caught
+            ):
                 {MizerNotice: notice, MizerWarning: warn}.get(category, lambda _: None)(message)
 
 
