@@ -51,7 +51,9 @@ def described(subject: Any) -> dict[str, Any]:
             for i, gear in enumerate(params.gears)
         ],
         "components": list(raw.other_dynamics),
-        "functions": choices.users + sorted(choices.native_thermizer),
+        "functions": choices.users + sorted(choices.native_names()),
+        "extensions": choices.extensions,
+        "doubts": choices.doubts,
         "missing": mz.missing_functions(params),
     }
     if is_run:
@@ -75,6 +77,8 @@ def print_description(facts: dict[str, Any]) -> None:
         "Resource": f"{resource['dynamics']}, {resource['bins']} bins from {resource['min_w']:.3g} g",
         "Components": ", ".join(facts["components"]),
         "Functions": ", ".join(facts["functions"]),
+        "Extensions": ", ".join(facts["extensions"]),
+        "Not run as": "; ".join(f"{name}: {why}" for name, why in facts["doubts"].items()),
         "To run, needs": ", ".join(facts["missing"]),
     }
     for label, text in lines.items():

@@ -53,8 +53,8 @@ class RFunction:
         if has_table and arguments["species_params"].equals(params.raw.species_params):
             del arguments["species_params"]  # R's own copy has the classes and column types that R expects
         is_share = "component" in arguments and "rates" not in arguments
-        if is_share and params.raw.other_encounter.get(arguments["component"]) == self.name:
-            arguments.pop("t", None)  # mizer does not pass the time to a share of encounter
+        if is_share and not {"t", "..."} & self.formals.keys():
+            arguments.pop("t", None)  # written for a mizer that gave no time to a share of encounter
         keys = {rate.name: key for key, rate in CHAIN.items()}
         plan = {
             "first": not (is_share or "rdi" in arguments or "params" in self.formals),

@@ -12,7 +12,7 @@ from pymizer_io.model.slots import STOCK_RATES_FUNCS
 from pymizer_io.paths import PathLike, require_path
 from pymizer_io.r import session
 from pymizer_io.r.functions import RFunction
-from pymizer_io.simulation import registry, thermizer
+from pymizer_io.simulation import registry
 
 _NATIVE = sorted({*STOCK_RATES_FUNCS.values(), *DENSITY_DEPENDENCE, *DYNAMICS})
 _defined: dict[Path, list[str]] = {}  # the functions of each script that has run
@@ -43,7 +43,7 @@ def source(path: PathLike) -> list[str]:
     if shadowed := [name for name in _defined[script] if registry.is_stock(name)]:
         warn(f"{path} defines {quoted(shadowed)}. As in R, models still use mizer's own of that name.")
     own = [name for name in _defined[script] if not registry.is_stock(name)]
-    taken = {*registry.snapshot().functions, *thermizer.FUNCTIONS}
+    taken = {*registry.snapshot().functions, *registry.extension_functions()}
     for name in own + [name for name in offered if name not in taken and not registry.is_stock(name)]:
         registry.register_function(name, _Sourced(name))
     _originals.update(own, offered)

@@ -19,6 +19,7 @@ from pymizer_io.model.internals import axes_of
 from pymizer_io.model.sim import require_sim
 from pymizer_io.r import values
 from pymizer_io.r.session import Live
+from pymizer_io.simulation.extending.quantities import all_axes
 from pymizer_io.simulation.rates.dispatch import Dispatch
 from pymizer_io.simulation.schedule import schedule_of, step_times
 from pymizer_io.storage import r_objects as saved
@@ -62,7 +63,7 @@ def ask_mizer(
         return live, run.replace(sim_params={"method": method, "dt": dt})
 
     live, run = project(schedule.times, schedule.effort, method)
-    results = _rates(live, run) | _summaries(live, run)
+    results = _rates(live, run, dispatch) | _summaries(live, run)
     for name in offered:
         _, step = project(schedule.times[0] + np.array([0, dt]), schedule.effort[[0, 0]], name)
         results |= _step(name, step)
@@ -84,11 +85,8 @@ def _loaded(params: MizerParams, original: rds.RValue) -> Live:
 
 def _require_in_r(dispatch: Dispatch) -> None:
     choices, raw = dispatch.choices, dispatch.params.raw
-    if choices.native_thermizer and not values.helper("attach_if_installed", "therMizer"):
-        raise MizerError(
-            "mizer needs the R package therMizer to run this model, and it is not installed. "
-            'In R, run: install.packages("therMizer")'
-        )
+    if absent := [name for name in choices.extensions if not values.helper("attach_if_installed", name)]:
+        raise MizerError(f"mizer needs the R package {quoted(absent)} to run this model. Install it in R.")
     named = [*raw.rates_funcs.values(), raw.resource_dynamics, *raw.other_dynamics.values()]
     named += [*raw.other_encounter.values(), *raw.other_mort.values()]
     own = [name for name in choices.users if name in named]
@@ -142,15 +140,15 @@ def _variable(found: Any, dims: tuple[str, ...], axes: Axes, long_name: str, uni
     return axes.label(array.reshape(axes.shape(dims), order="F"), dims, long_name, long_name, units)
 
 
-def _rates(live: Live, run: MizerSim) -> dict[str, xr.DataArray]:
-    times, axes = run.raw.time, axes_of(run)
+def _rates(live: Live, run: MizerSim, dispatch: Dispatch) -> dict[str, xr.DataArray]:
+    times, axes = run.raw.time, all_axes(dispatch.params)
     ends: list[Mapping[str, Any]] = [
         values.helper("rates_at", live, index + 1, float(times[index]), doing="mizer's getRates()")
         for index in (0, len(times) - 1)
     ]
     return {
         key: xr.concat(
-            [_variable(end[key], rate.dims, axes, rate.long_name, rate.units) for end in ends], "end"
+            [_variable(end[key], dispatch.dims(key), axes, rate.long_name, rate.units) for end in ends], "end"
         )
         for key, rate in CHAIN.items()
         if key in ends[0]  # mizer had no diffusion before 3.0

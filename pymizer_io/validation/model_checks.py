@@ -18,6 +18,7 @@ from pymizer_io.model.internals import axes_of
 from pymizer_io.model.versions import limiter_remembers, release
 from pymizer_io.r.functions import RFunction
 from pymizer_io.simulation import backends, registry
+from pymizer_io.simulation.extending.quantities import all_axes
 from pymizer_io.simulation.rates.dispatch import Dispatch
 from pymizer_io.simulation.rates.state import known_at_saved, saved_state
 from pymizer_io.validation.comparison.slot_by_slot import diff
@@ -122,8 +123,10 @@ def _rates(run: MizerSim, results: Any, dispatch: Dispatch, tolerance: float) ->
     for end, index in enumerate((0, -1)):
         ours, time = rates(index, dispatch), float(run.raw.time[index])
         noise = noise_in(ours, partial(rates, index), dispatch)
-        judge = partial(check, axes=axes_of(run), tolerance=tolerance, time=time)
-        found += [judge(key, ours[key], results[key][end], CHAIN[key].dims, noise=noise[key]) for key in ours]
+        judge = partial(check, axes=all_axes(run.params), tolerance=tolerance, time=time)
+        found += [
+            judge(key, ours[key], results[key][end], dispatch.dims(key), noise=noise[key]) for key in ours
+        ]
     return merged(found)
 
 

@@ -8,8 +8,6 @@ from pymizer_io.model import MizerParams
 from pymizer_io.model.slots import MIZER_VERSION
 from pymizer_io.model.versions import limiter_remembers, release
 
-_FOLLOWED = f"{MIZER_VERSION}, which is followed here"
-
 
 def silenced_notices() -> warnings.catch_warnings:
     """For work on a copy of the model, whose notices would repeat or contradict those of the model itself."""
@@ -38,8 +36,6 @@ def limiter_note(params: MizerParams) -> str:
 def version_notes(version: str, params: MizerParams, second_order: bool) -> Iterator[str]:
     """Why results from this `version` may differ. It is "" for 2.0 to 2.2, which recorded none."""
     raw, number = params.raw, release(version)
-    if number == release(MIZER_VERSION):
-        return
     if number and number < (2, 0):
         yield (
             "Before 2.0, mizer cut off and padded the predation kernel in another way. Upgrading a model "
@@ -54,9 +50,11 @@ def version_notes(version: str, params: MizerParams, second_order: bool) -> Iter
         )
     if (3, 0) <= number < (3, 2) and (raw.use_predation_diffusion or raw.ext_diffusion.any() or second_order):
         known.append("since 3.2, no fish spread past their species' w_max")
+    if number < (3, 4) and raw.other_encounter:
+        known.append("as in 3.4, a component's share of encounter is given the time t")
     if known:
-        yield f"mizer {version} computes differently from {_FOLLOWED}: {'; '.join(known)}."
+        yield f"mizer {version} computes differently from pymizer-io: {'; '.join(known)}."
     elif number > release(MIZER_VERSION):
-        yield f"mizer {version} is newer than {_FOLLOWED}, and may compute differently."
+        yield f"mizer {version} is newer than {MIZER_VERSION}, which is followed here, and may compute differently."
     if number < (2, 5):
         yield "A model this old is rebuilt when it is upgraded, which can change its kernels and size grid."

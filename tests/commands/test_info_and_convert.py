@@ -37,6 +37,10 @@ def test_info_names_what_a_model_needs():
     assert all(name in line for name in mz.missing_functions(fixture("extended")))
 
 
+def test_info_names_the_extensions_that_run():
+    assert "Extensions     therMizer" in succeeds("info", FIXTURES / "models" / "thermizer.rds").stdout
+
+
 @pytest.fixture
 def several(tmp_path):
     members = [rds.load(FIXTURES / "models" / f"{name}.rds").value for name in ("plain", "one_species")]

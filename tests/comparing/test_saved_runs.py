@@ -247,3 +247,8 @@ def test_runs_from_mizer_3(name):
 def test_published_and_old_runs(file, agrees, said):
     result = validate(SHARED / "corpus" / "models" / file)
     assert result.agrees == agrees and said in notes(result)
+
+
+def test_the_time_given_to_a_share_of_encounter_is_a_possible_cause(ports):
+    run = fixture("runs/extended")
+    assert "share of encounter is given the time" in notes(validate(scaled(run, "n", slice(1, None), 1.001)))

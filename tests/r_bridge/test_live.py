@@ -21,7 +21,7 @@ def live(subject, **options):
     return mz.validate(subject, live=True, backend="numpy", **options)
 
 
-@pytest.mark.parametrize("name", ["models/one_species", "shelf_sea_run"])
+@pytest.mark.parametrize("name", ["models/one_species", "models/thermizer", "shelf_sea_run"])
 def test_models_agree_with_mizer(name):
     result = live(FIXTURES / f"{name}.rds", t_max=1.5)
     assert result and result.reference.startswith(f"mizer {mz.r.versions()['mizer']}")

@@ -81,7 +81,7 @@ def test_a_component_keeps_its_labels(sourced):
         state$one["only"] <- state$one["only"] + 1
         state
     }
-    pool_food <- function(params, n_other, t = 7, ...) t * 1e-9 * n_other$pools$mass[["mud"]]
+    pool_food <- function(params, n_other, ...) 7e-9 * n_other$pools$mass[["mud"]]
     with_pools <- function(params) setComponent(params, "pools", list(
         mass = c(sand = 1, mud = 2), one = c(only = 1),
         grid = matrix(1:4 / 2, 2, dimnames = list(c("a", "b"), c("x", "y")))), "pools", "pool_food")
@@ -148,6 +148,16 @@ def test_a_function_in_base_r_runs_with_r_s_labels(sourced):
         ours, "capped", lambda rdi, species_params: 1 / (1 / rdi + 1 / species_params["R_max"])
     )
     assert not mz.validate_port(ours, "capped", lambda rdi: rdi)
+
+
+@pytest.mark.parametrize(
+    ("formals", "time"), [("t = 7, ...", 2), ("n, n_pp, n_other, component", 7)], ids=["with t", "without"]
+)
+def test_a_share_of_encounter_gets_the_time_if_it_takes_it(sourced, formals, time):
+    sourced(f"food <- local({{ t <- 7; function(params, {formals}) t + 0 * params@mu_b }})")
+    plain = fixture("models/plain")
+    fed = mz.set_component(plain, "pool", 1.0, "constant_other", encounter_fun="food")
+    assert_agrees(mz.get_encounter(fed, t=2), mz.get_encounter(plain) + time)
 
 
 def test_errors_keep_r_s_text(sourced):
