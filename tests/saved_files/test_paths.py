@@ -27,5 +27,5 @@ def test_what_cannot_name_a_file_is_refused(tmp_path, monkeypatch, suffix, stem)
     "name", ["a\0b.nc", "~nobody_of_this_name/a.nc", "a" * 300], ids=["NUL", "user", "long"]
 )
 def test_what_cannot_name_an_ocean_file_is_refused(name):
-    with pytest.raises(mz.MizerError, match=r"not the name of a file|no such NetCDF file"):
+    with pytest.raises(mz.MizerError, match=r"not the name of a file|no such file of ocean output"):
         mz.ocean.read_temperature(name)
