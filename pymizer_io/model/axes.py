@@ -43,7 +43,9 @@ class Axes:
             else (dim, self.labels(dim), {"units": _UNITS[dim]} if dim in _UNITS else {})
             for dim in dims
         }
-        return xr.DataArray(values, coords, tuple(dims), name, {"long_name": long_name, "units": units})
+        array = xr.DataArray(values, coords, tuple(dims), name, {"long_name": long_name, "units": units})
+        array.encoding["source"] = "pymizer-io"  # arithmetic drops this, which tells plots to doubt the units
+        return array
 
     def place(self, dims: Sequence[str], index: Sequence[int]) -> str:
         """Where an entry of an array lies, in words."""
