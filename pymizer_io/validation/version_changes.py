@@ -55,6 +55,6 @@ def version_notes(version: str, params: MizerParams, second_order: bool) -> Iter
     if known:
         yield f"mizer {version} computes differently from pymizer-io: {'; '.join(known)}."
     elif number > release(MIZER_VERSION):
-        yield f"mizer {version} is newer than {MIZER_VERSION}, which is followed here, and may compute differently."
+        yield f"mizer {version} may compute differently from {MIZER_VERSION}, which is followed here."
     if number < (2, 5):
         yield "A model this old is rebuilt when it is upgraded, which can change its kernels and size grid."
