@@ -14,6 +14,7 @@ from pymizer_io.cli.commands.build import build
 from pymizer_io.cli.commands.convert import convert
 from pymizer_io.cli.commands.diff import diff
 from pymizer_io.cli.commands.ensemble import ensemble
+from pymizer_io.cli.commands.fit import fit
 from pymizer_io.cli.commands.info import info
 from pymizer_io.cli.commands.plot import plot
 from pymizer_io.cli.commands.report import report
@@ -40,6 +41,7 @@ add(info)
 add(convert)
 add(run)
 add(ensemble)
+add(fit)
 add(build)
 add(validate)
 add(diff)

@@ -12,7 +12,7 @@ import xarray as xr
 from pymizer_io.ensemble.efforts import Efforts
 from pymizer_io.ensemble.members import Member
 from pymizer_io.ensemble.preparing import Preparation
-from pymizer_io.ensemble.variations import MODEL_DIMS, Varied, with_changes
+from pymizer_io.ensemble.variations import Varied, with_changes
 from pymizer_io.errors import MizerError
 from pymizer_io.limits import check_run_memory
 from pymizer_io.model.params import MizerParams, require_params
@@ -64,13 +64,15 @@ def listed_models(models: Any) -> tuple[list[MizerParams], xr.DataArray]:
     return listed, positions
 
 
-def member_axes(arrays: Iterable[xr.DataArray]) -> tuple[dict[str, int], dict[str, xr.Variable]]:
+def member_axes(
+    arrays: Iterable[xr.DataArray], own_dims: set[str]
+) -> tuple[dict[str, int], dict[str, xr.Variable]]:
     """The size of each dimension along which members differ, and the coordinates over those dimensions."""
     sizes: dict[str, int] = {}
     coords: dict[str, xr.Variable] = {}
     for array in arrays:
         for dim, size in array.sizes.items():
-            if dim not in MODEL_DIMS and sizes.setdefault(str(dim), size) != size:
+            if dim not in own_dims and sizes.setdefault(str(dim), size) != size:
                 raise MizerError(
                     f'The dimension "{dim}" has {sizes[str(dim)]} members in one argument and {size} in '
                     "another. Make them agree, or rename one to run every combination."
@@ -78,7 +80,7 @@ def member_axes(arrays: Iterable[xr.DataArray]) -> tuple[dict[str, int], dict[st
             if not size:
                 raise MizerError(f'The dimension "{dim}" is empty. Give at least one value along it.')
         for name, coord in array.coords.items():
-            if coord.dims and not {name, *coord.dims} & set(MODEL_DIMS):
+            if coord.dims and not {name, *coord.dims} & own_dims:
                 plain = xr.Variable(coord.dims, coord.to_numpy(), coord.attrs)
                 if name in coord.dims and array.indexes[name].nlevels > 1:
                     continue  # its levels are coordinates too, and those can be written to a file

@@ -5,7 +5,6 @@ model's own functions. So a member is run again with one parameter at other memb
 and, only if that shows no difference, to the end.
 """
 
-import warnings
 from collections.abc import Iterator, Sequence
 from functools import cache
 
@@ -17,7 +16,7 @@ from pymizer_io.ensemble.design import Design
 from pymizer_io.ensemble.members import task_for
 from pymizer_io.ensemble.outputs import Output, outputs_named
 from pymizer_io.ensemble.variations import Change, Mask, Varied, with_changes
-from pymizer_io.errors import MizerError, quoted, warn
+from pymizer_io.errors import MizerError, quoted, unheard, warn
 from pymizer_io.model.params import MizerParams
 
 _ROUNDING, _SETTLING = 1e-12, 1e-8  # relative differences that are no effect
@@ -28,8 +27,7 @@ def warn_of_inert(design: Design, outputs: Sequence[Output]) -> None:
     """Warn of each parameter that changes nothing, or nothing for some species."""
     if not design.parameters:
         return
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # the members themselves give these
+    with unheard():  # the members themselves give any warnings
         trials = [_Trial(design, index, outputs) for index in _telling_members(design)]
         verdicts = [_acts_by_species(trials, at) for at in range(len(design.parameters))]
     for varied, acts in zip(design.parameters, verdicts, strict=True):

@@ -17,7 +17,7 @@ from pymizer_io.ensemble.outputs import Aligned, outputs_named
 from pymizer_io.ensemble.preparing import Preparation, after_spin_up, settle_name
 from pymizer_io.ensemble.running import Job, inputs_of, run_job
 from pymizer_io.ensemble.store import differing
-from pymizer_io.ensemble.variations import Varied, check_parameter, parameter_arrays
+from pymizer_io.ensemble.variations import Varied, check_parameter, model_dims, parameter_arrays
 from pymizer_io.errors import MizerError, notice, quoted, warn
 from pymizer_io.model.internals import axes_of
 from pymizer_io.model.params import MizerParams
@@ -79,7 +79,8 @@ def project_ensemble(
     }
     arrays, effort_array = parameter_arrays(parameters), by_member(effort, labels["gear"])
     sizes, coords = member_axes(
-        [positions, *([] if effort_array is None else [effort_array]), *arrays.values()]
+        [positions, *([] if effort_array is None else [effort_array]), *arrays.values()],
+        model_dims(listed[0]),
     )
     wanted, method = outputs_named(outputs), method_name("euler" if method is None else method)
     own_names = {*dataset.NOTES, "linecolour", "linetype", *(each.name for each in wanted)}

@@ -20,11 +20,12 @@ from pymizer_io.model.internals import axes_of, cache_of
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.slots import PARAMS_SLOTS
 from pymizer_io.simulation.engine_model import species_column
+from pymizer_io.simulation.extending.quantities import SIZES, all_axes, variables_of
 from pymizer_io.summaries import get_reproduction_level
 from pymizer_io.tables import columns
 
 NAMED_DIMS = ("species", "predator", "prey", "gear")
-MODEL_DIMS = (*NAMED_DIMS, "w", "w_full", "time")
+_MODEL_DIMS = (*NAMED_DIMS, "w", "w_full", "time")
 Mask = NDArray[np.bool_]
 
 # Nothing is calculated from these, so they can change without the setter, which takes longer than a run.
@@ -64,6 +65,11 @@ class Change(NamedTuple):
         return np.where(self.where, self.values, self.parameter.values(params))
 
 
+def model_dims(params: MizerParams) -> set[str]:
+    """The dimensions that are the model's own, and so not along which members differ."""
+    return {*_MODEL_DIMS, *(dim for each in variables_of(params).values() for dim in each.dims)}
+
+
 def parameter_named(params: MizerParams, name: str, what: str = "parameters") -> Parameter:
     """The parameter of this name, or a refusal that names the argument `what`."""
     if "parameters" not in cache_of(params):
@@ -98,6 +104,7 @@ def _parameters_of(params: MizerParams) -> Iterator[Parameter]:
         yield Parameter(name, "gear", ("gear", "species"), (name,))
     yield from (Parameter(name, "array", dims, (name,)) for name, dims in _SLOTS.items())
     yield Parameter("reproduction_level", "level", ("species",), ())
+    yield from (Parameter(name, "extension", it.dims, (name,)) for name, it in variables_of(params).items())
 
 
 def with_changes(params: MizerParams, changes: Sequence[Change]) -> MizerParams:
@@ -115,7 +122,7 @@ def with_lasting_changes(params: MizerParams, changes: Sequence[Change]) -> Mize
     params = with_changes(params, changes)
     for change in changes:
         name, home = change.parameter.name, change.parameter.home
-        if home == "species":
+        if name in _READ_DIRECTLY:
             params = _as_given(params, change._replace(values=change.parameter.values(params)))
         elif name == "catchability" and name not in params.comments:
             params = params.replace(gear_params=_gear_table(params, [change]))
@@ -132,16 +139,14 @@ def _as_given(params: MizerParams, change: Change) -> MizerParams:
 
 
 def _write_species(params: MizerParams, changes: list[Change]) -> MizerParams:
-    table = params.raw.species_params.copy()
-    for change in changes:
-        table[change.parameter.name] = change.onto(params)
-    if all(change.parameter.name in _READ_DIRECTLY for change in changes):
+    if all(each.parameter.name in _READ_DIRECTLY for each in changes):
+        table = params.raw.species_params.copy(deep=False)  # the model takes a copy of its own
+        for each in changes:
+            table[each.parameter.name] = each.onto(params)
         return params.replace(species_params=table)
-    for change in changes:
-        # The setter would take a value that equals the present one for untouched, and work it out again.
-        if (same := change.where & (change.values == change.parameter.values(params))).any():
-            params = _as_given(params, change._replace(where=same))
-    return build.set_species_params(params, table)
+    species = np.array(params.species)
+    values = {x.parameter.name: dict(zip(species[x.where], x.values[x.where], strict=True)) for x in changes}
+    return build.edit_species(params, None, **values)
 
 
 def _gear_rows(params: MizerParams) -> tuple[list[int], list[int]]:
@@ -186,6 +191,12 @@ def _write_other(params: MizerParams, changes: list[Change]) -> MizerParams:
     return params.replace(other_params=other)
 
 
+def _write_declared(params: MizerParams, changes: list[Change]) -> MizerParams:
+    for each in changes:
+        params = variables_of(params)[each.parameter.name].with_values(params, each.onto(params))
+    return params
+
+
 def _write_arrays(params: MizerParams, changes: list[Change]) -> MizerParams:
     slots: dict[str, Any] = {each.parameter.name: each.onto(params) for each in changes}
     return params.replace(**slots)
@@ -207,6 +218,7 @@ _HOMES = {
     "gear": _Home(_read_gears, lambda params, new: build.set_gear_params(params, _gear_table(params, new))),
     "resource": _Home(lambda params, path: params.raw.resource_params.get(path[0]), _write_resource),
     "other": _Home(_read_other, _write_other),
+    "extension": _Home(lambda params, path: variables_of(params)[path[0]].values(params), _write_declared),
     "array": _Home(lambda params, path: getattr(params.raw, path[0]), _write_arrays),
     "level": _Home(lambda params, path: get_reproduction_level(params), _write_level),
 }
@@ -225,7 +237,7 @@ class Varied:
 
     @classmethod
     def of(cls, name: str, array: xr.DataArray, sizes: Mapping[str, int]) -> "Varied":
-        own = tuple(str(dim) for dim in array.dims if dim in MODEL_DIMS)
+        own = tuple(str(dim) for dim in array.dims if dim not in sizes)
         values = numbers(array.transpose(*(dim for dim in sizes if dim in array.dims), *own).to_numpy(), name)
         spanned = [size if dim in array.dims else 1 for dim, size in sizes.items()]
         rows = np.broadcast_to(np.arange(np.prod(spanned)).reshape(spanned), tuple(sizes.values())).ravel()
@@ -250,14 +262,14 @@ class Varied:
         parameter, where = parameter_named(params, self.name), self.where
         if where is not None:
             return Change(parameter, where, self.values[self.rows[index]])
-        where = np.zeros(axes_of(params).shape(parameter.dims), dtype=bool)
+        where = np.zeros(all_axes(params).shape(parameter.dims), dtype=bool)
         where[np.ix_(*(self.places(params, dim) for dim in parameter.dims))] = True
         return Change(parameter, where, self.over(index, params, parameter.dims, np.zeros(where.shape)))
 
     def places(self, params: MizerParams, dim: str) -> Any:
         """Where along one of the model's axes the values go."""
-        known, given = axes_of(params).labels(dim), self.labels.get(dim, [])
-        if dim in NAMED_DIMS and any(isinstance(label, str) for label in given):
+        known, given = list(all_axes(params).labels(dim)), self.labels.get(dim, [])
+        if dim not in SIZES and any(isinstance(label, str) for label in given):
             for label in given:
                 if label not in known:
                     raise MizerError(

@@ -8,6 +8,8 @@ import pytest
 import xarray as xr
 
 import pymizer_io as mz
+from pymizer_io.simulation.extending.quantities import variables_of
+from support import fixture
 
 SHORT = {"t_max": 1, "backend": "numpy"}
 
@@ -124,3 +126,13 @@ def test_settled_members_stay_where_they_start(params, settle):
     np.testing.assert_allclose(runs.biomass[:, -1], runs.biomass[:, 0], rtol=1e-6)
     assert not np.allclose(runs.biomass[0], runs.biomass[1], rtol=1e-2)
     assert np.allclose(runs.n_pp[0, 0], params.initial_n_pp, rtol=1e-6, atol=0) == (settle == "tune")
+
+
+def test_an_extensions_parameter_goes_through_its_own_setter():
+    model, limits = fixture("models/thermizer"), {"temp_max": draws(20, 30)}
+    ocean = model.other_params["other"]["ocean_temp"]
+    options = SHORT | {"t_start": float(ocean[ocean.dims[0]][0])}
+    runs = mz.project_ensemble(model, parameters=limits, **options)
+    expected = variables_of(model)["temp_max"].with_values(model, np.full(len(model.species), 30.0))
+    assert (expected.species_params["metab_range"] != model.species_params["metab_range"]).any()
+    assert_last_member(runs, mz.project(expected, **options))
