@@ -56,7 +56,7 @@ BENTHOS = Declaration(
     functions={"other_dynamics": {"benthos_dynamics": dynamics}},
     rates={"Encounter": encounter},
     foods={"benthos": food},
-    outputs={"benthos_eaten": Output("benthos eaten", ("species",), "g year-1", equation=eaten)},
+    outputs={"benthos_eaten": Output("benthos eaten", ("species",), "g year-1", scales=1, equation=eaten)},
     rebalanced=rebalanced,
 )
 

@@ -113,7 +113,7 @@ def _encoding(frame: xr.Dataset) -> dict[Any, dict[str, Any]]:
 
 
 def _described(output: Output) -> dict[str, str]:
-    return {"long_name": output.long_name, "units": output.units}
+    return {"long_name": output.long_name} | ({"units": output.units} if output.units else {})
 
 
 def _slabs(start: int, stop: int, shape: tuple[int, ...]) -> Iterator[tuple[slice, tuple[Any, ...]]]:

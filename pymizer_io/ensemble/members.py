@@ -119,9 +119,15 @@ class Task:
                 mean = None if saves.mean_n is None else saves.mean_n[rows]
                 some = Saves(saves.n[rows], saves.n_pp[rows], saves.n_other[rows], mean, saves.done)
                 saved = Saved(dispatch, schedule.times[times], schedule.effort[times], some, weights, caught)
+                places = slice(times.start - self.keep.start, times.stop - self.keep.start)
                 for output in outputs:
-                    values[output.name][times.start - self.keep.start : times.stop - self.keep.start] = (
-                        output.value(saved)
+                    if output.last_only and high < self.keep.stop:
+                        continue
+                    target, value = values[output.name], output.value(saved)
+                    if value.shape[1:] != target.shape[1:]:
+                        raise MizerError(f'Its "{output.name}" has another shape than the first member\'s.')
+                    target[slice(None) if output.last_only else places] = (
+                        value[-1] if output.last_only else value
                     )
 
 
@@ -131,7 +137,10 @@ def task_for(probe: Member, outputs: Sequence[Output], method: str, backend: str
     kept, start = range(len(schedule.times))[keep], _alone(state_of(probe.params))
     saved = Saved(dispatch, schedule.times[:1], schedule.effort[:1], start._replace(mean_n=start.n), {})
     vars(saved)["catch"] = start.n  # any array of that shape, so that no user's function is called
-    shapes = {out.name: (len(kept) - out.over_intervals, *out.value(saved).shape[1:]) for out in outputs}
+    shapes = {
+        out.name: (1 if out.last_only else len(kept) - out.over_intervals, *out.value(saved).shape[1:])
+        for out in outputs
+    }
     return Task(outputs, shapes, method, backend, kept)
 
 

@@ -1,19 +1,25 @@
 """What is kept of each member: functions of a few saved states at a time."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial, reduce
+from operator import getitem
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from pymizer_engine import summaries
 from pymizer_engine.compiled.saves import Saves
-from pymizer_engine.model import Array, Model
+from pymizer_engine.equations.instant import STATE
+from pymizer_engine.model import Array, Model, State
+from pymizer_engine.rates import Known
 from pymizer_io.errors import MizerError, suggestion
 from pymizer_io.model.internals import axes_of
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.slots import STOCK_RATES_FUNCS
+from pymizer_io.model.values import unlabelled
+from pymizer_io.simulation.extending.quantities import all_axes, parts_of
+from pymizer_io.simulation.extending.recognising import declarations_of
 from pymizer_io.simulation.rates.dispatch import Dispatch
 
 
@@ -61,15 +67,13 @@ class Saved:
         """F N w dw by species and size, in g/year."""
         if not fishes_its_own_way(self.dispatch):
             return self.n * self.caught()
-        f_mort = [
-            self.dispatch.compute(
-                {"n": n, "n_pp": n_pp, "n_other": other, "t": t, "effort": effort}, ["f_mort"]
-            )
-            for n, n_pp, other, t, effort in zip(
-                *self.saves[:3], self.times.tolist(), self.effort, strict=True
-            )
-        ]
-        return self.n * summaries.mass_weight(self.model, np.array([known["f_mort"] for known in f_mort]))
+        f_mort = [self.dispatch.compute(known, ["f_mort"])["f_mort"] for known in self.instants]
+        return self.n * summaries.mass_weight(self.model, np.array(f_mort))
+
+    @cached_property
+    def instants(self) -> list[Known]:
+        columns = zip(*self.saves[:3], self.times.tolist(), self.effort, strict=True)
+        return [dict(zip(STATE, each, strict=True)) for each in columns]
 
     @cached_property
     def mean_catch(self) -> Array:
@@ -98,6 +102,8 @@ class Output(NamedTuple):
     long_name: str
     units: str
     over_intervals: bool = False
+    last_only: bool = False  # time then has length 1
+    scales: float = 0  # the power of the model's area that it goes with, if that is declared
 
 
 def _biomass(saved: Saved) -> Array:
@@ -149,12 +155,80 @@ OUTPUTS = {
 }
 
 
-def outputs_named(names: Any) -> list[Output]:
+_TAKEN = {*OUTPUTS, "catch", "both", "failed", "reason", "backend", "time", "species", "gear", "w", "w_full"}
+
+
+def _component(name: str, saved: Saved) -> Array:
+    if (part := parts_of(saved.params).get(name)) is None:
+        raise MizerError(f'The model has no component "{name}".')
+    try:
+        return np.reshape([part.of(n_other) for n_other in saved.saves.n_other], (len(saved.n), *part.shape))
+    except (LookupError, TypeError, ValueError) as error:
+        raise MizerError(f'The component "{name}" does not keep the shape {part.shape}.') from error
+
+
+def _declared(name: str, saved: Saved) -> Array:
+    value = saved.dispatch.output(name)[1]
+    return saved.dispatch.guarded(lambda: np.array([value(known) for known in saved.instants]))
+
+
+def own_outputs(params: MizerParams) -> dict[str, Output]:
+    """The model's components, and what its extensions declare. "n_other_" sets apart a name that is taken."""
+    found = [(name, _component, part.about) for name, part in parts_of(params).items()]
+    found += [
+        (name, _declared, it)
+        for each in declarations_of(params).values()
+        for name, it in each.outputs.items()
+    ]
+    outputs = (
+        Output(
+            f"n_other_{name}" if name in _TAKEN else name,
+            it.dims,
+            partial(value, name),
+            it.long_name,
+            it.units,
+        )._replace(scales=it.scales if it.units else 0)
+        for name, value, it in found
+    )
+    return {output.name: output for output in outputs}
+
+
+def own_labels(params: MizerParams) -> dict[str, Any]:
+    """The labels of each axis that only its components or extensions have."""
+    by_part = {dim: labels for part in parts_of(params).values() for dim, labels in part.labels.items()}
+    return {dim: np.asarray(it) for dim, it in (getattr(all_axes(params), "own", {}) | by_part).items()}
+
+
+def outputs_named(names: Any, models: Iterable[MizerParams] = ()) -> list[Output]:
+    """These outputs, of the usual ones and those that any of `models` has."""
+    known = OUTPUTS | {name: each for model in models for name, each in own_outputs(model).items()}
     listed = list(names) if isinstance(names, Iterable) and not isinstance(names, str) else [names]
     for name in listed or [""]:
-        if not isinstance(name, str) or name not in OUTPUTS:
-            raise MizerError(f'outputs: there is no output "{name}". {suggestion(name, OUTPUTS)}')
-    return [OUTPUTS[name] for name in dict.fromkeys(listed)]
+        if not isinstance(name, str) or name not in known:
+            raise MizerError(f'outputs: there is no output "{name}". {suggestion(name, known)}')
+    return [known[name] for name in dict.fromkeys(listed)]
+
+
+def state_outputs(params: MizerParams) -> list[Output]:
+    """What it takes to go on from a member's last state, named for `state_from`."""
+    parts = [
+        Output(name, it.about.dims, partial(_component, name), "", "")
+        for name, it in parts_of(params).items()
+    ]
+    named = [each._replace(name=f"n_other_{each.name}") for each in parts]
+    return [
+        each._replace(name=f"last_{each.name}", last_only=True)
+        for each in (OUTPUTS["n"], OUTPUTS["n_pp"], *named)
+    ]
+
+
+def state_from(params: MizerParams, last: Mapping[str, Array]) -> State:
+    """The state with these values of `state_outputs`, each without its time axis."""
+    n_other = unlabelled(params.raw.initial_n_other)
+    for name, part in parts_of(params).items():
+        values = np.array(last[f"last_n_other_{name}"], dtype=float)
+        reduce(getitem, part.keys[:-1], n_other)[part.keys[-1]] = values if values.ndim else float(values)
+    return State(np.array(last["last_n"]), np.array(last["last_n_pp"]), n_other)
 
 
 @dataclass(frozen=True, eq=False)

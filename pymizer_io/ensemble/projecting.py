@@ -13,7 +13,7 @@ from pymizer_io.ensemble import dataset
 from pymizer_io.ensemble.design import Design, listed_models, member_axes
 from pymizer_io.ensemble.efforts import Efforts, by_member, stand_in
 from pymizer_io.ensemble.inert import warn_of_inert
-from pymizer_io.ensemble.outputs import Aligned, outputs_named
+from pymizer_io.ensemble.outputs import Aligned, outputs_named, own_labels
 from pymizer_io.ensemble.preparing import Preparation, after_spin_up, settle_name
 from pymizer_io.ensemble.running import Job, inputs_of, run_job
 from pymizer_io.ensemble.store import differing
@@ -61,7 +61,8 @@ def project_ensemble(
                 (True or "find"), or the one that `steady` makes by retuning it ("tune").
     spin_up     Years to run each member before the first saved time, at its first effort and under its
                 first year of forcing.
-    outputs     Of "biomass", "ssb" (g), "yield", "yield_gear" (g/year), "abundance", "n", "n_pp", "effort".
+    outputs     Of "biomass", "ssb" (g), "yield", "yield_gear" (g/year), "abundance", "n", "n_pp", "effort";
+                any component by its name; and the outputs that the model's extensions declare.
     workers     Threads on this machine; by default one for each core.
     client      A dask.distributed client, to run on its cluster instead.
     path        A NetCDF file to stream the results to, from which the Dataset is then read lazily.
@@ -82,7 +83,7 @@ def project_ensemble(
         [positions, *([] if effort_array is None else [effort_array]), *arrays.values()],
         model_dims(listed[0]),
     )
-    wanted, method = outputs_named(outputs), method_name("euler" if method is None else method)
+    wanted, method = outputs_named(outputs, distinct), method_name("euler" if method is None else method)
     own_names = {*dataset.NOTES, "linecolour", "linetype", *(each.name for each in wanted)}
     if taken := sorted(own_names & set(coords)):
         raise MizerError(f"The results have their own {quoted(taken)}. Rename that dimension or coordinate.")
@@ -173,6 +174,12 @@ def _own_coords(
                 'totals such as "biomass", or run each grid as its own ensemble.'
             )
         coords[dim] = xr.Variable(dim, grid, {"units": "g"})
+    own = [own_labels(model) for model in models]
+    for dim in dims - set(coords):
+        first, *rest = (its[dim] for its in own if dim in its)
+        if not all(np.array_equal(first, each) for each in rest):
+            raise MizerError(f'The models differ in their axis "{dim}". Run each kind as its own ensemble.')
+        coords[dim] = xr.Variable(dim, first.astype(object) if first.dtype.kind == "U" else first)
     for style in ("linecolour", "linetype"):
         known = getattr(models[0].raw, style)
         if "species" in dims and all(isinstance(known.get(name), str) for name in labels["species"]):

@@ -122,7 +122,8 @@ def inputs_of(job: Job, functions: Iterable[str]) -> dict[str, str]:
             "outputs": [(output.name, output.dims, output.over_intervals) for output in job.outputs],
             "method": job.method,
             "times kept": repr(job.keep),
-            "functions": {name: registry.find(name) for name in sorted(functions)},
+            "functions": {name: registry.find(name) for name in sorted(functions)}
+            | {each.name: each.recognise for each in registry.extensions(installed=False)},
         }
     )
 

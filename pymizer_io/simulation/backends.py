@@ -125,7 +125,7 @@ def obstacle(dispatch: Dispatch) -> str:
         and (job, name) not in choices.native
     ]
     if named:
-        return f"Its functions {quoted(dict.fromkeys(named))} are no Extension's equations."
+        return f"It names {quoted(dict.fromkeys(named))}, and only the equations of an Extension compile."
     if raw.other_dynamics.keys() - raw.initial_n_other.keys():
         return "A component has no initial value."
     return f"It has fewer than {_FEWEST_SIZES} size bins." if len(raw.w_full) < _FEWEST_SIZES else ""

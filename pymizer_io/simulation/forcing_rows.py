@@ -10,7 +10,7 @@ from pymizer_engine.equations.instant import Now, at_time
 from pymizer_engine.forcing import NO_ROW, SLACK, BoundsClock, Clock, LabelClock, Plankton, Thermal
 from pymizer_engine.model import Array, Model
 from pymizer_engine.projection import Schedule
-from pymizer_io.errors import MizerError, warn
+from pymizer_io.errors import MizerError, notice, warn
 from pymizer_io.simulation.schedule import step_times
 
 
@@ -88,6 +88,15 @@ class Forcing:
                 _warn_of_skipped_records(self.clock, rows)
         elif len(self.clock.labels) > 1:
             _warn_of_the_label_rule(self.clock, times, rows, stepping)
+
+    def note_unused(self, times: Array) -> None:
+        """For a run over the `times` of an effort table: say if the forcing goes on for its last row too."""
+        end = 2 * times[-1] - times[-2]
+        if isinstance(self.clock, BoundsClock) and self.clock.edges[-1] >= end - SLACK:
+            notice(
+                f"The run ends at {times[-1]:.10g}, the effort table's last time, so that row's effort and "
+                f"the forcing after it are not used. To include them, give t_max={end - times[0]:.10g}."
+            )
 
     def check_run(self, schedule: Schedule, method: str) -> None:
         """`check_times` for a run, whose last step must also end within true bounds."""

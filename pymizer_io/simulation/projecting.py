@@ -144,6 +144,8 @@ def planned(
     schedule = schedule_of(params, effort, t_max, dt, t_save, t_start, bytes_per_save=bytes_per_save)
     if timing.forcing:
         timing.forcing.check_run(schedule, method)
+        if t_max is None and varies_in_time(effort):
+            timing.forcing.note_unused(schedule.times)
     return schedule
 
 

@@ -155,3 +155,10 @@ def test_the_command():
     assert differing.exit_code == 1 and 'RDD: "BevertonHoltRDD" -> "RickerRDD"' in differing.stdout
     assert json.loads(cli("diff", plain, ricker, "--json").stdout)["same"] is False
     assert cli("diff", plain, "absent.rds").exit_code == 2
+
+
+def test_the_version_counts_where_it_chooses_the_limiter():
+    for name, count in (("van_leer", 1), ("plain", 0)):
+        params = fixture(f"models/{name}")
+        pair = (params.replace(mizer_version=version) for version in ("3.2.1", "3.3.0"))
+        assert len(mz.diff(*pair)) == count

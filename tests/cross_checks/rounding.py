@@ -8,8 +8,8 @@ import numpy as np
 from scipy import fft
 
 from pymizer_engine import flux, kernels, resource, summaries
-from pymizer_engine.convolution import convolution
 from pymizer_engine.flux import required_rdd
+from pymizer_engine.kernels import convolution
 from pymizer_engine.summaries import total
 from pymizer_io.errors import MizerError
 from pymizer_io.validation import distance as measure

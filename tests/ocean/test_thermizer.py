@@ -157,3 +157,32 @@ def test_models_forced_here_run_in_r(tmp_path, ocean_file, temperature, plankton
         ours, theirs = mz.read(tmp_path / f"{k}.rds"), mz.read(tmp_path / f"{k}.rds.r")
         assert_agrees(ours.n, theirs.n, weight=(ours.params.w * ours.params.dw).values)
         assert_agrees(ours.n_pp, theirs.n_pp)
+
+
+@pytest.mark.parametrize("backend", ["numpy", "numba"])
+def test_below_its_lower_limit_a_species_does_not_respire(backend):
+    plain = fixture("models/plain")
+    cold = mz.ocean.set_forcing(plain, 3.0, temp_min=[2, 4, 4], temp_max=20, aerobic_effect=False)
+    share = mz.get_e_repro_and_growth(cold) - mz.get_e_repro_and_growth(plain.replace(metab=0 * plain.metab))
+    assert (share[0] < 0).all()
+    assert (share[1:] == 0).all()
+    by_hand = mz.project(plain.replace(metab=-share.values), t_max=1)
+    ours = mz.project(cold, t_max=1, dt=0.1, t_save=1, backend=backend)
+    assert_agrees(ours.n, by_hand.n, weight=plain.raw.w**2)
+
+
+def test_an_edit_to_a_limit_or_the_species_keeps_the_forcing_in_step(saved):
+    table = saved.species_params.assign(temp_max=[16.0, 25, 20])
+    edited, attached = mz.set_species_params(saved, table), mz.ocean.set_forcing(saved, temp_max=[16, 25, 20])
+    columns = list(THERMAL_COLUMNS)
+    assert_agrees(edited.species_params[columns], attached.species_params[columns])
+    fewer = Dispatch(mz.remove_species(saved, "Perch")).forcing
+    assert (fewer.factor("aerobic", 2002) == Dispatch(saved).forcing.factor("aerobic", 2002)[::2]).all()
+
+
+def test_forcing_that_outlasts_an_effort_table_is_noted():
+    heat = xr.DataArray(np.full(3, 10.0), {"time": [1961.0, 1962, 1963]})
+    params = mz.ocean.set_forcing(fixture("models/plain"), heat, temp_min=0, temp_max=20)
+    effort = xr.DataArray(np.ones((3, 2)), {"time": [1961, 1962, 1963], "gear": params.gears})
+    with pytest.warns(mz.MizerNotice, match="ends at 1963.*t_max=3"):
+        mz.project(params, effort)

@@ -121,7 +121,7 @@ def test_run(name, method):
 
 
 def test_the_two_ways_of_convolving_agree(monkeypatch):
-    monkeypatch.setattr("pymizer_engine.convolution._MOST_DIRECT_TERMS", 0)
+    monkeypatch.setattr("pymizer_engine.kernels._MOST_DIRECT_TERMS", 0)
     params, expected = case("diffusion")
     for key, rate in mz.get_rates(params.replace()).items():
         assert_agrees(rate, expected[key])

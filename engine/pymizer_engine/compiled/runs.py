@@ -40,7 +40,7 @@ class Run:
     ) -> None:
         self._state, self._schedule, self._method = state, schedule, method
         self._rows, self._system, self._means = rows, system, means
-        self._arguments = (*packed(recipe, state), at.METHODS.index(method), float(schedule.dt))
+        self._arguments: Any = (*packed(recipe, state), at.METHODS.index(method), float(schedule.dt))
         self._program = recipe.program
         self._one_leg = recipe.model.limiter_memory  # the loop hands back only its last limiter
         timed = recipe.program.timed_size if recipe.program else 0
@@ -79,7 +79,7 @@ class Run:
             finite, saves = self._legs(clock, steps, index)
             if not finite:
                 self._explain(index, clock[0], steps[0], saves.n[0], saves.n_pp[0])
-            self._state, total = self._state_of(saves, 0), total + saves.mean_n
+            self._state, total = self._state_of(saves, 0), total + np.asarray(saves.mean_n)
             clock = self._clocks(clock, steps)[:, -1]
             yield Saves(saves.n[:0], saves.n_pp[:0], [], None, index + (done + int(steps[0])) / whole)
         yield self._reached(index + 1, start, saves._replace(mean_n=total), 1)
@@ -122,7 +122,7 @@ class Run:
         summed = np.zeros(len(n) if self._means else 0)
         if program is None:
             rows = _NO_ROWS if self._rows is None else self._timed(self._rows, starts, steps)
-            n_pp = np.empty(count * state.n_pp.size + LANES)
+            n_pp: Array = np.empty(count * state.n_pp.size + LANES)
             finite = advance(*self._arguments, steps, effort, rows, n, n_pp, summed)
             n_pp = n_pp[:-LANES].reshape(count, -1)
         else:

@@ -48,7 +48,8 @@ def _size(places: Integers) -> int:
 def taped(system: System, state: State, moving: Collection[str], method: str, t: float, dt: float) -> Program:
     """Record one step. `system` must have TracedKernels, and `moving` are the components that change."""
     tape, shape = Tape(t), state.n.shape
-    values = {None: state.n_pp, **{name: np.asarray(state.n_other[name], dtype=float) for name in moving}}
+    values: dict[Any, Array] = {name: np.asarray(state.n_other[name], dtype=float) for name in moving}
+    values[None] = state.n_pp
     kept = {name: tape.record("kept", (), each.shape, (name,), EACH_STEP) for name, each in values.items()}
     effort = tape.record("effort", (), (len(system.model.catchability),), None, EACH_EFFORT)
 

@@ -1,7 +1,6 @@
 """Keeping therMizer's parameters and forcing in step with an edit of the model."""
 
 from collections.abc import Mapping
-from typing import Any
 
 import numpy as np
 import xarray as xr
@@ -80,14 +79,8 @@ def reshaped(old: MizerParams, new: MizerParams) -> MizerParams:
 
 
 def scaled(params: MizerParams, factor: float) -> MizerParams:
-    return params.replace(other_params=rescaled(params.raw.other_params, factor))
-
-
-def rescaled(other_params: dict[str, Any], factor: float) -> dict[str, Any]:
     """With the plankton, and the sea that it is of, multiplied by `factor` as the abundances are."""
-    other = other_params.get("other")
-    if not isinstance(other, Mapping):
-        return other_params
+    other = stored(params)
     basis, spectra = other.get(BASIS), other.get("n_pp_array")
     if not isinstance(basis, Mapping):
         if spectra is not None:
@@ -95,7 +88,7 @@ def rescaled(other_params: dict[str, Any], factor: float) -> dict[str, Any]:
                 "As in R, therMizer's plankton forcing is not scaled with the fish, so the dynamics change. "
                 "To scale it too, first pass the model through ocean.set_forcing."
             )
-        return other_params
+        return params
     sizes = {name: factor * number(basis[name], name) for name in ("area", "volume") if name in basis}
     for name, size in sizes.items():
         notice(
@@ -103,4 +96,5 @@ def rescaled(other_params: dict[str, Any], factor: float) -> dict[str, Any]:
             f"{size:.4g}, so densities are unchanged. To keep the {name}, scale first and then force."
         )
     plankton = {} if spectra is None else {"n_pp_array": spectra + np.log10(factor)}
-    return other_params | {"other": {**other, **plankton, BASIS: {**basis, **sizes}}}
+    other = {**other, **plankton, BASIS: {**basis, **sizes}}
+    return params.replace(other_params=params.raw.other_params | {"other": other})

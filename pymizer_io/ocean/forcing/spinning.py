@@ -3,35 +3,14 @@
 from collections import deque
 from typing import Any
 
-import numpy as np
-
-from pymizer_engine.model import Array
-from pymizer_engine.projection import Schedule
-from pymizer_io.arguments import number
+from pymizer_io.ensemble.preparing import spin_up_schedule
 from pymizer_io.errors import MizerError
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.simulation import backends
 from pymizer_io.simulation.effort import effort_by_gear, effort_table, varies_in_time
 from pymizer_io.simulation.rates.dispatch import Dispatch
 from pymizer_io.simulation.rates.state import state_of
-from pymizer_io.simulation.schedule import DEFAULT_DT, method_name, schedule_of
-
-
-def spin_up_schedule(
-    dispatch: Dispatch, years: Any, cycle: Any, start: float, effort: Array, dt: float, method: str
-) -> Schedule:
-    """One interval for each turn through the cycle, every one on the same clock."""
-    years, cycle = number(years, "The spin-up's years", positive=True), number(cycle, "cycle", positive=True)
-    turns = round(years / cycle)
-    if abs(turns * cycle - years) > 1e-9 * years or turns > 1e6:
-        raise MizerError(
-            f"A spin-up of {years:g} years must be a whole number of cycles of {cycle:g}, a million at most."
-        )
-    once = schedule_of(dispatch.params, effort, cycle, dt, cycle, start)
-    if dispatch.forcing:
-        dispatch.forcing.check_run(once, method)
-    starts = np.full(turns + 1, once.starts[0])
-    return Schedule(starts, np.tile(effort, (turns + 1, 1)), once.dt, starts, np.repeat(once.steps, turns))
+from pymizer_io.simulation.schedule import DEFAULT_DT, method_name
 
 
 def spin_up(

@@ -3,7 +3,7 @@
 import inspect
 import os
 import tempfile
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
 from typing import Any
 
@@ -11,13 +11,14 @@ import numpy as np
 import xarray as xr
 
 from pymizer_engine.projection import Schedule
+from pymizer_io.ensemble.outputs import Output, own_labels, own_outputs
+from pymizer_io.ensemble.preparing import after_spin_up
 from pymizer_io.ensemble.running import Job, run_job
 from pymizer_io.errors import MizerError, suggestion, warn
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.ocean.basis import Basis
 from pymizer_io.ocean.forcing.attaching import attach, set_forcing
 from pymizer_io.ocean.forcing.plankton import is_line, measure_of
-from pymizer_io.ocean.forcing.spinning import spin_up_schedule
 from pymizer_io.ocean.forcing.storing import realms_of
 from pymizer_io.ocean.grid.cell_forcing import Gridded, Staged, gridded_among, wet_cells
 from pymizer_io.ocean.grid.cell_outputs import outputs_of
@@ -26,6 +27,7 @@ from pymizer_io.ocean.grid.maps import Maps
 from pymizer_io.ocean.reading.readers import read_plankton, read_temperature
 from pymizer_io.ocean.results import frame_of
 from pymizer_io.paths import PathLike, require_path
+from pymizer_io.simulation.extending.quantities import parts_of
 from pymizer_io.simulation.projecting import planned
 from pymizer_io.simulation.rates.dispatch import Dispatch
 from pymizer_io.simulation.schedule import method_name
@@ -46,6 +48,7 @@ def project_grid(
     method: str | None = None,
     spin_up: float | None = None,
     spin_up_cycle: float = 1,
+    outputs: Sequence[str] | None = None,
     backend: str = "auto",
     workers: int | None = None,
     client: Any = None,
@@ -61,6 +64,7 @@ def project_grid(
               `overwrite` discards what a different call left unfinished.
     where     True for the cells to run. By default, all that have forcing.
     spin_up   Years for which each cell first repeats the first `spin_up_cycle` years of its forcing.
+    outputs   The components, and outputs that extensions declare, to map too. By default, every component.
     workers, client  How many threads to use, or a dask client, as in `project_ensemble`.
 
     The run's arguments are those of `project`, and further keywords those of `set_forcing`. Returns
@@ -88,10 +92,16 @@ def project_grid(
         model, records = _mean_model(params, given, grids, staged, forcing)
         dispatch = Dispatch(model)
         schedule = planned(model, dispatch, effort, t_max, dt, t_save, t_start, method, 0)
-        whole = _after_spin_up(dispatch, schedule, spin_up, spin_up_cycle, method) if spin_up else schedule
+        whole = after_spin_up(dispatch, schedule, spin_up or 0, spin_up_cycle, method)
         common = _common(dispatch, whole, records, grids, forcing)
         frame = frame_of(model, schedule.times, None, "grid").assign_coords(first.coords)
-        maps = Maps(frame.assign_attrs(cells=len(cells)), first.sizes, cells, schedule.steps * schedule.dt)
+        own = _own_outputs(model, outputs)
+        labels = own_labels(model) | {"w": model.raw.w, "w_full": model.raw.w_full, "gear": model.gears}
+        frame = frame.assign_coords(
+            {dim: labels[dim] for each in own for dim in each.dims if dim != "species"}
+        )
+        years = schedule.steps * schedule.dt
+        maps = Maps(frame.assign_attrs(cells=len(cells)), first.sizes, cells, years, own)
         if path is None:
             maps.check_memory()
         job = Job(
@@ -99,7 +109,7 @@ def project_grid(
             lambda start, stop: Cells(
                 common, {name: each.read(start, stop) for name, each in staged.items()}
             ),
-            outputs_of(dispatch, schedule, method),
+            [*outputs_of(dispatch, schedule, method), *own],
             method,
             backend,
             {"model": model, "times or effort": whole, "cells": cells, "realms": common.realms}
@@ -118,6 +128,18 @@ def project_grid(
             f"lon={lon:g}: {reason}"
         )
     return done
+
+
+def _own_outputs(params: MizerParams, names: Sequence[str] | None) -> list[Output]:
+    known = own_outputs(params)
+    if names is None:
+        return list(known.values())[: len(parts_of(params))]
+    for name in (names := [names] if isinstance(names, str) else list(names)):
+        if name not in known:
+            raise MizerError(
+                f'outputs: the model has no component or output "{name}". {suggestion(name, known)}'
+            )
+    return [known[name] for name in dict.fromkeys(names)]
 
 
 def _read(given: Any, reader: Any) -> Any:
@@ -149,16 +171,6 @@ def _mean_model(
         arguments["plankton"] = xr.Dataset(line, grids["plankton"].times, attrs)
     model, layout = attach(params, **arguments)
     return model, layout.records
-
-
-def _after_spin_up(dispatch: Dispatch, run: Schedule, years: Any, cycle: Any, method: str) -> Schedule:
-    spin = spin_up_schedule(dispatch, years, cycle, run.times[0], run.effort[0], run.dt, method)
-    turns = len(spin.steps)
-    times, effort, starts = (
-        np.concatenate([getattr(spin, name)[:turns], getattr(run, name)])
-        for name in ("times", "effort", "starts")
-    )
-    return Schedule(times, effort, run.dt, starts, np.concatenate([spin.steps, run.steps]))
 
 
 def _common(

@@ -17,7 +17,7 @@ Equation = Callable[[Model, Any, Now], Any]
 class Quantity:
     """An array over `dims`, which are among "species", "gear", "w", "w_full" and the extension's own axes.
 
-    scales    The power of `scale_model`'s factor by which it is multiplied.
+    scales    The power of `scale_model`'s factor by which it is multiplied. Maps give it per area.
     per_time  The same for `scale_rates`.
     fill      Its value at new sizes and for new species: a number, "edge" for the value at the nearest size,
               or None if there is no telling, which refuses the edit.

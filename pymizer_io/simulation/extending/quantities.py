@@ -1,7 +1,7 @@
 """The declared arrays of a model: reading, describing and changing them."""
 
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -123,6 +123,7 @@ class Part(NamedTuple):
     keys: tuple[Any, ...]  # from n_other down
     about: Component
     labels: dict[str, Any]  # of each axis that the model itself lacks
+    shape: tuple[int, ...]
 
     def of(self, n_other: Any) -> Array:
         for key in self.keys:
@@ -135,10 +136,13 @@ def parts_of(params: MizerParams) -> dict[str, Part]:
     described = {
         name: it for each in declarations_of(params).values() for name, it in each.components.items()
     }
-    parts, own = {}, getattr(all_axes(params), "own", {})
+    parts, axes = {}, all_axes(params)
+    own = getattr(axes, "own", {})
     for name in params.raw.other_dynamics:
         if about := described.get(name):
-            parts[name] = Part((name,), about, {dim: own[dim] for dim in about.dims if dim in own})
+            parts[name] = Part(
+                (name,), about, {dim: own[dim] for dim in about.dims if dim in own}, axes.shape(about.dims)
+            )
         else:
             parts |= _inferred(axes_of(params), (name,), params.raw.initial_n_other.get(name))
     return parts
@@ -160,12 +164,12 @@ def _inferred(axes: Axes, keys: tuple[Any, ...], state: Any) -> dict[str, Part]:
         dims.append(next((dim for dim in fitting if dim != "species" or by_species), f"{name}_{own}"))
         if dims[-1] not in fitting:
             labels[dims[-1]] = np.arange(length) if given is None else given
-    return {name: Part(keys, replace(Component(f"component {name}", tuple(dims)), units=""), labels)}
+    return {name: Part(keys, Component(f"component {name}", tuple(dims), ""), labels, np.shape(state))}
 
 
 def spectra_of(params: MizerParams, n_other: Mapping[str, Any]) -> dict[str, tuple[str, Array]]:
     """The size axis and number density of each component that is a spectrum, or of each of its rows."""
-    spectra = {}
+    spectra: dict[str, tuple[str, Array]] = {}
     for name, part in parts_of(params).items():
         if part.about.kind == "density":
             *rows, size = part.about.dims

@@ -35,10 +35,6 @@ class Choices:
         """The functions that run as equations, of one extension or of all."""
         return {name for (_, name), (owner, _) in self.native.items() if extension in (None, owner)}
 
-    @property
-    def native_thermizer(self) -> set[str]:
-        return self.native_names("therMizer")
-
     def require_all(self) -> None:
         """Refuse a model that cannot run, naming all that it lacks."""
         if self.missing or self.unknown_extensions:

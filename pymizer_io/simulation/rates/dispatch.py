@@ -13,13 +13,13 @@ from pymizer_engine.projection import NonFiniteError
 from pymizer_engine.rates import CHAIN, Known, Rule
 from pymizer_engine.reproduction import DENSITY_DEPENDENCE
 from pymizer_engine.stepping import System
-from pymizer_io.errors import MizerError
+from pymizer_io.errors import MizerError, suggestion
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.slots import STOCK_RATES_FUNCS
 from pymizer_io.simulation import registry
 from pymizer_io.simulation.components import Advance, components_step
 from pymizer_io.simulation.engine_model import engine_model, species_column
-from pymizer_io.simulation.extending.declaration import Equation
+from pymizer_io.simulation.extending.declaration import Equation, Output
 from pymizer_io.simulation.extending.recognising import declarations_of
 from pymizer_io.simulation.forcing_rows import Forcing
 from pymizer_io.simulation.rates.calling import STATE, UserFunction, check_keywords, non_finite_message
@@ -50,7 +50,7 @@ class Dispatch:
     def but(self, *, model: Model | None = None, forcing: Forcing | None = None) -> "Dispatch":
         """A copy with other arrays or other forcing, and its functions bound afresh."""
         twin = object.__new__(Dispatch)
-        kept = {
+        kept: dict[str, Any] = {
             name: vars(self)[name] for name in ("params", "extra", "choices", "forcing") if name in vars(self)
         }
         vars(twin).update(kept, model=model or self.model, _rules={}, _natives={})
@@ -174,6 +174,14 @@ class Dispatch:
             for name, each in declarations_of(self.params).items()
             for food, it in each.foods.items()
         }
+
+    def output(self, name: str) -> tuple[Output, Callable[[Known], Array]]:
+        """An output that an extension declares, and its value at an instant."""
+        owners = {key: by for by, each in declarations_of(self.params).items() for key in each.outputs}
+        if not isinstance(name, str) or name not in owners:
+            raise MizerError(f'The model\'s extensions have no output "{name}". {suggestion(name, owners)}')
+        it = declarations_of(self.params)[owners[name]].outputs[name]
+        return it, partial(self.bound((owners[name], it.equation), it.long_name, it.dims), self.model)
 
     def user(self, name: str, role: str) -> UserFunction:
         if registry.find(name) is None:

@@ -5,7 +5,6 @@ a run it is taken at each saved time within `time_range`, with that time's own s
 Further keywords go to users' functions. Axes of length one are kept.
 """
 
-from functools import partial
 from inspect import Parameter, Signature
 from typing import Any
 
@@ -13,9 +12,7 @@ import xarray as xr
 
 from pymizer_engine import mortality
 from pymizer_engine.rates import CHAIN
-from pymizer_io.errors import MizerError, suggestion
 from pymizer_io.model.sim import Subject, params_of, subject_by_any_name
-from pymizer_io.simulation.extending.recognising import declarations_of
 from pymizer_io.simulation.rates.calling import in_order
 from pymizer_io.simulation.rates.dispatch import Dispatch
 from pymizer_io.simulation.rates.instants import instants_of
@@ -203,13 +200,7 @@ def get_rates(
 
 def get_output(object: Subject, name: str, time_range: Any = None) -> xr.DataArray:
     """Return an output that one of a model's extensions declares, for a run at each time in `time_range`."""
-    params = params_of(object)
-    outputs = {
-        key: (by, it) for by, each in declarations_of(params).items() for key, it in each.outputs.items()
-    }
-    if not isinstance(name, str) or name not in outputs:
-        raise MizerError(f'The model\'s extensions have no output "{name}". {suggestion(name, outputs)}')
-    (extension, it), dispatch = outputs[name], Dispatch.for_rates(params)
-    value = partial(dispatch.bound((extension, it.equation), it.long_name, it.dims), dispatch.model)
+    dispatch = Dispatch.for_rates(params_of(object))
+    it, value = dispatch.output(name)
     instants = instants_of(object, time_range=time_range)
     return instants.collect(dispatch, [], value, it.dims, name, it.long_name, it.units)

@@ -24,8 +24,15 @@ PARTS = "complex_part"
 TIME_UNITS = "common_year SINCE 0000-01-01"
 CALENDAR = "365_day"
 
-# HDF5 is not safe for two threads at once.
-LIBRARY_LOCK = threading.RLock()
+
+class _OneLock(type(threading.RLock())):  # type: ignore[misc]
+    """HDF5 is not safe for two threads at once. A Dataset sent elsewhere takes that process's lock."""
+
+    def __reduce__(self) -> str:
+        return "LIBRARY_LOCK"
+
+
+LIBRARY_LOCK = _OneLock()
 
 # Units of the table columns whose meaning mizer fixes.
 COLUMN_UNITS = {

@@ -18,9 +18,11 @@ from numpy.typing import NDArray
 
 from pymizer_io import rds
 from pymizer_io.arguments import is_na
-from pymizer_io.model.axes import Axes
+from pymizer_io.model.params import MizerParams
 from pymizer_io.r_values.to_python import DEEPEST
 from pymizer_io.r_values.vectors import objects
+from pymizer_io.simulation.extending.declaration import Quantity
+from pymizer_io.simulation.extending.quantities import all_axes, declared, parts_of
 from pymizer_io.storage.netcdf.layout import COLUMN_UNITS
 from pymizer_io.storage.netcdf.store import Sink
 from pymizer_io.storage.r_objects import to_r
@@ -51,8 +53,14 @@ _TABLES_WITH_UNITS = (
 class Outliner:
     """Writes nested values, and collects in `opaque` those that NetCDF cannot express."""
 
-    def __init__(self, sink: Sink, axes: Axes) -> None:
-        self.sink, self.axes = sink, axes
+    def __init__(self, sink: Sink, params: MizerParams, time: NDArray[Any]) -> None:
+        self.sink, self.axes = sink, all_axes(params).over(time)
+        self._about: dict[tuple[str, ...], Quantity] = {path: it for _, path, it in declared(params)}
+        for part in parts_of(params).values():
+            self._about |= {
+                (slot, *map(str, part.keys)): part.about for slot in ("n_other", "initial_n_other")
+            }
+        self._dims = {dim: dim for dim in ("species", "gear", "w", "w_full")}
         self.opaque: list[Any] = []
 
     def outline(self, value: Any, path: tuple[str, ...]) -> Any:
@@ -126,11 +134,12 @@ class Outliner:
             own = str(value.dims[axis]) if labelled else f"dim_{axis}"
             labels = value[own].to_numpy() if labelled and own in value.coords else None
             shared = self._shared(labels, dims)
-            dims.append(shared or self.sink.name("_".join((*path, own))))
+            dim = shared or self._declared(path, axis, array.shape, dims)
+            dims.append(dim or self.sink.name("_".join((*path, own))))
             if shared:
                 axes.append([own, {"variable": shared, "type": "str", "dims": [shared]}])
             else:
-                axes.append([own, None if labels is None else self._labels(labels, dims[-1], path)])
+                axes.append([own, None if labels is None else self._labels(labels, dims[-1], path, not dim)])
         outline = self._variable(values, path, dims if over_time is None else ["time", *dims])
         if labelled:
             texts = {str(key): text for key, text in value.attrs.items() if isinstance(text, str)}
@@ -144,11 +153,24 @@ class Outliner:
                 return dim
         return None
 
-    def _labels(self, labels: NDArray[Any], dim: str, path: tuple[str, ...]) -> Any:
+    def _declared(
+        self, path: tuple[str, ...], axis: int, shape: tuple[int, ...], taken: Sequence[str]
+    ) -> Any:
+        """The dimension in the file for an axis that is one of the model's, or of its extensions'."""
+        about, own = self._about.get(path), getattr(self.axes, "own", {})
+        dim = about.dims[axis] if about and len(about.dims) == len(shape) else ""
+        if dim not in (*self._dims, *own) or self.axes.shape([dim]) != (shape[axis],):
+            return None
+        if dim not in self._dims:
+            name = self._dims[dim] = self.sink.name(dim)
+            self._variable(np.array(list(own[dim])), (dim,), [name], name)
+        return None if self._dims[dim] in taken else self._dims[dim]
+
+    def _labels(self, labels: NDArray[Any], dim: str, path: tuple[str, ...], owns: bool = True) -> Any:
         # CF reserves the dimension's own name for strings, or numbers that run one way.
         steps = np.diff(labels.astype(float)) if labels.dtype.kind in "iuf" else None
         ordered = steps is not None and np.isfinite(labels).all() and ((steps > 0).all() or (steps < 0).all())
-        name = dim if ordered or _type_of(labels) == "str" else None
+        name = dim if owns and (ordered or _type_of(labels) == "str") else None
         return self._variable(labels, (*path, "labels"), [dim], name) or self._opaque(labels, path)
 
     def _variable(
@@ -168,7 +190,9 @@ class Outliner:
             array = objects(filled).reshape(array.shape)
         known = kind in ("float", "int") and len(path) == 2 and path[0] in _TABLES_WITH_UNITS
         units = COLUMN_UNITS.get(path[1]) if known else None
-        self.sink.put(outline["variable"], array, dims, long_name=_where(path), units=units)
+        about = self._about.get(path)
+        long_name, units = (about.long_name, about.units or None) if about else (_where(path), units)
+        self.sink.put(outline["variable"], array, dims, long_name=long_name, units=units)
         return outline
 
 

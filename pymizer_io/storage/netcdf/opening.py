@@ -43,4 +43,5 @@ def open_results(path: PathLike, **options: Any) -> xr.Dataset:
     `options` are those of `xarray.open_dataset`.
     """
     with layout.LIBRARY_LOCK:
-        return xr.open_dataset(layout.local(path), engine="netcdf4", decode_timedelta=False, **options)
+        options |= {"engine": "netcdf4", "decode_timedelta": False, "lock": layout.LIBRARY_LOCK}
+        return xr.open_dataset(layout.local(path), **options)

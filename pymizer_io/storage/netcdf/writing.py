@@ -45,7 +45,7 @@ def write_netcdf(model_or_run: MizerParams | MizerSim, path: PathLike) -> None:
 def _fill(sink: Sink, model_or_run: MizerParams | MizerSim) -> None:
     params, axes = params_of(model_or_run), axes_of(model_or_run)
     sim = model_or_run if isinstance(model_or_run, MizerSim) else None
-    outliner = Outliner(sink, axes)
+    outliner = Outliner(sink, params, axes.time)
     sink.dataset.setncatts(_global_attributes(params, "run" if sim else "model"))
     if sim:
         when = {"standard_name": "time", "units": layout.TIME_UNITS, "calendar": layout.CALENDAR}

@@ -13,6 +13,8 @@ from pymizer_io.model.internals import axes_of, classes_of
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.sim import MizerSim, params_of
 from pymizer_io.model.slots import PARAMS_SLOTS, SIM_SLOTS, Slot
+from pymizer_io.simulation.engine_model import keeps_old_limiter
+from pymizer_io.simulation.extending.quantities import all_axes, declared
 from pymizer_io.validation.comparison.result import Difference, Differences
 from pymizer_io.validation.comparison.within_slot import Comparer
 from pymizer_io.validation.comparison.wording import changed
@@ -68,6 +70,10 @@ class _Comparison:
             one.w_full[self.pairs["w_full"][0]],
             one.time[self.pairs["time"][0]],
         )
+        if self.same_grid and one.species == other.species:
+            for _, (slot, *keys), it in declared(self.models[0]):
+                for name in (slot, slot.removeprefix("initial_")):
+                    comparer.declared[name, "$".join(keys)] = it.dims, all_axes(self.models[0])
 
     def differences(self) -> Iterator[Difference]:
         a, b = self.models
@@ -82,6 +88,12 @@ class _Comparison:
                 grids = axes_of(a).labels(dim), axes_of(b).labels(dim)
                 if not len(self.pairs[dim][0]) == len(grids[0]) == len(grids[1]):
                     yield Difference(dim, None, _extents(*grids, "bins", " g"))
+        if (
+            keeps_old_limiter(a) != keeps_old_limiter(b)
+            and a.raw.second_order_w["flux"] == b.raw.second_order_w["flux"]
+        ):
+            versions = f"{a.raw.mizer_version} -> {b.raw.mizer_version}"
+            yield Difference("mizer_version", None, f"{versions}, which have different van Leer limiters")
         yield from _members("class", classes_of(a), classes_of(b))
         # Causes come before effects: the tables and choices, then the arrays that are made from them.
         for slot in sorted(
@@ -148,7 +160,7 @@ class _Comparison:
                 f"Within the tolerance of {self.comparer.tolerance:g}, by at most "
                 f"{max(rounded.values()):.1e}: {listed(list(rounded))}."
             )
-        if a.raw.mizer_version != b.raw.mizer_version:
+        if a.raw.mizer_version != b.raw.mizer_version and "mizer_version" not in differing:
             yield f"Not counted: the mizer version, {a.raw.mizer_version} -> {b.raw.mizer_version}."
         if (a.raw.time_created, a.raw.time_modified) != (b.raw.time_created, b.raw.time_modified):
             yield "Not counted: the times of creation and last change."

@@ -1,7 +1,7 @@
 """Differences within one slot: an array, a table or a nested list."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -27,6 +27,7 @@ class Comparer:
     tolerance: float
     everywhere: str = "throughout"
     rounded: dict[str, float] = field(default_factory=dict)
+    declared: dict[tuple[str, str | None], tuple[tuple[str, ...], Axes]] = field(default_factory=dict)
 
     def _beyond(self, slot: str, errors: Any) -> Any:
         if 0 < (worst := float(np.max(errors, initial=0))) <= self.tolerance:
@@ -122,6 +123,10 @@ class Comparer:
             yield Difference(slot, item, _replaced(a, b))
             return
         yield from _labels(slot, a, b, item)
+        dims, axes = self.declared.get((slot, item), ((), None))
+        if axes and axes.shape(dims) == x.shape:
+            yield from (replace(one, item=item) for one in self.arrays(slot, x, y, dims, axes))
+            return
         errors = relative(x, y)
         if (differs := self._beyond(slot, errors)).any():
             index = np.unravel_index(np.argmax(errors), x.shape)
