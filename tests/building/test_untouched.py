@@ -168,3 +168,16 @@ def test_a_new_kappa_needs_a_missing_kernel_only_for_a_default():
     with pytest.raises(mz.MissingFunctionError):
         calculated = params.given_species_params.drop(columns="gamma")
         mz.edit_resource(params.replace(given_species_params=calculated), kappa=2e11)
+
+
+def test_a_saved_gamma_that_cannot_be_calculated_is_kept():
+    table = model().given_species_params.assign(h=np.inf)
+    before = model().replace(
+        given_species_params=table, species_params=model().species_params.assign(h=np.inf)
+    )
+    assert_only_diffusion_changed(EDITS["one value"](mz.set_params(before)), mz.set_params(before))
+
+
+def test_a_column_of_row_numbers_is_not_reported_as_absent():
+    before = model().replace(species_params=model().species_params.assign(X=[1, 2, 3]).iloc[:, ::-1])
+    assert "X" in EDITS["full table"](before).species_params

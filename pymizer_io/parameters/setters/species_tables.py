@@ -45,7 +45,7 @@ def _shapes_arrays(draft: Draft, name: str) -> bool:
     return name in columns.SPECIES or bool(classes_of(draft.base)) or not all_stock
 
 
-def _fill_absent(sheet: Sheet, draft: Draft) -> None:
+def _fill_absent(sheet: Sheet, draft: Draft, source: Any) -> None:
     """A table that lacks some columns leaves them alone. mizer 3.4 would withdraw them."""
     absent = [name for name in draft.sp if name not in sheet]
     for name in absent:
@@ -54,6 +54,8 @@ def _fill_absent(sheet: Sheet, draft: Draft) -> None:
         if weight in absent:
             sheet.put(weight, sheet.changed_from(draft.sp, length) & ~sheet.missing(length), np.nan)
     species.fill_weights(sheet)
+    if isinstance(source, pd.DataFrame):  # a reader takes a column of row numbers for no column
+        absent = [name for name in absent if name not in source]
     if staying := [x for x in absent if not draft.given.missing(x).all() or x not in columns.SPECIES]:
         warn(
             f"The table lacks {quoted(staying, most=12)}, which keep their values. To withdraw a column, "
@@ -81,7 +83,7 @@ def set_species_params(params: MizerParams, value: Any, recalculate: bool = True
     """
     draft = Draft(params)
     sheet = replacement(value, draft.sp)
-    _fill_absent(sheet, draft)
+    _fill_absent(sheet, draft, value)
     species.follow_changes(sheet, draft.sp)
     if flag(recalculate, "recalculate"):
         _apply_table(draft, sheet)

@@ -54,6 +54,11 @@ def _baseline(params: MizerParams) -> _Baseline:
                 if name in suspects and (works or name in trial.sp)
                 if (where := _moved(trial.sp, draft.sp, name) & ~kept.get(name, np.False_)).any()
             }
+            if not (works or found):  # where h is infinite, say, the saved gamma and ks are all there is
+                calculated = {x: draft.given.missing(x) & ~draft.sp.missing(x) for x in ("gamma", "ks")}
+                found = {x: where for x, where in calculated.items() if x in suspects and where.any()}
+                _record(trial.given, draft.sp, found)
+                found = found if found and tried(trial) else {}
             if not found:
                 break
             _record(draft.given, draft.sp, found)
