@@ -3,17 +3,27 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
-from pymizer_io.arguments import number
+from pymizer_io.arguments import flag, number
 from pymizer_io.errors import MizerError, quoted, suggestion, warn
 from pymizer_io.model.sim import params_of
+from pymizer_io.parameters.arguments import warn_if_overruled
 from pymizer_io.plots.comparing import relative
 from pymizer_io.plots.drawing import canvas
 from pymizer_io.plots.drawing.arguments import Limits, at_time, log_axes, range_of
 from pymizer_io.plots.drawing.chart import Chart, overlaid
 from pymizer_io.plots.drawing.labels import label_of
-from pymizer_io.plots.drawing.lines import between, over_size, over_time, species_shown
+from pymizer_io.plots.drawing.lines import (
+    as_in_mizer,
+    between,
+    is_density,
+    is_proportion,
+    over_size,
+    over_time,
+    species_shown,
+)
 from pymizer_io.plots.drawing.notation import dashes_of, hex_colour
 from pymizer_io.plots.drawing.sizes import sizes_of
 
@@ -33,7 +43,9 @@ _OPTIONS: dict[str, Any] = {
     "wlim": None,
     "llim": None,
     "size_axis": "w",
+    "per_log_size": None,
 }
+_OF_SIZE = ("time", "all_sizes", "wlim", "llim", "size_axis")
 
 
 def check_options(given: dict[str, Any], known: Any) -> None:
@@ -63,33 +75,54 @@ def _by_species(array: Any, time: Any) -> xr.DataArray:
     return array
 
 
-def array_chart(given: Any, options: dict[str, Any]) -> Chart:
+def _warn_if_idle(reason: str, options: dict[str, Any], *names: str) -> None:
+    changed = [
+        name for name in names if not np.array_equal(options.get(name, _OPTIONS[name]), _OPTIONS[name])
+    ]
+    warn_if_overruled(reason, **dict.fromkeys(changed, True))
+
+
+def array_chart(given: Any, options: dict[str, Any], return_data: bool = False) -> Chart:
     check_options(options, _OPTIONS)
     use = _OPTIONS | options
     array = _by_species(given, use["time"])
     params = None if use["params"] is None else params_of(use["params"])
     by_size, is_resource = "w" in array.dims, "w_full" in given.dims
     # A logarithmic axis would hide the negative values that a difference or a slope has.
-    usual = {"log_x": by_size, "log_y": (is_resource or not by_size) and not bool((array < 0).any())}
+    is_linear = (by_size and not is_resource) or is_proportion(array) or bool((array < 0).any())
+    usual = {"log_x": by_size, "log_y": not is_linear}
     log_x, log_y = log_axes(use["log"], *(usual[key] if use[key] is None else use[key] for key in usual))
     y = canvas.Axis(
         "", log_y, range_of(use["ylim"], "ylim"), ticks=int(number(use["y_ticks"], "y_ticks", positive=True))
     )
-    groups = species_shown(
-        array, params, use["species"], use["background"] and (use["species"] is None or not by_size)
-    )
+    per_log_size = use["per_log_size"] is not None and flag(use["per_log_size"], "per_log_size")
+    if per_log_size and not (by_size and is_density(array)):
+        raise MizerError(
+            f'per_log_size needs a density per gram, and this is "{label_of(array)}". Leave it out.'
+        )
+    groups = species_shown(array, params, use["species"], use["background"])
     if not by_size:
-        return over_time(between(array, use["tlim"]), params, groups, use["total"], log_x, y)
+        _warn_if_idle("the array is not over size", options, *_OF_SIZE)
+        chart = over_time(between(array, use["tlim"]), params, groups, use["total"], log_x, y)
+        return as_in_mizer(chart, return_data)
+    _warn_if_idle("the plot is not against time", options, "tlim", *["time"] * ("time" not in given.dims))
+    if params is None:
+        _warn_if_idle("only the model tells of that. Pass it as params=", options, "background")
     sizes = sizes_of(use["size_axis"], use["wlim"], use["llim"], log_x)
-    return over_size(array, params, groups, sizes, use["all_sizes"] or is_resource, use["total"], y)
+    if sizes.by_length and params and not is_resource and (strange := groups.keys() - set(params.species)):
+        raise MizerError(f"{quoted(sorted(strange))} is no species of the model, so it has no length.")
+    all_sizes = use["all_sizes"] or is_resource
+    return over_size(array, params, groups, sizes, all_sizes, use["total"], y, per_log_size)
 
 
 def _charts(x: xr.DataArray, y: xr.DataArray, options: dict[str, Any]) -> tuple[Chart, Chart]:
-    first, second = array_chart(x, options), array_chart(y, options)
+    params = options.get("params")
+    one, other = params if isinstance(params, tuple | list) and len(params) == 2 else (params, params)
+    first, second = array_chart(x, options | {"params": one}), array_chart(y, options | {"params": other})
     if first.x.label != second.x.label:
         raise MizerError("One array is over time and the other over size. Give two of a kind.")
-    if label_of(x) != label_of(y):
-        warn(f'The first array holds "{label_of(x)}", but the second "{label_of(y)}".')
+    if first.y.label != second.y.label:
+        warn(f'The first array holds "{first.y.label}", but the second "{second.y.label}".')
     return first, second
 
 
@@ -106,7 +139,10 @@ def plot2(
     legend: bool = True,
     **options: Any,
 ) -> Any:
-    """Plot two arrays, the second dashed, and return the axes. The options are those of `plot`. R: plot2."""
+    """Plot two arrays, the second dashed, and return the axes. R: plot2.
+
+    The options are those of `plot`, and `params` may be a pair: the model of each array.
+    """
     both = overlaid(*_charts(x, y, options | {"species": species}), str(name1), str(name2))
     return both.result(ax, return_data, highlight, legend)
 
@@ -123,8 +159,12 @@ def plot_relative(
     legend: bool = True,
     **options: Any,
 ) -> Any:
-    """Plot 2 (y - x) / (x + y), and return the axes. The options are those of `plot`. R: plotRelative."""
-    chart = relative(*_charts(x, y, options | {"species": species}), ylim)
+    """Plot 2 (y - x) / (x + y), and return the axes. The options are those of `plot2`. R: plotRelative."""
+    log = options.get("log")
+    if options.get("log_y") or (log is not None and log_axes(log, False, False)[1]):
+        warn("The relative difference can be negative, so its axis stays linear.")
+    linear = {"species": species, "log_y": False, "log": log and "x" * log_axes(log, False, False)[0]}
+    chart = relative(*_charts(x, y, options | linear), ylim)
     return chart.result(ax, return_data, highlight, legend)
 
 
@@ -146,7 +186,10 @@ def add_plot(
     that of the other lines. The options are those of `plot`.
     """
     ax = canvas.axes_for(plot)
-    chart = array_chart(x, options | {"species": species, "total": total, "background": background})
+    _warn_if_idle("the plot keeps its own axes", options, "log", "log_x", "log_y", "ylim", "y_ticks")
+    chart = array_chart(
+        x, options | {"species": species, "total": total, "background": background, "log": ""}
+    )
     if ax.get_xlabel() not in ("", chart.x.label):
         raise MizerError(f'The plot is over "{ax.get_xlabel()}", and these lines over "{chart.x.label}".')
     if ax.get_ylabel() not in ("", chart.y.label):

@@ -10,25 +10,22 @@ from pymizer_io.model.sim import MizerSim, Subject, params_of
 from pymizer_io.plots.drawing.arguments import Limits, log_axes, range_of
 from pymizer_io.plots.drawing.canvas import Axis
 from pymizer_io.plots.drawing.chart import Chart, overlaid
-from pymizer_io.plots.drawing.sizes import sizes_of
-from pymizer_io.plots.spectra import Spectra, power_of
-
-_SAME_PLACE = 1e-12  # relative; two programs may round a grid differently
+from pymizer_io.plots.drawing.sizes import sizes_in, sizes_of, values_at
+from pymizer_io.plots.spectra import TRUE, Spectra, power_of, summed_power
 
 
 def relative(first: Chart, second: Chart, ylim: Limits) -> Chart:
-    """2 (second - first) / (first + second), wherever both charts have a point."""
-    others, curves = {curve.name: curve for curve in second.curves}, []
+    """2 (second - first) / (first + second), at the times that both have, or the sizes that both span."""
+    others, by_size, curves = {curve.name: curve for curve in second.curves}, first.x.column != "Year", []
     for one in first.curves:
         if (other := others.get(one.name)) is None:
             continue
-        slack = _SAME_PLACE * np.abs(one.x)
-        nearest = np.minimum(np.searchsorted(other.x, one.x - slack), len(other.x) - 1)
-        shared = np.abs(other.x[nearest] - one.x) <= slack
-        if shared.any():
-            before, after = one.y[shared], other.y[nearest[shared]]
+        x = sizes_in([one, other]) if by_size else one.x
+        before, after = values_at(one, x, by_size), values_at(other, x, by_size)
+        kept = slice(None) if by_size else np.isfinite(values_at(replace(other, y=other.x), x, False))
+        if x[kept].size:
             with np.errstate(divide="ignore", invalid="ignore"):
-                curves.append(replace(one, x=one.x[shared], y=2 * (after - before) / (before + after)))
+                curves.append(replace(one, x=x[kept], y=(2 * (after - before) / (before + after))[kept]))
     if not curves:
         raise MizerError(
             "The two have no species with a size or time in common, so there is no difference to take. "
@@ -42,7 +39,12 @@ def _pair(spectra: Spectra, one: Subject, other: Subject) -> list[tuple[Spectra,
     """What to take from each. `time_range` is for the runs, when a model is compared with a run."""
     has_run = isinstance(one, MizerSim) or isinstance(other, MizerSim)
     return [
-        (replace(spectra, time_range=None) if has_run and each is params_of(each) else spectra, each)
+        (
+            replace(spectra, time_range=None, geometric_mean=False)
+            if has_run and each is params_of(each)
+            else spectra,
+            each,
+        )
         for each in (one, other)
     ]
 
@@ -57,7 +59,7 @@ def plot_spectra2(
     llim: Limits = None,
     ylim: Limits = None,
     power: float | None = None,
-    biomass: bool = True,
+    biomass: bool = TRUE,
     total: bool = False,
     resource: bool = True,
     background: bool = True,
@@ -69,14 +71,15 @@ def plot_spectra2(
     *,
     time_range: Any = None,
     geometric_mean: bool = False,
+    per_log_size: bool | None = None,
     return_data: bool = False,
     ax: Any = None,
     legend: bool = True,
 ) -> Any:
     """Plot two sets of spectra, the second dashed, and return the axes. R: plotSpectra2."""
     log_x, log_y = log_axes(log, log_x, log_y)
-    sizes, power = sizes_of(size_axis, wlim, llim, log_x), power_of(power, biomass)
-    spectra = Spectra(species, power, total, resource, background, time_range, geometric_mean, sizes)
+    sizes, weighting = sizes_of(size_axis, wlim, llim, log_x), power_of(power, biomass, per_log_size)
+    spectra = Spectra(species, *weighting, total, resource, background, time_range, geometric_mean, sizes)
     first, second = (s.densities(each, ylim, log_y) for s, each in _pair(spectra, object1, object2))
     return overlaid(first, second, str(name1), str(name2)).result(ax, return_data, highlight, legend)
 
@@ -91,7 +94,7 @@ def plot_cdf2(
     llim: Limits = None,
     ylim: Limits = None,
     power: float | None = None,
-    biomass: bool = True,
+    biomass: bool = TRUE,
     total: bool = False,
     resource: bool = False,
     background: bool = True,
@@ -110,10 +113,10 @@ def plot_cdf2(
 ) -> Any:
     """Plot two sets of cumulative spectra, the second dashed, and return the axes. R: plotCDF2."""
     log_x, log_y = log_axes(log, log_x, log_y)
-    sizes, power = sizes_of(size_axis, wlim, llim, log_x), power_of(power, biomass)
+    sizes, power = sizes_of(size_axis, wlim, llim, log_x), summed_power(power, biomass)
     # As in R, llim here only narrows the view: the sums still start from the smallest size.
     whole = sizes_of(size_axis, wlim, None, log_x)
-    spectra = Spectra(species, power, total, resource, background, time_range, geometric_mean, whole)
+    spectra = Spectra(species, power, False, total, resource, background, time_range, geometric_mean, whole)
     first, second = (
         s.cumulative(each, ylim, log_y, normalise) for s, each in _pair(spectra, object1, object2)
     )
@@ -142,9 +145,8 @@ def plot_spectra_relative(
     legend: bool = True,
 ) -> Any:
     """Plot 2 (N2 - N1) / (N1 + N2) against size, and return the axes. R: plotSpectraRelative."""
-    sizes, by_weight = sizes_of(size_axis, wlim, llim, log_x), sizes_of("w", wlim, None, log_x)
-    spectra = Spectra(species, 1.0, total, resource, background, time_range, geometric_mean, by_weight)
+    sizes = sizes_of(size_axis, wlim, llim, log_x)
+    spectra = Spectra(species, 1.0, False, total, resource, background, time_range, geometric_mean, sizes)
     first, second = (s.densities(each, None, True) for s, each in _pair(spectra, object1, object2))
     chart = relative(first, second, ylim)
-    chart = replace(chart, curves=sizes.cut(chart.curves, params_of(object1)), x=sizes.axis)
     return chart.result(ax, return_data, highlight, legend)

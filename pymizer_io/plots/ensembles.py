@@ -84,7 +84,7 @@ def plot_ensemble(
         raise MizerError(f"quantiles must be (lower, upper), from 0 to 1, not {quantiles!r}.")
     members = between(_members(variable_of(ensemble, variable)), tlim)
     model, (log_x, log_y) = None if params is None else params_of(params), log_axes(log, log_x, log_y)
-    groups = species_shown(members, model, species, species is None)
+    groups = species_shown(members, model, species, True)
     y = canvas.Axis("", log_y, range_of(ylim, "ylim"))
 
     def chart_at(share: float) -> Chart:

@@ -8,6 +8,7 @@ import pandas as pd
 from pymizer_io.arguments import number, numbers
 from pymizer_io.errors import MizerError, suggestion
 from pymizer_io.model.sim import Subject
+from pymizer_io.parameters.arguments import warn_if_overruled
 from pymizer_io.plots.drawing import canvas
 from pymizer_io.plots.drawing.arguments import Limits, range_of
 from pymizer_io.plots.drawing.chart import Chart, Curve
@@ -20,13 +21,19 @@ def _among(value: Any, choices: list[Any], what: str) -> Any:
     return value
 
 
-def _curves(frame: pd.DataFrame, legend_var: Any) -> list[Curve]:
+def _curves(frame: pd.DataFrame, legend_var: Any, style: str) -> list[Curve]:
     x, y, group = frame.columns[:3]
+    edges = ["ymin", "ymax"] if style in ("ribbon", "envelope") else []
+    if not set(edges) <= set(frame.columns):
+        raise MizerError(f'A {style} runs between the columns "ymin" and "ymax". Add them to the table.')
     curves = []
     for name, rows in frame.groupby(frame[group].astype(str).to_numpy(), sort=False):
-        along, values = (numbers(rows[column], f'The column "{column}"') for column in (x, y))
+        along, *rest = (numbers(rows[column], f'The column "{column}"') for column in (x, y, *edges))
         order = along.argsort(kind="stable")
-        curves.append(Curve(str(name), along[order], values[order], str(rows[legend_var or group].iloc[0])))
+        values, *band = (each[order] for each in rest)
+        curve = Curve(str(name), along[order], values, str(rows[legend_var or group].iloc[0]))
+        banded = replace(curve, band=(band[0], band[1])) if band else curve
+        curves += [replace(banded, y=band[1]), replace(curve, y=band[0])] if style == "envelope" else [banded]
     return curves
 
 
@@ -61,9 +68,10 @@ def plot_data_frame(
 ) -> Any:
     """Plot a table whose first three columns are x, y and the species or other group. R: plotDataFrame.
 
-    `style` is "line" or "area"; `xtrans` and `ytrans` are "identity" or "log10". `legend_var` names the
-    column that chooses colours, and `wrap_var` one that divides the rows among panels, which share their
-    scales unless `wrap_scale` is "free", "free_x" or "free_y". Returns `ax`, or else the first panel.
+    `style` is "line", "area", or a band between the columns "ymin" and "ymax": a "ribbon" with y as its line,
+    or an "envelope" with lines along its edges. `xtrans` and `ytrans` are "identity" or "log10". `legend_var`
+    names the column that chooses colours, and `wrap_var` one that divides the rows among panels, which share
+    their scales unless `wrap_scale` is "free", "free_x" or "free_y". Returns `ax`, or else the first panel.
     """
     if (
         not isinstance(frame, pd.DataFrame)
@@ -72,12 +80,16 @@ def plot_data_frame(
         or not frame.columns.is_unique
     ):
         raise MizerError(
-            "frame must be a data frame with rows, and with three named columns: x, y and a group."
+            "frame: give a pandas table that has rows, and three named columns: x, y and a group."
         )
-    _among(style, ["line", "area"], "style")
+    _among(style, ["line", "area", "ribbon", "envelope"], "style")
     _among(wrap_scale, [None, "fixed", "free", "free_x", "free_y"], "wrap_scale")
     for what, column in (("legend_var", legend_var), ("wrap_var", wrap_var)):
         _among(column, [None, *frame.columns], what)
+    if not wrap_var:
+        warn_if_overruled("there is one panel without wrap_var", wrap_scale=wrap_scale)
+    if style == "area":
+        warn_if_overruled("areas have no lines", highlight=highlight)
     ticks = int(number(y_ticks, "y_ticks", positive=True))
     x, y = (
         canvas.Axis(
@@ -90,7 +102,7 @@ def plot_data_frame(
             "xy", frame.columns, (xlab, ylab), (xtrans, ytrans), (xlim, ylim), strict=False
         )
     )
-    curves = _curves(frame, legend_var)
+    curves = _curves(frame, legend_var, style)
     names = list(dict.fromkeys(curve.legend for curve in curves))
     whole = Chart(curves, x, y, styles_of(params).including(names))
     parts = (
@@ -98,7 +110,7 @@ def plot_data_frame(
     )
     panels = canvas.panels_for(ax, len(parts), names if legend else ())
     for panel, (title, rows) in zip(panels.axes, parts, strict=True):
-        chart = replace(whole, curves=_curves(rows, legend_var))
+        chart = replace(whole, curves=_curves(rows, legend_var, style))
         if style == "area":
             _stack(panel, chart)
         else:

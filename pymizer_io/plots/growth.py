@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from pymizer_io.arguments import numbers
-from pymizer_io.errors import MizerError
+from pymizer_io.errors import MizerError, quoted, suggestion, warn
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.sim import Subject
+from pymizer_io.parameters.arguments import warn_if_overruled
 from pymizer_io.plots.drawing import canvas
 from pymizer_io.plots.drawing.arguments import log_axes, species_named
 from pymizer_io.plots.drawing.chart import Chart, Curve, as_variant
@@ -40,8 +41,10 @@ def _observations(params: MizerParams, size_at_age: Any) -> list[Curve]:
     columns = set(size_at_age.columns) if isinstance(size_at_age, pd.DataFrame) else set()
     if not {"species", "age"} <= columns or not {"weight", "length"} & columns:
         raise MizerError(
-            'size_at_age must be a data frame with the columns "species", "age", and "weight" or "length".'
+            'size_at_age: give a pandas table of "species", "age", and either "weight" or "length".'
         )
+    if strange := sorted(set(size_at_age["species"].astype(str)) - set(params.species)):
+        warn(f"size_at_age: {quoted(strange)} is not in the model. {suggestion(strange[0], params.species)}")
     measure, found = "weight" if "weight" in columns else "length", []
     for name, a, b in zip(params.species, *length_weight(params), strict=True):
         rows = size_at_age[size_at_age["species"].astype(str) == name]
@@ -90,6 +93,10 @@ def plot_growth_curves(
     params = latest_params(object)
     log_x, log_y = log_axes(log, log_x, log_y)
     names = species_named(params, species)
+    if percentage:
+        warn_if_overruled(
+            "the plot is in percent", size_at_age=size_at_age, species_panel=species_panel or None
+        )
     observations = _observations(params, size_at_age)
     grown = get_growth_curves(params, names, max_age, percentage)
     curves = [Curve(name, grown["age"].values, grown.sel(species=name).values) for name in names]

@@ -15,31 +15,41 @@ from pymizer_io.plots.drawing.chart import LARGEST
 from pymizer_io.plots.drawing.point_labels import label_points
 from pymizer_io.plots.drawing.styles import styles_of
 from pymizer_io.simulation.engine_model import species_column
-from pymizer_io.summaries import get_biomass, get_yield
+from pymizer_io.summaries import get_biomass, get_yield, get_yield_gear, valid_gears_arg
+from pymizer_io.summaries.observations import observed_yield
 from pymizer_io.summaries.subjects import latest_params
 
 
-def observations(params: MizerParams, quantity: str) -> Array:
-    """Each species' observed "biomass" or "yield", NaN where there is none. Gears' yields are summed."""
-    column, gears = f"{quantity}_observed", params.raw.gear_params
-    observed = species_column(params, column, np.nan)
-    if quantity == "yield" and column in gears:
-        by_gear = pd.to_numeric(gears[column].astype(object), errors="coerce").astype(float)
-        summed = by_gear.groupby(gears["species"].astype(str).to_numpy()).sum(min_count=1)
-        observed = np.where(np.isnan(observed), summed.reindex(params.species).to_numpy(), observed)
+def observations(params: MizerParams, quantity: str, gear: Any = None) -> Array:
+    """Each species' observed "biomass" or "yield", NaN where there is none."""
+    by_gear = quantity == "yield"
+    observed = (
+        observed_yield(params, gear) if by_gear else species_column(params, f"{quantity}_observed", np.nan)
+    )
     return np.where(observed > 0, observed, np.nan)
 
 
-def _table(subject: Subject, quantity: str, species: Any, show_unobserved: bool) -> pd.DataFrame:
+def modelled(params: MizerParams, quantity: str, gear: Any = None) -> Array:
+    """What is to be compared with the observations."""
+    if quantity == "biomass":
+        return get_biomass(params, use_cutoff=True).values
+    if gear is None:
+        return get_yield(params).values
+    return get_yield_gear(params).sel(gear=valid_gears_arg(params, gear)).values.sum(axis=0)
+
+
+def _table(
+    subject: Subject, quantity: str, species: Any, show_unobserved: bool, gear: Any = None
+) -> pd.DataFrame:
     params = latest_params(subject)
-    names, observed = species_named(params, species), observations(params, quantity)
+    names, observed = species_named(params, species), observations(params, quantity, gear)
     rows = [params.species.index(name) for name in names]
     if np.isnan(observed[rows]).all() and not show_unobserved:
         raise MizerError(
             f'There is no observed {quantity} for these species. Give it in the column "{quantity}_observed" '
-            "of species_params."
+            f"of {'gear' if quantity == 'yield' else 'species'}_params."
         )
-    model = (get_yield(params) if quantity == "yield" else get_biomass(params, use_cutoff=True)).values[rows]
+    model = modelled(params, quantity, gear)[rows]
     known = ~np.isnan(observed[rows])
     table = pd.DataFrame(
         {
@@ -52,11 +62,12 @@ def _table(subject: Subject, quantity: str, species: Any, show_unobserved: bool)
     if quantity == "yield" and (model == 0).any():
         unfished = quoted(table["species"][model == 0])
         table = table[model != 0]
+        how = "" if gear is None else " with this gear"
         if not (table["is_observed"] | show_unobserved).any():
             raise MizerError(
-                f"The model does not fish {unfished}, so there is no yield to compare. Set an effort."
+                f"The model does not fish {unfished}{how}, which leaves nothing to compare. Set an effort."
             )
-        notice(f"The model does not fish {unfished}, so the plot leaves them out.")
+        notice(f"The model does not fish {unfished}{how}, so the plot leaves them out.")
     table = table.assign(ratio=table["model"] / table["observed"])
     return table[table["is_observed"] | show_unobserved].reset_index(drop=True)
 
@@ -132,14 +143,16 @@ def plot_yield_observed_vs_model(
     return_data: bool = False,
     labels: bool = True,
     show_unobserved: bool = False,
+    gear: Any = None,
     *,
     ax: Any = None,
 ) -> Any:
-    """Plot yield against `yield_observed`, from the species or the gear table, and return the axes.
+    """Plot yield against `yield_observed`, from the gear or else the species table, and return the axes.
 
-    A run shows its last state. `ratio` plots model over observed. R: plotYieldObservedVsModel.
+    A run shows its last state. `ratio` plots model over observed, and `gear` counts only those gears.
+    R: plotYieldObservedVsModel.
     """
-    table = _table(object, "yield", species, bool(show_unobserved))
+    table = _table(object, "yield", species, bool(show_unobserved), gear)
     return (
         table if return_data else _draw(ax, table, object, "yield", "g/year", bool(ratio), log_scale, labels)
     )

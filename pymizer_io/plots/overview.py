@@ -29,7 +29,8 @@ def plot(x: Subject | xr.DataArray, *, ax: Any = None, legend: bool = True, **op
     An array is over time or size, as the getters return it. An array does not know its model: pass
     `params` for the model's colours, its species' own sizes, and lengths. The other options are `species`,
     `total`, `background`, `highlight`, `log`, `log_x`, `log_y`, `ylim`, `y_ticks` and `return_data`; over
-    time, `tlim`; over size, `all_sizes`, `wlim`, `llim`, `size_axis`, and `time` (by default the last).
+    time, `tlim`; over size, `all_sizes`, `wlim`, `llim`, `size_axis`, `time` (by default the last),
+    and for a density `per_log_size`. On a length axis a density is per cm.
     """
     if isinstance(x, MizerParams | MizerSim):
         return _overview(x, ax, legend, options)
@@ -39,7 +40,7 @@ def plot(x: Subject | xr.DataArray, *, ax: Any = None, legend: bool = True, **op
             "For an ensemble use plot_ensemble(), and for a grid plot_map()."
         )
     return_data, highlight = options.pop("return_data", False), options.pop("highlight", None)
-    return array_chart(x, options).result(ax, return_data, highlight, legend)
+    return array_chart(x, options, return_data).result(ax, return_data, highlight, legend)
 
 
 def overview_options(subject: Subject) -> dict[Callable[..., Any], set[str]]:

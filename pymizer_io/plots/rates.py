@@ -49,15 +49,13 @@ def plot_feeding_level(
     """
     params, (log_x, log_y) = params_of(object), log_axes(log, log_x, log_y)
     level, sizes = mean_of(get_feeding_level, object, time_range), sizes_of(size_axis, wlim, llim, log_x)
-    groups = species_shown(level, params, species, background=False)
-    y = Axis("", True) if log_y else Axis("", False, (-0.02, 1.02))
+    groups = species_shown(level, params, species, background=True)
+    y = Axis("", log_y)
     chart = over_size(level, params, groups, sizes, all_sizes, False, y)
     if include_critical:
         critical = over_size(get_critical_feeding_level(params), params, groups, sizes, all_sizes, False, y)
         curves = [*as_variant(chart.curves, "actual"), *as_variant(critical.curves, "critical")]
         chart = replace(chart, curves=curves, variants="Type")
-    if log_y:
-        chart = replace(chart, curves=[curve.where(curve.y > 0) for curve in chart.curves])
     return chart.result(ax, return_data, highlight, legend)
 
 
@@ -65,11 +63,9 @@ def _mortality(
     rate: xr.DataArray, subject: Subject, species: Any, sizes: Sizes, all_sizes: bool, log: bool
 ) -> Chart:
     params = params_of(subject)
-    groups = species_shown(rate, params, species, background=species is None)
-    chart = over_size(rate, params, groups, sizes, all_sizes, False, Axis("", log))
-    if any(curve.y[curve.shown].any() for curve in chart.curves):
-        return replace(chart, level=None if log else 0.0)  # which keeps zero in view
-    return replace(chart, y=replace(chart.y, limits=(-0.02, 1.0)))
+    groups = species_shown(rate, params, species, background=True)
+    y = Axis("", log, shows=(0,) if rate.any() else (0, 1))
+    return over_size(rate, params, groups, sizes, all_sizes, False, y)
 
 
 def plot_pred_mort(

@@ -7,7 +7,7 @@ import xarray as xr
 
 from pymizer_io.arguments import number
 from pymizer_io.model.sim import MizerSim, require_sim
-from pymizer_io.plots.drawing.arguments import Limits, log_axes, range_of
+from pymizer_io.plots.drawing.arguments import Limits, log_axes, range_of, species_named
 from pymizer_io.plots.drawing.canvas import Axis
 from pymizer_io.plots.drawing.chart import Chart, as_variant, overlaid
 from pymizer_io.plots.drawing.lines import as_in_mizer, between, over_time, species_shown
@@ -44,23 +44,14 @@ def plot_biomass(
     biomass = between(get_biomass(object, use_cutoff, min_w, max_w, min_l, max_l), tlim)
     y = Axis("", log_y, range_of(ylim, "ylim"), ticks=int(number(y_ticks, "y_ticks", positive=True)))
     chart = over_time(biomass, params, species_shown(biomass, params, species, background), total, log_x, y)
-    if return_data:
-        chart = replace(chart, curves=[curve.within(y=y.limits) for curve in chart.curves])
     return as_in_mizer(chart, return_data).result(ax, return_data, highlight, legend)
 
 
 def _yield_chart(
-    caught: xr.DataArray, sim: MizerSim, groups: dict[str, str], total: bool, log_x: bool, y: Axis, data: bool
+    caught: xr.DataArray, sim: MizerSim, groups: dict[str, str], total: bool, log_x: bool, y: Axis
 ) -> Chart:
-    """Only what is caught at some time has a line, and mizer's data leave out every zero."""
-    chart = over_time(caught, sim.params, groups, total, log_x, y)
-    curves = [curve.where(curve.y > 0) if data else curve for curve in chart.curves if (curve.y > 0).any()]
-    return replace(
-        chart,
-        curves=curves,
-        y=replace(chart.y, label="Yield [g/year]", column="Yield"),
-        empty="Nothing is caught",
-    )
+    chart = over_time(caught.assign_attrs(long_name="yield"), sim.params, groups, total, log_x, y)
+    return replace(chart, empty="Nothing is caught")
 
 
 def plot_yield(
@@ -85,8 +76,8 @@ def plot_yield(
 
     def chart_of(sim: MizerSim) -> Chart:
         caught = between(get_yield(sim), tlim)
-        groups = species_shown(caught, sim.params, species, background=False)
-        return _yield_chart(caught, sim, groups, total, log_x, y, return_data)
+        groups = species_shown(caught, sim.params, species, background=True)
+        return as_in_mizer(_yield_chart(caught, sim, groups, total, log_x, y), return_data)
 
     chart = chart_of(require_sim(object, "object"))
     if sim2 is not None:
@@ -113,12 +104,14 @@ def plot_yield_gear(
     """Plot yield against time, with a line type for each gear, and return the axes. R: plotYieldGear."""
     params, (log_x, log_y) = require_sim(object, "object").params, log_axes(log, log_x, log_y)
     caught, y = between(get_yield_gear(object), tlim), Axis("", log_y, range_of(ylim, "ylim"))
-    groups = species_shown(caught, params, species, background=False)
+    groups = dict.fromkeys(sorted(species_named(params, species), key=params.species.index), "")
     charts = {
-        gear: _yield_chart(caught.sel(gear=gear), object, groups, total, log_x, y, return_data)
+        gear: _yield_chart(caught.sel(gear=gear), object, groups, total, log_x, y)
         for gear in valid_gears_arg(params, gears, error_on_empty=True)
     }
     curves = [curve for gear, chart in charts.items() for curve in as_variant(chart.curves, gear)]
+    # Only a gear that catches a species at some time has a line, and mizer's data leave out every zero.
+    curves = [curve.where(curve.y > 0) if return_data else curve for curve in curves if (curve.y > 0).any()]
     order = [*groups, "Total"]
     curves.sort(key=lambda curve: order.index(curve.name))
     chart = replace(next(iter(charts.values())), curves=curves, variants="Gear")

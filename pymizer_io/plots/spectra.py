@@ -6,20 +6,44 @@ from typing import Any
 import numpy as np
 
 from pymizer_engine.model import Array
-from pymizer_io.arguments import number
+from pymizer_io.arguments import flag, number
 from pymizer_io.errors import MizerError
+from pymizer_io.model.params import MizerParams
 from pymizer_io.model.sim import MizerSim, Subject, params_of, time_indices
-from pymizer_io.plots.drawing.arguments import UNLIMITED, Limits, log_axes, range_of, times_shown
+from pymizer_io.parameters.arguments import warn_if_overruled
+from pymizer_io.plots.drawing.arguments import UNLIMITED, Limits, Range, log_axes, range_of, times_shown
 from pymizer_io.plots.drawing.canvas import Axis
 from pymizer_io.plots.drawing.chart import NEGLIGIBLE, Chart, Curve
-from pymizer_io.plots.drawing.sizes import Sizes, background_species, bin_shift, last_common_bin, sizes_of
+from pymizer_io.plots.drawing.sizes import (
+    Sizes,
+    background_species,
+    bin_shift,
+    last_common_bin,
+    sizes_in,
+    sizes_of,
+)
 from pymizer_io.plots.drawing.styles import styles_of
 from pymizer_io.simulation.runs import mean_spectra
 from pymizer_io.summaries import valid_species_arg
 
-_DENSITIES = {0.0: "Number density [1/g]", 1.0: "Biomass density [g/g]", 2.0: "Biomass density [g]"}
+# By the power of weight, and whether per logarithmic size.
+_DENSITIES = {
+    (0.0, False): "Number density [1/{unit}]",
+    (1.0, False): "Biomass density [g/{unit}]",
+    (1.0, True): "Number density in log {size}",
+    (2.0, True): "Biomass density [g]",
+}
 _SUMS = {0.0: "Cumulative abundance", 1.0: "Cumulative biomass [g]"}
 _SHARES = {0.0: " of abundance", 1.0: " of biomass"}
+_A_HAIR = 1 + 1e-14  # so that rounding cannot put a curve's first point out of its own range
+
+
+class _Unsaid:
+    def __repr__(self) -> str:
+        return "True"
+
+
+TRUE: Any = _Unsaid()  # a default that can be told from True given on purpose
 
 
 @dataclass(frozen=True)
@@ -28,6 +52,7 @@ class Spectra:
 
     species: Any
     power: float
+    per_log_size: bool
     total: bool
     resource: bool
     background: bool
@@ -37,43 +62,72 @@ class Spectra:
 
     def densities(self, subject: Subject, ylim: Limits, log_y: bool) -> Chart:
         low, high = range_of(ylim, "ylim")
-        curves, bottom = self._curves(subject, NEGLIGIBLE if low == -np.inf else max(low, 0), high)
-        curves = self.sizes.cut(curves, params_of(subject))
-        least = min((curve.y[curve.shown].min() for curve in curves if curve.shown.any()), default=0)
-        if low == -np.inf and log_y and least < bottom:
-            low = bottom
-        label = _DENSITIES.get(self.power, f"Number density * w^{self.power:g} [g^{self.power - 1:g}]")
-        column = label if self.power in (0, 2) else label.partition(" [")[0]
-        return Chart(curves, self.sizes.axis, Axis(label, log_y, (low, high), column), styles_of(subject))
+        above, params = NEGLIGIBLE if low == -np.inf else max(low, 0), params_of(subject)
+        per, (shown, everything) = "log w" if self.per_log_size else "w", self._curves(subject)
+        curves = self.sizes.cut(shown, params, per, everything if self.total else ())
+        curves = [curve.where((curve.y > above) & (curve.y <= high)) for curve in curves]
+        if low == -np.inf and log_y:
+            low = self._bottom(curves, params)
+        return Chart(curves, self.sizes.axis, self._axis(log_y, (low, high)), styles_of(subject))
+
+    def _axis(self, log: bool, limits: Range) -> Axis:
+        unit, size = ("cm", "length") if self.sizes.by_length else ("g", "weight")
+        if label := _DENSITIES.get((self.power, self.per_log_size), "").format(unit=unit, size=size):
+            return Axis(label, log, limits, label.removesuffix(" [g/g]"))
+        name = f"Number density * w^{self.power:g}"
+        units = f"g^{self.power:g}/cm" if self.sizes.by_length else f"g^{self.power - 1:g}"
+        return Axis(f"{name} [{units}]", log, limits, name)
+
+    def _bottom(self, curves: list[Curve], params: MizerParams) -> float:
+        """The lowest value worth showing.
+
+        Spectra end in a plunge of many powers of ten, which would squeeze the rest into the top of the plot.
+        """
+        w, common = params.raw.w, []
+        for curve in (each for each in curves if each.name in params.species):
+            # Undo the power, and on a length axis dw/dl, which is proportional to w / l.
+            stretch = w / curve.x if self.sizes.by_length and not self.per_log_size else 1.0
+            common.append(curve.y[: last_common_bin(np.nan_to_num(curve.y) / stretch / w**self.power, w) + 1])
+        bottom = min((np.nanmin(y) for y in common if np.isfinite(y).any()), default=0.0) / 100
+        return bottom if any((curve.y < bottom).any() for curve in curves) else -np.inf
 
     def cumulative(self, subject: Subject, ylim: Limits, log_y: bool, normalise: bool) -> Chart:
-        params, summed = params_of(subject), []
-        curves, _ = self._curves(subject, NEGLIGIBLE, np.inf)
-        for curve in curves:
-            edges, widths = params.raw.w_full[-len(curve.x) :], params.raw.dw_full[-len(curve.x) :]
-            for counted in replace(self.sizes, w=UNLIMITED).cut([replace(curve, x=edges)], params):
-                if counted.shown.any():
-                    sums = np.nancumsum(counted.y * widths)
-                    whole = replace(curve, x=edges + widths, y=sums / (sums[-1] if normalise else 1))
-                    summed.append(whole.where(counted.shown))
+        params = params_of(subject)
+        shown, everything = self._curves(subject)
+        curves = [each.where(counted) for each, counted in self._sums(shown, params)]
+        if self.total and (parts := self._sums(everything, params)):
+            # Beyond its largest size, each part still counts in full.
+            x = sizes_in(each.where(counted) for each, counted in parts)
+            sums = [np.interp(np.log(x * _A_HAIR), np.log(each.x), each.y, left=0) for each, _ in parts]
+            curves.append(Curve("Total", x, np.sum(sums, axis=0)))
         label = _SUMS.get(self.power, f"Cumulative number density * w^{self.power:g}")
         if normalise:
+            curves = [replace(curve, y=curve.y / np.nanmax(curve.y)) for curve in curves]
             label = f"Cumulative proportion{_SHARES.get(self.power, '')}"
-        y = Axis(label, log_y, range_of(ylim, "ylim"))
-        return Chart(self.sizes.placed(summed, params), self.sizes.axis, y, styles_of(subject))
+        return Chart(curves, self.sizes.axis, Axis(label, log_y, range_of(ylim, "ylim")), styles_of(subject))
+
+    def _sums(self, curves: list[Curve], params: MizerParams) -> list[tuple[Curve, Any]]:
+        """Each running sum, at the upper edges of the bins, and which bins count towards it."""
+        sums = []
+        for curve in curves:
+            edges, widths = params.raw.w_full[-len(curve.x) :], params.raw.dw_full[-len(curve.x) :]
+            at_edges = replace(curve, x=edges).where(curve.y > NEGLIGIBLE)
+            (counted,) = replace(self.sizes, w=UNLIMITED).cut([at_edges], params)
+            if counted.shown.any():
+                whole = replace(curve, x=edges + widths, y=np.nancumsum(counted.y * widths))
+                sums.append((self.sizes.placed([whole], params)[0], counted.shown))
+        return sums
 
     def _state(self, subject: Subject) -> tuple[Array, Array]:
         times = times_shown(subject, self.time_range)
         if not isinstance(subject, MizerSim):
+            warn_if_overruled("a model has one state", geometric_mean=self.geometric_mean or None)
             return subject.raw.initial_n, subject.raw.initial_n_pp
         rows = time_indices(subject, **times)
         return mean_spectra(subject, slice(rows[0], rows[-1] + 1), self.geometric_mean)
 
-    def _curves(self, subject: Subject, above: float, up_to: float) -> tuple[list[Curve], float]:
-        """The densities over weight, and the lowest value worth showing.
-
-        Spectra end in a plunge of many powers of ten, which would squeeze the rest into the top of the plot.
-        """
+    def _curves(self, subject: Subject) -> tuple[list[Curve], list[Curve]]:
+        """The densities over weight: those that were chosen, and all that make up the total."""
         params = params_of(subject)
         (n, n_pp), edges = self._state(subject), params.raw.w_full
         w, w_full = params.raw.w * bin_shift(params), edges * bin_shift(params)
@@ -84,23 +138,37 @@ class Spectra:
         behind = [name for name in background_species(params) if self.background and name not in named]
         if not (named or behind or self.total or self.resource):
             raise MizerError("No curve is selected. Choose a species, the resource or the total.")
-        curves, ends = [], []
-        for name, row in zip(params.species, n, strict=True):
-            if name in named or name in behind:
-                curves.append(Curve(name, w, row * w**self.power, "Background" if name in behind else ""))
-                ends += [curves[-1].y[: last_common_bin(row, w) + 1]]
+        fish = [
+            Curve(name, w, row * w**self.power, "Background" * (name in behind)).within((low, high))
+            for name, row in zip(params.species, n, strict=True)
+        ]
+        resource = Curve("Resource", w_full, n_pp * w_full**self.power).within((low, high))
+        shown = [curve for curve in fish if curve.name in named or curve.name in behind]
         if self.resource:
-            inside = (edges >= low) & (edges <= high)
-            curves.append(Curve("Resource", w_full, n_pp * w_full**self.power).where(inside))
-        if self.total:
-            everything = n_pp + np.pad(n.sum(axis=0), (len(w_full) - len(w), 0))
-            curves.append(Curve("Total", w_full, everything * w_full**self.power))
-        bottom = min((y[y > above].min() for y in ends if (y > above).any()), default=0.0) / 100
-        return [c.where((c.y > above) & (c.y <= up_to)).within((low, high)) for c in curves], bottom
+            shown.append(resource.where(edges >= low))
+        return shown, [*fish, resource]
 
 
-def power_of(power: float | None, biomass: bool) -> float:
-    return float(bool(biomass)) if power is None else number(power, "power")
+def power_of(power: float | None, biomass: bool, per_log_size: bool | None = None) -> tuple[float, bool]:
+    """The power of weight, which is biomass + per_log_size, and whether the density is per log size."""
+    flags = {"biomass": None if biomass is TRUE else biomass, "per_log_size": per_log_size}
+    given = {name: flag(value, name) for name, value in flags.items() if value is not None}
+    if power is None:
+        return float(given.get("biomass", True) + bool(per_log_size)), bool(per_log_size)
+    power = number(power, "power")
+    for mass, per_log in ((False, False), (True, False), (False, True), (True, True)):
+        if mass + per_log == power and given.items() <= {"biomass": mass, "per_log_size": per_log}.items():
+            return power, per_log
+    warn_if_overruled(f"power={power:g} is not biomass + per_log_size, and the power decides", **given)
+    return power, power == 2
+
+
+def summed_power(power: float | None, biomass: bool) -> float:
+    """The power of weight in a cumulative sum, where a density per logarithmic size has no place."""
+    if power is None or biomass is TRUE or power == biomass:
+        return power_of(power, biomass)[0]
+    warn_if_overruled("the power decides what is summed", biomass=biomass)
+    return number(power, "power")
 
 
 def plot_spectra(
@@ -110,7 +178,7 @@ def plot_spectra(
     llim: Limits = None,
     ylim: Limits = None,
     power: float | None = None,
-    biomass: bool = True,
+    biomass: bool = TRUE,
     total: bool = False,
     resource: bool = True,
     background: bool = True,
@@ -123,17 +191,19 @@ def plot_spectra(
     time_range: Any = None,
     geometric_mean: bool = False,
     *,
+    per_log_size: bool | None = None,
     ax: Any = None,
     legend: bool = True,
 ) -> Any:
     """Plot number density times weight to the `power` against size, and return the axes. R: plotSpectra.
 
-    `power` is 1 by default, or 0 with `biomass=False`. A model shows its initial state; a run its last,
-    or the mean over `time_range`.
+    `biomass` and `per_log_size` each add 1 to the power, which is 1 by default. On a length axis the density
+    is per cm, or per log length. A model shows its initial state; a run its last, or the mean
+    over `time_range`.
     """
     log_x, log_y = log_axes(log, log_x, log_y)
-    sizes, power = sizes_of(size_axis, wlim, llim, log_x), power_of(power, biomass)
-    spectra = Spectra(species, power, total, resource, background, time_range, geometric_mean, sizes)
+    sizes, weighting = sizes_of(size_axis, wlim, llim, log_x), power_of(power, biomass, per_log_size)
+    spectra = Spectra(species, *weighting, total, resource, background, time_range, geometric_mean, sizes)
     return spectra.densities(object, ylim, log_y).result(ax, return_data, highlight, legend)
 
 
@@ -144,7 +214,7 @@ def plot_cdf(
     llim: Limits = None,
     ylim: Limits = None,
     power: float | None = None,
-    biomass: bool = True,
+    biomass: bool = TRUE,
     total: bool = False,
     resource: bool = False,
     background: bool = True,
@@ -166,6 +236,6 @@ def plot_cdf(
     With `normalise` each curve ends at 1. The other arguments are those of `plot_spectra`.
     """
     log_x, log_y = log_axes(log, log_x, log_y)
-    sizes, power = sizes_of(size_axis, wlim, llim, log_x), power_of(power, biomass)
-    spectra = Spectra(species, power, total, resource, background, time_range, geometric_mean, sizes)
+    sizes, power = sizes_of(size_axis, wlim, llim, log_x), summed_power(power, biomass)
+    spectra = Spectra(species, power, False, total, resource, background, time_range, geometric_mean, sizes)
     return spectra.cumulative(object, ylim, log_y, normalise).result(ax, return_data, highlight, legend)

@@ -16,6 +16,7 @@ load_one <- function(name) readRDS(file.path(arguments[1], paste0(name, ".rds"))
 sea <- load_one("shelf_sea"); run <- load_one("shelf_sea_run"); eggs <- load_one("models/egg_sizes")
 centred <- load_one("models/centred"); external <- load_one("models/external")
 noted <- readRDS(file.path(arguments[2], "noted.rds"))
+longer <- readRDS(file.path(arguments[2], "longer.rds"))
 keep <- function(name, x) write.csv(if (is.data.frame(x)) x else x$data,
                                     file.path(arguments[2], paste0(name, ".csv")), row.names = FALSE)
 """
@@ -41,9 +42,60 @@ CASES = {
         lambda m, **d: mz.plot_spectra(m.run, wlim=(0.1, 500), ylim=(1e4, 1e10), biomass=False, **d),
     ),
     "spectra_by_length": (
-        "plotSpectra(sea, size_axis = 'l', llim = c(2, NA), d)",
-        lambda m, **d: mz.plot_spectra(m.sea, size_axis="l", llim=(2, None), **d),
+        "plotSpectra(sea, size_axis = 'l', llim = c(0.2, NA), total = TRUE, d)",
+        lambda m, **d: mz.plot_spectra(m.sea, size_axis="l", llim=(0.2, None), total=True, **d),
     ),
+    "spectra_per_log_length": (
+        "plotSpectra(longer, size_axis = 'l', biomass = FALSE, per_log_size = TRUE, total = TRUE, d)",
+        lambda m, **d: mz.plot_spectra(
+            m.longer, size_axis="l", biomass=False, per_log_size=True, total=True, **d
+        ),
+    ),
+    "spectra_centred_by_length": (
+        "plotSpectra(centred, size_axis = 'l', power = 2, wlim = c(0.01, 500), total = TRUE, d)",
+        lambda m, **d: mz.plot_spectra(m.centred, size_axis="l", power=2, wlim=(0.01, 500), total=True, **d),
+    ),
+    "relative_across_grids": (
+        "plotSpectraRelative(run, longer, size_axis = 'l', total = TRUE)",
+        lambda m, **d: mz.plot_spectra_relative(m.run, m.longer, size_axis="l", total=True, **d),
+    ),
+    "density_array": (
+        "plot(initialN(sea), 'Cod', size_axis = 'l', total = TRUE, d)",
+        lambda m, **d: mz.plot(
+            m.sea.initial_n.assign_attrs(long_name="number density"),
+            params=m.sea,
+            species="Cod",
+            size_axis="l",
+            total=True,
+            **d,
+        ),
+    ),
+    "resource_array": (
+        "plot(NResource(run), size_axis = 'l', per_log_size = TRUE, d)",
+        lambda m, **d: mz.plot(
+            m.run.n_pp.assign_attrs(long_name="number density"),
+            params=m.run,
+            size_axis="l",
+            per_log_size=True,
+            **d,
+        ),
+    ),
+    "arrays_of_two_models": (
+        "plotRelative(getFluxGradient(sea), getFluxGradient(longer), size_axis = 'l', wlim = c(NA, 10))",
+        lambda m, **d: mz.plot_relative(
+            mz.get_flux_gradient(m.sea),
+            mz.get_flux_gradient(m.longer),
+            params=(m.sea, m.longer),
+            size_axis="l",
+            wlim=(None, 10),
+            **d,
+        ),
+    ),
+    "yield_of_gear_observed": (
+        "plotYieldObservedVsModel(longer, gear = 'Beam', d)",
+        lambda m, **d: mz.plot_yield_observed_vs_model(m.longer, gear="Beam", **d),
+    ),
+    "feeding_background": ("plotFeedingLevel(noted, d)", lambda m, **d: mz.plot_feeding_level(m.noted, **d)),
     "spectra_centred": (
         "plotSpectra(centred, total = TRUE, power = 1.5, d)",
         lambda m, **d: mz.plot_spectra(m.centred, total=True, power=1.5, **d),
@@ -61,8 +113,8 @@ CASES = {
         lambda m, **d: mz.plot_cdf(m.centred, normalise=False, wlim=(1, 900), **d),
     ),
     "cdf_by_length": (
-        "plotCDF(sea, size_axis = 'l', llim = c(5, 40), power = 0, d)",
-        lambda m, **d: mz.plot_cdf(m.sea, size_axis="l", llim=(5, 40), power=0, **d),
+        "plotCDF(sea, size_axis = 'l', llim = c(0.5, 40), power = 0, resource = TRUE, d)",
+        lambda m, **d: mz.plot_cdf(m.sea, size_axis="l", llim=(0.5, 40), power=0, resource=True, **d),
     ),
     "spectra2": (
         "plotSpectra2(sea, run, total = TRUE)",
@@ -87,7 +139,7 @@ CASES = {
         lambda m, **d: mz.plot_biomass(m.run, min_w=10, ylim=(1e11, None), **d),
     ),
     "yield": (
-        "plotYield(run, run, 2:3, total = TRUE, d)",
+        "plotYield(run, run, c('Sandeel', 'Herring'), total = TRUE, d)",
         lambda m, **d: mz.plot_yield(m.run, sim2=m.run, species=[2, 3], total=True, **d),
     ),
     "yield_gear": (
@@ -158,12 +210,18 @@ class Models:
         plain = fixture("models/plain")
         noted = {"is_background": [True, False, False], "yield_observed": [1e9, np.nan, 4e9], "k_vb": 0.3}
         self.noted = plain.replace(species_params=plain.species_params.assign(**noted))
+        self.longer = self.sea.replace(
+            species_params=self.sea.species_params.assign(a=0.004, b=np.linspace(2.8, 3.2, 10)),
+            resource_params=self.sea.resource_params | {"a": 0.1, "b": 2.9},
+            gear_params=self.sea.gear_params.assign(yield_observed=np.arange(1.0, 12) * 1e9),
+        )
 
 
 @pytest.fixture(scope="module")
 def from_mizer(tmp_path_factory):
     folder = tmp_path_factory.mktemp("mizer")
-    mz.write(Models().noted, folder / "noted.rds")
+    for name in ("noted", "longer"):
+        mz.write(getattr(Models(), name), folder / f"{name}.rds")
     calls = [
         f"keep('{name}', {call.replace(', d)', ', return_data = TRUE)')})"
         for name, (call, _) in CASES.items()

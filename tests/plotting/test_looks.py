@@ -190,6 +190,44 @@ def test_refusals(run, call, message):
         call(run)
 
 
+@pytest.mark.parametrize(
+    ("call", "message"),
+    [
+        (lambda run: mz.plot_spectra(run, llim=(1, 9)), '"llim" has no effect'),
+        (lambda run: mz.plot_spectra(run, power=0, biomass=True), '"biomass" has no effect'),
+        (lambda run: mz.plot_spectra(run, power=2, per_log_size=False), '"per_log_size" has no effect'),
+        (lambda run: mz.plot_cdf(run, power=1, biomass=False), '"biomass" has no effect'),
+        (lambda run: mz.plot_spectra(run.params, geometric_mean=True), '"geometric_mean" has no'),
+        (lambda run: mz.plot(mz.get_ssb(run), wlim=(1, 9), time=2001), '"time", "wlim" have no'),
+        (lambda run: mz.plot(run.n, tlim=(2001, 2002)), '"tlim" has no'),
+        (lambda run: mz.plot(run.params.metab, time=1), '"time" has no'),
+        (lambda run: mz.plot(run.n, background=False), "Pass it as params="),
+        (lambda run: mz.plot_relative(run.n, run.n, log="xy"), "stays linear"),
+        (lambda run: mz.add_plot(plt.subplot(), run.n, ylim=(1, 2)), '"ylim" has no'),
+        (
+            lambda run: mz.plot_growth_curves(run, 1, percentage=True, species_panel=True),
+            '"species_panel" has',
+        ),
+        (
+            lambda run: mz.plot_growth_curves(
+                run, 1, size_at_age=pd.DataFrame({"species": ["cod"], "age": 1, "weight": 1})
+            ),
+            'Did you mean "Cod"',
+        ),
+    ],
+)
+def test_an_argument_that_cannot_act_is_named(run, call, message):
+    with pytest.warns(mz.MizerWarning, match=message):
+        call(run)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_power_may_come_with_flags_that_agree(small):
+    assert "Number density in log weight" in mz.plot_spectra(small, power=1, biomass=False, return_data=True)
+    assert "Number density [1/g]" in mz.plot_spectra(small, power=0, return_data=True)
+    assert "Biomass density [g]" in mz.plot_spectra(small, per_log_size=True, return_data=True)
+
+
 def test_without_matplotlib_the_data_come_and_a_plot_names_the_extra(small, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib.pyplot", None)
     assert len(mz.plot_spectra(small, return_data=True))

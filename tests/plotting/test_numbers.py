@@ -193,6 +193,42 @@ def test_a_table_of_ones_own(small):
     assert first.get_ylim() == second.get_ylim()
 
 
+def test_a_ribbon_and_an_envelope(small):
+    frame = pd.DataFrame({"x": [2, 1], "y": [4, 3], "who": "Pike", "ymin": [1, 2], "ymax": [6, 5]})
+    for style, expected in (("ribbon", [[3, 4]]), ("envelope", [[5, 6], [2, 1]])):
+        ax = mz.plot_data_frame(frame, small, style)
+        assert [each.get_ydata().tolist() for each in ax.lines] == expected
+        (band,) = ax.collections
+        assert set(map(tuple, band.get_paths()[0].vertices)) == {(1, 2), (1, 5), (2, 1), (2, 6)}
+    with pytest.raises(mz.MizerError, match='"ymin" and "ymax"'):
+        mz.plot_data_frame(frame.drop(columns="ymin"), small, "ribbon")
+
+
+def test_observed_yield_of_one_gear_and_the_gear_table_comes_first(sea):
+    params = with_columns(sea, yield_observed=7.0)
+    params = params.replace(gear_params=sea.gear_params.assign(yield_observed=np.arange(1.0, 12)))
+    assert mz.plot_yield_observed_vs_model(params, "Cod", return_data=True).observed.tolist() == [21]
+    table = mz.plot_yield_observed_vs_model(params, "Cod", gear="Beam", return_data=True)
+    assert table.observed.tolist() == [11]
+    assert table.model[0] == mz.get_yield_gear(params).sel(gear="Beam", species="Cod")
+
+
+def test_a_proportion_is_shown_from_0_to_1_and_beyond(small):
+    for array in (mz.get_feeding_level(small), mz.resource_level(small)):
+        ax = mz.plot(array)
+        assert ax.get_yscale() == "linear" and -0.1 < ax.get_ylim()[0] <= 0 and 1 <= ax.get_ylim()[1] < 1.1
+    starved = small.replace(metab=small.intake_max * 3)
+    assert mz.plot_feeding_level(starved, include_critical=True).get_ylim()[1] > 3
+
+
+def test_a_species_that_vanishes_differs_by_minus_two(run):
+    biomass = mz.get_biomass(run)
+    gone = biomass.copy(data=biomass * 0)
+    assert set(mz.plot_relative(biomass, gone[1:], return_data=True).groupby("Year").rel_diff.max()) == {-2}
+    assert len(mz.plot(gone, log=False, return_data=True)) == gone.size
+    assert mz.plot(gone, return_data=True).empty
+
+
 def test_background_species_are_drawn_once_in_grey(run):
     marked = run.replace(params=with_columns(run.params, is_background=[True] * 2 + [False] * 8))
     for plot in (mz.plot_spectra, mz.plot_biomass):
@@ -200,4 +236,5 @@ def test_background_species_are_drawn_once_in_grey(run):
         assert [each.get_color() for each in ax.lines if each.get_label() == "Sprat"] == ["#bebebe"]
         assert "Background" in legend(ax) and "Sprat" not in legend(ax)
         assert "Sprat" not in lines(plot(marked, background=False))
-        assert "Sprat" in legend(plot(marked, "Sprat"))
+    assert "Sprat" in legend(mz.plot_spectra(marked, "Sprat"))
+    assert list(lines(mz.plot_biomass(marked, "Cod"))) == ["Cod"]

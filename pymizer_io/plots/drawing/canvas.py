@@ -104,7 +104,8 @@ class Axis:
     log: bool = False
     limits: Range = UNLIMITED
     column: str = ""  # its name in mizer's return_data, if that is not the label
-    ticks: int = 6  # about this many, on a logarithmic axis
+    ticks: int = 6  # about this many
+    shows: tuple[float, ...] = ()  # values that a linear axis keeps in view
 
 
 def set_axes(ax: "Axes", x: Axis, y: Axis) -> None:
@@ -118,6 +119,8 @@ def set_axes(ax: "Axes", x: Axis, y: Axis) -> None:
             set_scale("log")
         elif isinstance(formatter := axis.get_major_formatter(), ticker.ScalarFormatter):
             formatter.set_useOffset(False)  # or years and steady states read as differences
+    if not y.log:
+        ax.update_datalim([(0, value) for value in y.shows], updatex=False)
     ax.autoscale_view()
     _keep_flat(ax)
     for axis, ours, set_limits in ((ax.xaxis, x, ax.set_xlim), (ax.yaxis, y, ax.set_ylim)):
@@ -129,6 +132,8 @@ def set_axes(ax: "Axes", x: Axis, y: Axis) -> None:
             set_limits(low, high, auto=None if None in ends else False)  # an open end can still grow
         if axis.get_scale() == "log":
             _space_ticks(axis, ours.ticks)
+        elif ours.ticks != Axis.ticks:
+            axis.set_major_locator(ticker.MaxNLocator(ours.ticks, steps=[1, 2, 5, 10]))
     if x.column == "Year" and not x.log and np.ptp(ax.get_xlim()) >= 2:
         ax.xaxis.set_major_locator(ticker.MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
     ax.grid(True, color="0.9", linewidth=0.6)

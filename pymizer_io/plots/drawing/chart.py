@@ -42,6 +42,7 @@ class Curve:
     y: Array
     group: str = ""  # its entry in the legend, if that is not its name
     variant: Any = None  # the gear, model or kind, where a name has several lines
+    band: tuple[Array, Array] | None = None  # its lower and upper edge
 
     @property
     def legend(self) -> str:
@@ -60,9 +61,9 @@ class Curve:
     def trimmed(self) -> "Curve":
         """Without the gaps at its ends. It must have a point."""
         first, last = np.flatnonzero(self.shown)[[0, -1]]
-        return replace(
-            self, x=self.x[first : last + 1], y=np.where(self.shown, self.y, np.nan)[first : last + 1]
-        )
+        part = slice(first, last + 1)
+        band = self.band and (self.band[0][part], self.band[1][part])
+        return replace(self, x=self.x[part], y=np.where(self.shown, self.y, np.nan)[part], band=band)
 
 
 @dataclass(frozen=True, eq=False)
@@ -113,6 +114,10 @@ class Chart:
             look = {"linestyle": line_style(self.styles.dashes(curve.legend))} | looks.get(curve.variant, {})
             if (alone := _lone_points(curve)).any():
                 look |= {"marker": look.get("marker") or "o", "markevery": alone.tolist(), "markersize": 4}
+            if curve.band:
+                ax.fill_between(
+                    curve.x, *curve.band, color=self.styles.colour(curve.legend), alpha=0.25, lw=0
+                )
             ax.plot(
                 curve.x,
                 curve.y,

@@ -4,12 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
 import xarray as xr
 
-from pymizer_io.errors import MizerError
+from pymizer_io.errors import MizerError, quoted, warn
 from pymizer_io.model.params import MizerParams
-from pymizer_io.plots.drawing.arguments import Limits, chosen, range_of, saved_times, species_named
+from pymizer_io.plots.drawing.arguments import UNLIMITED, Limits, chosen, range_of, saved_times, species_named
 from pymizer_io.plots.drawing.canvas import Axis
 from pymizer_io.plots.drawing.chart import NEGLIGIBLE, Chart, Curve
 from pymizer_io.plots.drawing.labels import label_of, quantity_of
@@ -19,6 +18,21 @@ from pymizer_io.simulation.engine_model import engine_model, species_column
 
 # Rates that are averages over a bin in the bin-averaged scheme; the others are values at its edge.
 _BIN_AVERAGES = ("pred_mort", "f_mort", "mort", "e_repro", "mu_b")
+_PROPORTIONS = ("feeding_level", "critical_feeding_level", "maturity", "repro_prop", "psi", "resource_level")
+
+
+def is_proportion(array: xr.DataArray) -> bool:
+    return array.name in _PROPORTIONS
+
+
+def is_density(array: xr.DataArray) -> bool:
+    """Whether the array is per gram of body mass."""
+    return "g-1" in str(array.attrs.get("units")).split()
+
+
+def _axis_of(array: xr.DataArray, y: Axis) -> Axis:
+    shows = (0, 1) if is_proportion(array) else y.shows
+    return replace(y, label=label_of(array), column=quantity_of(array), shows=shows)
 
 
 def species_shown(
@@ -27,14 +41,11 @@ def species_shown(
     """The species to draw, each with its group in the legend: "Background" or none."""
     names = [str(name) for name in array["species"].values]
     behind = background_species(params)
-    if species is None:
-        named = [name for name in names if name not in behind]
-    elif params is None:
-        named = chosen(species, names)
-    else:
-        named = chosen(species_named(params, species), names)
-    groups = dict.fromkeys(behind if background else (), "Background") | dict.fromkeys(named, "")
-    return {name: groups[name] for name in names if name in groups}
+    if species is not None:
+        names = chosen(species if params is None else species_named(params, species), names)
+    if species is not None and not background and (hidden := [name for name in names if name in behind]):
+        warn(f"background=False leaves out {quoted(hidden)}, though chosen as species.")
+    return {name: "Background" * (name in behind) for name in names if background or name not in behind}
 
 
 def _rows(array: xr.DataArray, along: str, groups: dict[str, str], shift: float = 1.0) -> list[Curve]:
@@ -68,15 +79,14 @@ def over_time(
     curves = _rows(array, "time", groups)
     if total:
         curves.append(Curve("Total", array["time"].values, array.sum("species", skipna=False).values))
-    y = replace(y, label=label_of(array), column=quantity_of(array))
-    return Chart(curves, time_axis(log_x), y, styles_of_array(array, params))
+    return Chart(curves, time_axis(log_x), _axis_of(array, y), styles_of_array(array, params))
 
 
 def as_in_mizer(chart: Chart, return_data: bool) -> Chart:
-    """Without negligible values. A linear axis can show a fall to zero, so there they are still drawn."""
-    if return_data or chart.y.log:
-        return replace(chart, curves=[curve.where(curve.y >= NEGLIGIBLE) for curve in chart.curves])
-    return chart
+    """A series without negligible values on a logarithmic axis, and its data without those beyond `ylim`."""
+    low, high = chart.y.limits if return_data else UNLIMITED
+    limits = (max(low, NEGLIGIBLE) if chart.y.log else low, high)
+    return replace(chart, curves=[curve.within(y=limits) for curve in chart.curves])
 
 
 def over_size(
@@ -87,17 +97,25 @@ def over_size(
     all_sizes: bool,
     total: bool,
     y: Axis,
+    per_log_size: bool = False,
 ) -> Chart:
-    """An array over species and size. The total is over the species shown, as in R."""
+    """An array over species and size. The total is over every species and size, shown or not, as in R."""
     shift = bin_shift(params) if params is not None and array.name in _BIN_AVERAGES else 1.0
-    curves = _rows(array, "w", groups, shift)
-    totals = (
-        [Curve("Total", curves[0].x, np.nansum([c.y for c in curves], axis=0))] if total and curves else []
-    )
+    per = "log w" if per_log_size else "w" * is_density(array)
+    rows = _rows(array, "w", dict.fromkeys(map(str, array["species"].values), "") | groups, shift)
+    rows = [replace(row, y=row.y * row.x) for row in rows] if per_log_size else rows
+    curves = [row for row in rows if row.name in groups]
     if params is not None and not all_sizes:
         curves = _while_alive(curves, params)
-    y = replace(y, label=label_of(array), column=quantity_of(array))
-    return Chart(sizes.cut([*curves, *totals], params), sizes.axis, y, styles_of_array(array, params))
+    y = _axis_of(array, y)
+    if per:
+        units = array.attrs["units"].replace(
+            "g-1", "" if per_log_size else "cm-1" if sizes.by_length else "g-1"
+        )
+        name = y.column + f" in log {'length' if sizes.by_length else 'weight'}" * per_log_size
+        y = replace(y, label=label_of(array.assign_attrs(long_name=name, units=units)))
+    curves = sizes.cut(curves, params, per, rows if total else ())
+    return Chart(curves, sizes.axis, y, styles_of_array(array, params))
 
 
 def _while_alive(curves: Sequence[Curve], params: MizerParams) -> list[Curve]:

@@ -47,7 +47,7 @@ def write_report(
     if not isinstance(validation, Validation | bool):
         raise MizerError(f"validation must be a result of validate(), True or False, not {validation!r:.80}.")
     if not isinstance(path, str | os.PathLike):
-        raise MizerError(f"path must be the name of the page to write, not {path!r:.80}.")
+        raise MizerError(f"path says where to write the page, and cannot be {path!r:.80}.")
     canvas.library("figure")  # refuse now, or the page would list every plot as not shown
     if isinstance(source, MizerParams | MizerSim):
         file, parts, rest = "", [_Part("", source)], dict[str, str]()
