@@ -13,7 +13,7 @@ from pymizer_io.ocean.grid.projecting import project_grid
 from pymizer_io.ocean.output.cf import write_cf
 from pymizer_io.ocean.output.fishmip import write_fishmip
 from pymizer_io.ocean.output.fluxes import get_fluxes
-from pymizer_io.ocean.reading.effort import read_fishmip_effort
+from pymizer_io.ocean.reading.effort import read_effort_map, read_fishmip_effort
 from pymizer_io.ocean.reading.horizontal.shapes import read_region
 from pymizer_io.ocean.reading.readers import read_plankton, read_temperature
 
@@ -28,6 +28,7 @@ __all__ = [
     "fit_plankton",
     "get_fluxes",
     "project_grid",
+    "read_effort_map",
     "read_fishmip_effort",
     "read_plankton",
     "read_region",

@@ -257,6 +257,30 @@ def test_effort_that_is_refused(options, message):
         mz.ocean.read_fishmip_effort(**{"table": FLEETS, "gears": GEARS, "where": BAY} | options)
 
 
+@pytest.mark.parametrize("format", ["NETCDF4", "NETCDF3_CLASSIC"])
+def test_a_map_of_effort_from_a_file_of_gears(tmp_path, format):
+    coords = {"time": [2001, 2002, 2004], "gear": ["Net", "Hook"], "lat": [1.5, 2.5], "lon": [3.5]}
+    effort = xr.DataArray(np.arange(12.0).reshape(3, 2, 2, 1), coords, name="effort")
+    effort.lat.attrs["units"], effort.lon.attrs["units"] = "degrees_north", "degrees_east"
+    effort.to_netcdf(path := tmp_path / "effort.nc", format=format)
+    hook = mz.ocean.read_effort_map(path, "Hook", scale=2)
+    np.testing.assert_array_equal(hook, 2 * effort.sel(gear="Hook"))
+    assert list(to_years(hook.time_end.values)) == [2002, 2004, 2005]
+    with pytest.raises(mz.MizerError, match=r'holds "Net", "Hook". Name'):
+        mz.ocean.read_effort_map(path)
+    with pytest.raises(mz.MizerError, match="an effort of -1"):
+        mz.ocean.read_effort_map(effort.sel(gear="Net") - 1).load()
+    with pytest.raises(mz.MizerError, match="has levels"):
+        mz.ocean.read_effort_map(layered())
+
+
+def test_a_map_of_effort_in_a_table(tmp_path):
+    path = written(
+        tmp_path / "industrial.csv", "Lat,Lon,Year,NomActive\n1,1,1961,5\n1,2,1961,6\n1,2,1962,7\n"
+    )
+    np.testing.assert_array_equal(mz.ocean.read_effort_map(path)[:, 0], [[5, 6], [np.nan, 7]])
+
+
 def test_a_shift_to_an_observed_mean(temperature):
     shifted = mz.ocean.correct_temperature(temperature, 12, baseline=(2002, 2002))
     np.testing.assert_allclose(shifted, temperature - temperature[12:].mean() + 12)

@@ -8,13 +8,21 @@ scripts/prep_effort_catch_data_download.R).
 import re
 import unicodedata
 from collections.abc import Mapping
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from pymizer_io.arguments import numbers, positive
 from pymizer_io.errors import MizerError, listed, notice, quoted, suggestion, warn
+from pymizer_io.ocean.reading.extract import extract
+from pymizer_io.ocean.reading.field import open_field
+from pymizer_io.ocean.reading.horizontal.places import Place
+from pymizer_io.ocean.reading.names import all_variables, existing
+from pymizer_io.ocean.reading.readers import Opened, reading_options
+from pymizer_io.ocean.reading.source import File, Files, attribute
 from pymizer_io.ocean.reading.tables import open_large_table
 from pymizer_io.paths import PathLike, require_path
 from pymizer_io.tables import numbers as columns
@@ -73,12 +81,63 @@ def read_fishmip_effort(
             notice(f'{fleets.source}: gear "{gear}" has no rows for {listed(absent)}, so no effort then.')
     if relative_to is not None:
         sums /= _mean(sums, relative_to, fleets.source)
-    sums *= scales(scale, list(rows))
+    sums *= _scales(scale, list(rows))
     sums.loc[float(first + span)] = sums.iloc[-1]
     return sums
 
 
-def scales(scale: Any, gears: list[str]) -> list[float]:
+def read_effort_map(files: Files, variable: str | None = None, *, scale: float = 1.0) -> xr.DataArray:
+    """Read one gear's effort over a grid, and over time if it changes, for `project_grid`.
+
+    `files` are as for `read_temperature`. `variable` is a variable, or a label along a `gear` dimension; it
+    may be left out if there is only one. The values are multiplied by `scale`, and read as they are indexed.
+    """
+    with Opened(files) as opened:
+        opened = [_by_gear(file) for file in opened]
+        bounds = {attribute(each, "bounds") for file in opened for each in file.variables.values()}
+        maps = [name for name, (_, each) in all_variables(opened).items() if each.ndim and name not in bounds]
+        if variable is None and len(maps) != 1:
+            raise MizerError(
+                f"{opened[0].label} holds {quoted(maps) or 'nothing'}. Name the effort with variable=."
+            )
+        # Like a table's rows, each record holds from its time until the next.
+        options = reading_options(gaps="hold", stamps="start")
+        found = open_field(opened, existing(opened, variable or maps[0]), **options)
+        if found.parts[0].levels.count > 1:
+            raise MizerError(f"{found.where} has levels, which effort has not. Sum them with xarray first.")
+        parts = [replace(part, scale=positive(scale, "scale")) for part in found.parts]
+        return extract(replace(found, parts=parts, check=_possible), Place(None, None, None, None))[1]
+
+
+def _by_gear(file: File) -> File:
+    """With a variable for each gear, and bare numbers for times taken as years."""
+    data = file.data.copy()
+    if (
+        "time" in data.coords
+        and data["time"].dtype.kind in "iuf"
+        and not attribute(data["time"].variable, "units")
+    ):
+        data["time"].attrs["units"] = "year"
+    if "gear" in data.dims and "gear" in data.variables:
+        labels = [b"".join(each).decode() if np.ndim(each) else str(each) for each in data["gear"].values]
+        for each in [each for each in data.data_vars.values() if "gear" in each.dims and each.name != "gear"][
+            :1
+        ]:
+            data = data.drop_dims("gear").assign(
+                {gear: each.variable.isel(gear=i) for i, gear in enumerate(labels)}
+            )
+    return replace(file, data=data)
+
+
+def _possible(effort: np.ndarray, where: str) -> np.ndarray:
+    if np.any(effort < 0):
+        raise MizerError(
+            f"{where} holds an effort of {np.nanmin(effort):g}. It must be 0 or more, or missing."
+        )
+    return effort
+
+
+def _scales(scale: Any, gears: list[str]) -> list[float]:
     if isinstance(scale, Mapping) and set(scale) != set(gears):
         raise MizerError(f"scale= needs one number, or one for each of {quoted(gears)}, not {quoted(scale)}.")
     return [positive(scale[gear] if isinstance(scale, Mapping) else scale, "scale") for gear in gears]

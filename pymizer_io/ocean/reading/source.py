@@ -57,8 +57,8 @@ def open_files(files: Files) -> list[File]:
 def _open(item: object) -> Iterator[File]:
     if isinstance(item, xr.DataArray):
         item = item.to_dataset(name=item.name or "values")
-    if isinstance(item, xr.Dataset):
-        yield File(_IN_MEMORY, item)
+    if isinstance(item, xr.Dataset | File):
+        yield item if isinstance(item, File) else File(_IN_MEMORY, item)
         return
     if not isinstance(item, str | os.PathLike):
         raise MizerError(f"Ocean output is a path or an xarray Dataset, not {type(item).__name__}.")
