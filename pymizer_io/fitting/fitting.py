@@ -10,7 +10,7 @@ from pymizer_engine.forcing import BoundsClock
 from pymizer_engine.projection import Schedule
 from pymizer_io.arguments import flag, number, positive
 from pymizer_io.ensemble.preparing import Preparation, settle_name
-from pymizer_io.errors import listed, notice, warn
+from pymizer_io.errors import MizerNotice, listed, notice, unheard, warn
 from pymizer_io.fitting.observations import SLACK, named, observations_of, outside, sifted
 from pymizer_io.fitting.problem import Problem
 from pymizer_io.fitting.progress import shown_status
@@ -144,7 +144,8 @@ def _schedule(
     times = np.union1d(run.times, more)
     efforts = run.effort[np.searchsorted(run.times, times, side="right") - 1]
     table = pd.DataFrame(efforts, pd.Index(times, name="time"), params.gears)
-    return planned(params, dispatch, table, None, run.dt, None, None, method, 0)
+    with unheard(MizerNotice):  # of uneven rows, in a table that is not the user's
+        return planned(params, dispatch, table, None, run.dt, None, None, method, 0)
 
 
 def _warn_of_units(problem: Problem) -> None:

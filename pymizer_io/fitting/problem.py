@@ -16,7 +16,7 @@ from pymizer_io.ensemble.members import Chunk, Member, Members, Task, task_for
 from pymizer_io.ensemble.preparing import Preparation, after_spin_up
 from pymizer_io.ensemble.running import Job, run_job
 from pymizer_io.ensemble.variations import with_lasting_changes
-from pymizer_io.errors import MizerError, MizerWarning, unheard
+from pymizer_io.errors import MizerError, notice, unheard
 from pymizer_io.fitting.totals import totals_for
 from pymizer_io.fitting.unknowns import Unknowns
 from pymizer_io.model.params import MizerParams
@@ -62,7 +62,10 @@ class Problem:
         dispatch, method = Dispatch(self.unknowns.params), self.preparation.method
         steps = self.whole_schedule.steps.sum() + (_STEPS_TO_SETTLE if self.preparation.settle else 0)
         seconds = backends.numpy_seconds(dispatch.model, method) * float(steps) * runs
-        backend = "numpy" if backend == "auto" and backends.obstacle(dispatch) else backend
+        if backend in ("auto", "numba") and (obstacle := backends.obstacle(dispatch)):
+            if backend == "numba":
+                notice(f"The candidates run on numpy, as the compiled loop cannot take them. {obstacle}")
+            backend = "numpy"
         backend = backends.chosen(backend, seconds, backends.loop_for(dispatch))
         preparation = replace(self.preparation, backend=backend)
         return replace(self, workers=workers, client=client, preparation=preparation, tally=Tally())
@@ -149,7 +152,7 @@ class Problem:
     def run(self, point: Array) -> MizerSim:
         params, run, preparation = self.model(point), self.schedule, self.preparation
         effort = pd.DataFrame(run.effort, pd.Index(run.times, name="time"), params.gears)
-        with unheard(MizerWarning):  # of the schedule, as was said when it was made
+        with unheard():  # of the schedule, as was said when it was made
             return project(
                 params,
                 effort,

@@ -10,7 +10,7 @@ from pymizer_engine.model import Array
 from pymizer_io.arguments import number
 from pymizer_io.ensemble import project_ensemble
 from pymizer_io.ensemble.variations import with_changes
-from pymizer_io.errors import MizerError, suggestion, unheard, warn
+from pymizer_io.errors import MizerError, MizerNotice, suggestion, unheard, warn
 from pymizer_io.fitting.posterior import points_in
 from pymizer_io.fitting.problem import Problem
 from pymizer_io.fitting.uncertainty import Uncertainty
@@ -51,15 +51,16 @@ def project(problem: Problem, points: Array, years: Any, effort: Any, options: d
             raise refusals[0]
         warn(f"{len(refusals)} of {len(points)} draws make no model, and are left out. {refusals[0]}")
     settle, method = problem.preparation.settle or False, problem.preparation.method
-    return project_ensemble(
-        models,
-        table,
-        dt=problem.schedule.dt,
-        settle=settle,
-        spin_up=problem.spin_up,
-        method=method,
-        **options,
-    )
+    with unheard(MizerNotice):  # of uneven rows, in a table that is not the user's
+        return project_ensemble(
+            models,
+            table,
+            dt=problem.schedule.dt,
+            settle=settle,
+            spin_up=problem.spin_up,
+            method=method,
+            **options,
+        )
 
 
 def _efforts(problem: Problem, years: float, effort: Any) -> pd.DataFrame:
@@ -79,6 +80,10 @@ def _efforts(problem: Problem, years: float, effort: Any) -> pd.DataFrame:
     if years < 0 or (effort is not None and not years and times[-1] == end):
         raise MizerError(f"years must be how long to go on after {end:g}, not {years:g}.")
     last = end + years if years else times[-1]
-    saved = np.unique(np.concatenate([run.times, np.arange(end, last), times[times < last], [last]]).round(9))
+    saved = np.unique(
+        np.concatenate(
+            [run.times, np.arange(end, last, np.diff(run.times).max()), times[times < last], [last]]
+        ).round(9)
+    )
     rows = np.searchsorted(np.concatenate([run.times, times]).round(9), saved, side="right") - 1
     return pd.DataFrame(np.vstack([run.effort, efforts])[rows], pd.Index(saved, name="time"), params.gears)

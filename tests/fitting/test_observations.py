@@ -96,6 +96,7 @@ def test_each_quantity_with_and_without_cutoffs(case):
         assert fit.cost < 1e-20
 
 
+@pytest.mark.filterwarnings("error::pymizer_io.MizerNotice")
 def test_periods_times_between_saves_and_two_cutoffs_for_one_species(case):
     fine = mz.project(case.truth, case.effort, dt=0.25, t_save=0.5)
     small, large = (mz.get_biomass(fine, min_w=w).sel(species="Pike") for w in (1, 2000))

@@ -11,22 +11,17 @@ SMELT = ("R_max", "Smelt")
 
 
 def test_every_kind_of_parameter_is_recovered_and_recorded(case):
-    start = mz.edit_species(case.truth, "Perch", alpha=0.4)
-    start = mz.edit_gear(mz.edit_species(start, "Smelt", R_max=5e10), "Line", catchability=0.35)
-    kappa = case.truth.resource_params["kappa"]
-    start = mz.edit_resource(start, kappa=2 * kappa).replace(interaction=case.truth.raw.interaction * 1)
+    truth = mz.edit_species(case.truth, gamma=case.truth.species_params["gamma"].to_numpy())
+    start = mz.edit_species(truth, alpha={"Perch": 0.45}, R_max={"Smelt": 5e10})
+    kappa = truth.resource_params["kappa"]
     vary = {
         "R_max": {"Smelt": (0, np.inf)},
         "alpha": mz.Vary(0, 1, species="Perch"),
-        "catchability": {"Line": (0.01, 10)},
-        "kappa": (kappa / 100, kappa * 100),
-        "interaction": mz.Vary(0, 2, predator="Pike", prey="Perch", start=0.1),
+        "catchability": mz.Vary(0.01, 10, gear="Line", start=0.35),
+        "kappa": mz.Vary(kappa / 100, kappa * 100, start=1.5 * kappa),
+        "interaction": mz.Vary(0, 2, predator="Pike", prey="Perch", start=0.3),
     }
-    true = mz.edit_resource(
-        mz.edit_species(mz.edit_gear(start, "Line", catchability=[0.2, 0.5]), "Perch", alpha=0.55),
-        kappa=kappa,
-    )
-    sim = mz.project(mz.edit_species(true, "Smelt", R_max=2e10), case.effort, dt=0.25)
+    sim = mz.project(truth, case.effort, dt=0.25)
     fit = case.fit({"ssb": mz.get_ssb(sim), "yield": mz.get_yield(sim)}, vary, start)
     assert fit.converged
     assert fit.cost < 1e-10
@@ -39,6 +34,13 @@ def test_every_kind_of_parameter_is_recovered_and_recorded(case):
     recalculated = mz.set_given_species_params(fit.params, fit.params.given_species_params)
     assert recalculated.species_params["R_max"].iloc[0] == pytest.approx(2e10, rel=1e-4)
     np.testing.assert_allclose(mz.set_params(fit.params).catchability, case.truth.catchability, rtol=1e-4)
+
+
+def test_a_fitted_array_outlasts_a_recalculation(case):
+    fit = case.compare(
+        {"biomass": case.biomass}, vary={"ext_encounter": mz.Vary(0, 9, species="Pike", shared=True, start=2)}
+    )
+    assert (mz.set_params(fit.params).ext_encounter.sel(species="Pike") == 2).all()
 
 
 def test_one_value_shared_by_some_species(case):
@@ -75,6 +77,14 @@ def test_a_forced_model_is_fitted_through_its_forcing():
     vary = {"R_max": mz.Vary(r_max / 100, r_max * 100, species=first, start=2 * r_max)}
     fit = mz.fit(truth, {"abundance": mz.get_n(sim)}, vary, t_start=start)
     assert fit.estimates["estimate"].item() == pytest.approx(r_max, rel=1e-5)
+
+
+def test_a_model_with_a_function_of_its_own_is_fitted_on_numpy(case):
+    mz.register_function("twice", lambda params, effort: 2 * mz.mizer_f_mort(params, effort=effort))
+    model = mz.set_rate_function(case.truth, "FMort", "twice")
+    observed = {"yield": mz.get_yield(mz.project(model, case.effort, dt=0.25))}
+    with pytest.warns(mz.MizerNotice, match="run on numpy"):
+        assert case.compare(observed, params=model, backend="numba").cost < 1e-20
 
 
 def test_a_run_gives_its_model_effort_and_step(case):
