@@ -91,7 +91,7 @@ def _at(f: Array) -> str:
     return f"f = {listed(f'{value:g}' for value in f)}"
 
 
-def _doubt(f: Array, mean: Array, settled: Array, best: int) -> str:
+def _doubt(f: Array, mean: Array, settled: Any, best: int) -> str:
     """Why the largest yield is no peak, if it does not lie between two lower ones that can be trusted."""
     lower, higher = f[f < f[best]], f[f > f[best]]
     if not mean[best] > 0:

@@ -37,6 +37,16 @@ def steps_in(years: Any, what: str, dt: float) -> int:
     return steps
 
 
+def has_forcing_until(dispatch: Dispatch, years: float) -> bool:
+    """Whether a run can be this long, which without forcing it always can."""
+    try:
+        if dispatch.forcing:
+            dispatch.forcing.rows(np.array([dispatch.first_time + years]))
+    except MizerError:
+        return False
+    return True
+
+
 @dataclass(frozen=True)
 class Periods:
     count: int
@@ -57,10 +67,7 @@ class Periods:
         steps, width = steps_in(years, what, dt), len(dispatch.params.species) + len(dispatch.params.gears)
         check_run_memory(8 * (8 + width) * t_max / dt, f"A search of {t_max / dt:.3g} steps (lower t_max)")
         periods = cls(int(t_max / years + 1e-10), years, steps, dt, method_name(method))
-        try:
-            if dispatch.forcing:
-                dispatch.forcing.rows(np.array([dispatch.first_time + periods.count * years]))
-        except MizerError:
+        if not has_forcing_until(dispatch, periods.count * years):
             notice(
                 f"The forcing ends before t_max = {t_max:g} years are up, so its first {years:g} years are "
                 'repeated. For the clock to run on, lower t_max, or attach it with beyond="hold" or "cycle".'
@@ -84,5 +91,5 @@ class Periods:
         firsts = dispatch.first_time + np.arange(count) * (0.0 if self.rewinds else self.years)
         starts: Array = np.append(firsts[:, None] + np.arange(self.steps) * self.dt, firsts[-1] + self.years)
         efforts = np.tile(dispatch.params.raw.initial_effort, (len(starts), 1))
-        times = np.arange(len(starts)) * self.dt
+        times: Array = np.arange(len(starts), dtype=float) * self.dt
         return Schedule(times, efforts, self.dt, starts, np.ones(len(starts) - 1, dtype=np.int64))

@@ -6,7 +6,7 @@ for the fish, with A the transport matrix of the model's own rates and scheme. T
 components have only a step in time, so their rates of change come from a short one.
 """
 
-from collections.abc import Mapping
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -16,13 +16,14 @@ from pymizer_engine import summaries, transport
 from pymizer_engine.model import Array, Model, SpeciesBySize, State
 from pymizer_engine.rates import Known
 from pymizer_io.arguments import number, one_of
-from pymizer_io.errors import MizerError
+from pymizer_io.errors import MizerError, notice
 from pymizer_io.model.internals import axes_of
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.simulation.effort import effort_by_gear, varies_in_time
 from pymizer_io.simulation.rates.dispatch import Dispatch
 from pymizer_io.simulation.rates.state import state_of
 from pymizer_io.steady_states.convergence import RESIDUAL_TOL
+from pymizer_io.steady_states.flat import is_numeric, numbers_in
 
 SHORT_STEP = 1e-4  # years
 
@@ -42,11 +43,39 @@ def rates_at(dispatch: Dispatch, state: State) -> Known:
     return dispatch.system.at(state, dispatch.params.raw.initial_effort, dispatch.first_time)
 
 
-def transport_of(model: Model, known: Known) -> transport.Implicit:
-    """The matrix I + A. It has no upper diagonal under plain upwind growth, the one case with no top bin."""
+def with_components_held(params: MizerParams) -> MizerParams:
+    return params.replace(other_dynamics=dict.fromkeys(params.raw.other_dynamics, "constant_other"))
+
+
+def frozen_in_time(params: MizerParams) -> Dispatch:
+    """The model for an analysis at its first time alone, with a notice if its rates change with time."""
+    dispatch, state = Dispatch(params), state_of(params)
+
+    def outlook(years: float) -> Array:
+        known = dispatch.system.at(state, params.raw.initial_effort, dispatch.first_time + years)
+        ahead = dispatch.system.stepped(known, fish_change(dispatch.model, known), SHORT_STEP)
+        return numbers_in(ahead)
+
+    first = dispatch.guarded(lambda: outlook(0.0))
+    for years in (0.29, 1.63, 17.41):
+        try:
+            same = np.array_equal(dispatch.guarded(partial(outlook, years)), first, equal_nan=True)
+        except MizerError:  # there are no rates for that time, as after the end of the forcing
+            continue
+        if not same:
+            notice(
+                f"The model changes with time. This result is for its rates as they are at t = "
+                f"{dispatch.first_time:g}, so a run will move away from it."
+            )
+            break
+    return dispatch
+
+
+def transport_of(model: Model, known: Known, tau: float = 1.0) -> transport.Implicit:
+    """I + tau A. It has no upper diagonal under plain upwind growth, the one case with no top bin."""
     spreads = model.flux != "upwind" or known["diffusion"].any()
     diffusion = known["diffusion"] if spreads else None
-    return transport.implicit(model, known["n"], known["e_growth"], diffusion, known["mort"], 1.0)
+    return transport.implicit(model, known["n"], known["e_growth"], diffusion, known["mort"], tau)
 
 
 def fish_change(model: Model, known: Known) -> SpeciesBySize:
@@ -55,19 +84,6 @@ def fish_change(model: Model, known: Known) -> SpeciesBySize:
     change = transport.with_recruits(model, n, known["rdd"], 1.0) - matrix.times(n)
     # A step discards the fish that pass the top bin. R counts them as a gain, even in a state at rest.
     return change if matrix.upper is None else np.where(model.above_top & (n == 0), 0.0, change)
-
-
-def numbers_in(state: Any) -> Array:
-    """The numbers in a component's state, in one row. Text, flags and other objects hold none."""
-    if isinstance(state, Mapping | list | tuple):
-        parts = state.values() if isinstance(state, Mapping) else state
-        return np.concatenate([np.empty(0), *map(numbers_in, parts)])
-    return np.asarray(state, dtype=float).ravel() if is_numeric(state) else np.empty(0)
-
-
-def is_numeric(state: Any) -> bool:
-    plain = isinstance(state, float | int | np.number | np.ndarray | xr.DataArray)
-    return plain and np.asarray(state).dtype.kind in "fiu"
 
 
 def _ratio(change: Array, amount: Array) -> Array:

@@ -79,7 +79,7 @@ def scan_species_param(species: str, parameter: str) -> Setter:
 
 
 def scan_fishing_mortality(species: str, gear: str | None = None) -> Setter:
-    """Return a `set_func` for the fishing mortality on one species at full selection, in 1/year.
+    """Return a `set_func` for how hard one species is fished: F at full selection, in 1/year.
 
     Fishing on the other species stays as it is. Without `gear`, the value replaces the mortality from every
     gear and has the first one's selectivity. R: scanFishingMortality.
@@ -105,11 +105,14 @@ def own_gear(species: str) -> str:
 
 
 def _catching(params: MizerParams, species: str, gear: str | None) -> tuple[int, list[int]]:
-    """The species' position, and those of the gears whose mortality on it is varied."""
+    """The species' position, and those of the gears to be varied, in the order of gear_params."""
     index = position(species, "species", params.species)
     names = [
         name for name, curves in zip(params.gears, params.raw.selectivity, strict=True) if curves[index].any()
     ]
+    table = params.raw.gear_params
+    listed = list(table.loc[table["species"] == species, "gear"])
+    names.sort(key=lambda name: listed.index(name) if name in listed else len(listed))
     if gear is not None and gear not in names:
         raise MizerError(f'No gear "{gear}" catches {species}. {suggestion(gear, names)}')
     if not names:

@@ -62,7 +62,9 @@ class Search:
             if given.get("t_check") is not None:
                 raise MizerError("t_per is the earlier name of t_check. Give only one of them.")
             given["t_check"] = given.pop("t_per")
-        defaults = {"distance_func": distance_max_rel_rdi, "amp_rel_tol": 0.01} if holding else {}
+        defaults: dict[str, Any] = (
+            {"distance_func": distance_max_rel_rdi, "amp_rel_tol": 0.01} if holding else {}
+        )
         settings = {name: given.pop(name) for name in _SETTINGS if name in given}
         return cls(**defaults | settings, extra=given, holding=holding)
 

@@ -11,9 +11,11 @@ from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.parameters import set_beverton_holt, set_resource
 from pymizer_io.simulation import registry
 from pymizer_io.simulation.engine_model import species_column
+from pymizer_io.simulation.extending.editing import held_dynamics, rebalanced
 from pymizer_io.simulation.rates.dispatch import Dispatch
 from pymizer_io.steady_states.convergence import RESIDUAL_TOL, attractor_at
 from pymizer_io.steady_states.distance import distance_max_rel_rdi, distance_ss_log_n
+from pymizer_io.steady_states.flat import changing_components
 from pymizer_io.steady_states.residual import at_effort, drift
 from pymizer_io.steady_states.search import Found, Search, searched
 from pymizer_io.steady_states.single_species import named
@@ -112,25 +114,24 @@ def tuned(
     rdd = rates_at_start(Dispatch(params), ["rdd"])["rdd"]
     found = solve(with_all_but_fish_held(params, rdd))
     # A capacity that was set by hand must give way, or the resource would be left off its fixed point.
-    result = params.replace(initial_n=found.params.raw.initial_n, comments={"cc_pp": None})
+    reached = {slot: getattr(found.params.raw, slot) for slot in ("initial_n", "initial_n_other")}
+    result = params.replace(**reached, comments={"cc_pp": None})
     result = set_resource(result, resource_dynamics=raw.resource_dynamics)
-    if is_tuned := raw.rates_funcs["RDD"] == "BevertonHoltRDD":
-        level = preserve == "reproduction_level"
-        kept = rdd / species_column(params, "R_max") if level else species_column(params, preserve)
-        result = set_beverton_holt(result, **{preserve: kept})
+    kept = reproduction_of(params, preserve)
+    result = rebalanced(with_reproduction(result, preserve, kept))
     # What was steady, or cycled, is the model that was held. The verdict is on the one that is returned.
     dispatch = Dispatch(result)
     residual = drift(dispatch)
     end = replace(found.end, residual=residual, attractor=attractor_at(residual, residual_tol))
     if end.converged and not end.attractor and (causes := _left_unbalanced(params)):
         warn(
-            f"The model is not steady as a whole, perhaps because nothing was adjusted to hold {causes}. "
+            f"The model is not steady as a whole, perhaps as no parameter was found that holds {causes}. "
             "find_steady_state() lets everything settle."
         )
     # Eggs weigh so little that no biomass shows this at first.
     if (
         off := abs(rates_at_start(dispatch, ["rdd"])["rdd"] - rdd) > RESIDUAL_TOL * rdd
-    ).any() and not is_tuned:
+    ).any() and kept is None:
         warn(
             f"{named(params, off)} will not stay in this state: {raw.rates_funcs['RDD']} does not give the "
             "recruitment that was held, and only Beverton-Holt reproduction is adjusted. Call "
@@ -139,9 +140,23 @@ def tuned(
     return Found(result, end, found.run)
 
 
+def reproduction_of(params: MizerParams, what: str) -> BySpecies | None:
+    """One of PRESERVE, or None if the model's reproduction is not Beverton-Holt."""
+    if params.raw.rates_funcs["RDD"] != "BevertonHoltRDD":
+        return None
+    if what != "reproduction_level":
+        return species_column(params, what)
+    return rates_at_start(Dispatch(params), ["rdd"])["rdd"] / species_column(params, "R_max")
+
+
+def with_reproduction(params: MizerParams, what: str, values: Any) -> MizerParams:
+    """The model with what `reproduction_of` gave for another."""
+    return params if values is None else set_beverton_holt(params, **{what: values})
+
+
 def _left_unbalanced(params: MizerParams) -> str:
     raw = params.raw
-    parts = [f'the component "{name}"' for name, by in raw.other_dynamics.items() if by != "constant_other"]
+    parts = [f'the component "{name}"' for name in changing_components(params)]
     dynamics = raw.resource_dynamics
     if dynamics != "resource_constant" and registry.find(f"balance_{dynamics}") is None:
         parts.append(f'the resource (there is no function "balance_{dynamics}")')
@@ -155,5 +170,5 @@ def with_all_but_fish_held(params: MizerParams, rdd: BySpecies) -> MizerParams:
         species_params=raw.species_params.assign(constant_reproduction=rdd),
         rates_funcs=raw.rates_funcs | {"RDD": "constantRDD"},
         resource_dynamics="resource_constant",
-        other_dynamics=dict.fromkeys(raw.other_dynamics, "constant_other"),
+        other_dynamics=held_dynamics(params),
     )

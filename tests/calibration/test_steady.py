@@ -164,7 +164,7 @@ def test_a_cycle_that_fits_the_period_is_not_taken_for_a_steady_state(params):
 def test_what_steady_cannot_balance_is_named():
     with pytest.warns(mz.MizerWarning, match="RickerRDD does not give the recruitment"):
         mz.steady(fixture("models/ricker"))
-    with pytest.warns(mz.MizerWarning, match='hold the component "carrion"'):
+    with pytest.warns(mz.MizerWarning, match='holds the component "carrion"'):
         assert mz.steady(model("extended"), t_per=1).convergence.attractor is None
 
 

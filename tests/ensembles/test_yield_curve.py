@@ -28,7 +28,7 @@ def test_a_peak_between_lower_yields_is_not_doubted():
 
 
 def test_without_a_gear_all_that_catch_the_species_are_replaced():
-    with pytest.warns(mz.MizerNotice, match='Several gears catch Cod: "Beam", "Otter"'):
+    with pytest.warns(mz.MizerNotice, match='Several gears catch Cod: "Otter", "Beam"'):
         curve = mz.get_yield_vs_f(fixture("shelf_sea"), "Cod", [0], t_max=1)
     assert curve["yield"].item() == 0
 
