@@ -13,7 +13,7 @@ from pymizer_io.errors import MizerError
 from pymizer_io.model.params import MizerParams
 from pymizer_io.simulation.rates.dispatch import Dispatch
 from pymizer_io.simulation.schedule import schedule_of
-from pymizer_io.steady_states import project_to_steady, steady
+from pymizer_io.steady_states.finders import settled
 
 
 def settle_name(settle: Any) -> str | None:
@@ -32,11 +32,10 @@ class Preparation:
     def member(self, params: MizerParams, schedule: Schedule) -> Member:
         """The member, starting from its steady state at the first effort if it is to be settled."""
         if self.settle:
-            params = params.replace(initial_effort=schedule.effort[0])
-            options: dict[str, Any] = {"dt": schedule.dt, "method": self.method, "backend": self.backend}
-            find = steady if self.settle == "tune" else project_to_steady
-            tol = 1e-10 if self.settle == "tune" else 1e-18
-            params = find(params, t_max=1000, tol=tol, info_level=0, progress=False, **options)
+            effort, tune = schedule.effort[0], self.settle == "tune"
+            params = settled(
+                params, effort, tune=tune, dt=schedule.dt, method=self.method, backend=self.backend
+            )
         return Member(params, schedule)
 
 

@@ -89,6 +89,7 @@ def test_a_value_that_equals_the_models_own_is_not_worked_out_again(params):
         ({"catchability": draws(1, 2)}, {"effort": 0}),
         ({"knife_edge_size": draws(10, 20, gear="Net", species="Pike")}, {}),  # no such row
         ({"erepro": draws(0.1, 0.2), "reproduction_level": draws(0.1, 0.5)}, {}),
+        ({"r_pp": draws(5, 20)}, {"settle": "tune"}),  # the capacity makes up for it
     ],
 )
 def test_a_parameter_without_effect_is_named_and_no_other(params, parameters, options):
