@@ -8,6 +8,7 @@ import pytest
 import xarray as xr
 
 import pymizer_io as mz
+from pymizer_io.extensions import Declaration, Extension, Parameter
 from pymizer_io.simulation.extending.quantities import variables_of
 from support import fixture
 
@@ -137,3 +138,28 @@ def test_an_extensions_parameter_goes_through_its_own_setter():
     expected = variables_of(model)["temp_max"].with_values(model, np.full(len(model.species), 30.0))
     assert (expected.species_params["metab_range"] != model.species_params["metab_range"]).any()
     assert_last_member(runs, mz.project(expected, **options))
+
+
+def test_a_parameter_over_an_extensions_own_axis(params):
+    def mort(model, p, now):
+        return now.stock() + p.hunger @ np.array([1.0, 3.0])
+
+    def recognise(model):
+        hunger = Parameter("hunger", ("herd",), where=("other_params", "seals", "hunger"))
+        declared = Declaration(
+            parameters={"hunger": hunger}, axes={"herd": ["grey", "harbour"]}, rates={"Mort": mort}
+        )
+        return declared if "seals" in model.raw.extensions else None
+
+    def model(*hunger):
+        return params.replace(extensions={"seals": "1"}, other_params={"seals": {"hunger": np.array(hunger)}})
+
+    mz.register_extension(Extension("seals", recognise))
+    runs = mz.project_ensemble(
+        model(0.1, 0.0), parameters={"hunger": draws(0.1, 0.2, herd="harbour")}, **SHORT
+    )
+    assert_last_member(runs, sim := mz.project(model(0.1, 0.2), **SHORT))
+    fit = mz.fit(
+        model(0.1, 0.1), {"biomass": mz.get_biomass(sim)}, {"hunger": {"harbour": (0, 1)}}, backend="numpy"
+    )
+    assert fit.estimates.loc[("hunger", "harbour"), "estimate"] == pytest.approx(0.2, rel=1e-5)
