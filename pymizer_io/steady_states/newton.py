@@ -65,6 +65,8 @@ class Newton:
     @classmethod
     def of(cls, options: Mapping[str, Any]) -> "Newton":
         names = [each.name for each in fields(cls)]
+        # It is over too soon for a progress bar.
+        options = {name: value for name, value in options.items() if name not in ("progress", "progress_bar")}
         if unknown := [name for name in options if name not in names]:
             raise MizerError(f'solver="newton" has no argument {quoted(unknown)}. It takes {quoted(names)}.')
         checks: dict[str, Any] = {"hold_components": flag, "verbose": flag}

@@ -104,7 +104,7 @@ def test_a_community_that_swings_through_near_extinctions_is_solved_by_stocking_
 
 def test_a_solver_that_stops_short_says_so(capsys):
     with pytest.warns(mz.MizerWarning, match="found no steady state"):
-        found = mz.find_steady_state(fixture("models/plain"), "newton", maxit=2, verbose=True)
+        found = mz.find_steady_state(fixture("models/plain"), "newton", maxit=2, verbose=True, progress=False)
     end = pickle.loads(pickle.dumps(found)).convergence
     assert (end.termination, end.converged, end.attractor) == ("solver_failed", False, None)
     assert capsys.readouterr().out.count("mismatch") == 3
