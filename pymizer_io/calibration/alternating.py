@@ -15,7 +15,6 @@ from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.simulation.engine_model import species_column
 from pymizer_io.steady_states import tune_steady_state
 from pymizer_io.steady_states.convergence import Record, in_words, with_convergence
-from pymizer_io.steady_states.finders import solver_of
 from pymizer_io.steady_states.settling import PRESERVE, reproduction_of, with_reproduction
 from pymizer_io.steady_states.single_species import named, totals
 from pymizer_io.summaries import age_mat, age_mat_vb
@@ -56,7 +55,7 @@ def match_and_steady(
 
     species          Those to match; by default, all that have an observation.
     biomass, growth  Whether to match biomass_observed, and age_mat or else the von Bertalanffy curve.
-    rescale          Begin with `calibrate_biomass`, which scales the resource too.
+    rescale          After the first tuning call `calibrate_biomass`, which scales the resource too.
     tol              The share by which a biomass or an age at maturity may differ from its observation.
     preserve         Which of "reproduction_level", "erepro" and "R_max" ends as it began.
     solver, options  Those of `tune_steady_state`.
@@ -67,12 +66,14 @@ def match_and_steady(
     """
     chosen, tol = species_mask(require_params(params), species), positive(tol, "tol")
     observed = _observations(params, chosen, flag(biomass, "biomass"), flag(growth, "growth"))
+    rescale = flag(rescale, "rescale")
     if positive(max_rounds, "max_rounds") % 1:
         raise MizerError(f"max_rounds must be a whole number, not {max_rounds:g}.")
     preserve, informative = one_of(preserve, "preserve", PRESERVE), number(info_level, "info_level") >= 3
-    solver_of(solver, options)  # refuses a wrong option before any work
     with unheard():
-        model = calibrate_biomass(params) if flag(rescale, "rescale") and "biomass" in observed else params
+        # A new model's first spectra are a guess, on which a species may not even grow to maturity.
+        model = tune_steady_state(params, solver, None, preserve, **options)
+        model = calibrate_biomass(model) if rescale and "biomass" in observed else model
         kept, best, obstacle = reproduction_of(model, preserve), None, ""
         for rounds in range(1, int(max_rounds) + 1):
             try:
@@ -80,10 +81,10 @@ def match_and_steady(
             except MizerError as error:
                 if best is None:
                     raise
-                obstacle = f" Round {rounds} failed: {error}"
+                obstacle = f"Round {rounds} failed: {error}"
                 break
             ratios = _ratios(model, observed)
-            mismatch = float((ratios - 1).abs().max(axis=None))
+            mismatch = float(_misfit(ratios).max(axis=None))
             if best is None or mismatch < best[0]:
                 best = mismatch, model, ratios
             if mismatch <= tol:
@@ -99,7 +100,7 @@ def match_and_steady(
         model, mismatch <= tol and end.converged and end.attractor == "fixed_point", rounds, mismatch,
         tuple(table.index[erepro > 1]), table, "",
     )  # fmt: skip
-    result = replace(result, verdict=_verdict(result, tol) + obstacle + _on_erepro(result))
+    result = replace(result, verdict=_verdict(result, tol, obstacle) + _on_erepro(result))
     if not result.converged or result.impossible_erepro:
         warn(result.verdict)
     elif informative:
@@ -142,7 +143,12 @@ def _ratios(model: MizerParams, observed: dict[str, BySpecies]) -> pd.DataFrame:
     return pd.DataFrame(columns, pd.Index(model.species, name="species"))
 
 
-def _verdict(result: Calibration, tol: float) -> str:
+def _misfit(ratios: Any) -> Any:
+    """Half as much is as far off as twice as much, or a collapsed stock would pass for a near miss."""
+    return np.maximum(ratios, 1 / ratios) - 1
+
+
+def _verdict(result: Calibration, tol: float, obstacle: str) -> str:
     after = f"after {result.rounds} round{'s' * (result.rounds > 1)}"
     if result.converged:
         return f"The steady state is within {100 * result.mismatch:.2g}% of the observations {after}."
@@ -150,10 +156,11 @@ def _verdict(result: Calibration, tol: float) -> str:
         cause = in_words(result.params.convergence)
         return f"The observations are met {after}, but not at a steady state. {cause}"
     ratios = result.table.filter(like="_ratio").stack().dropna()
-    species, column = (ratios - 1).abs().idxmax()
+    species, column = _misfit(ratios).idxmax()
     return (
         f'No agreement {after}: at best, the {column.removesuffix("_ratio")} of "{species}" is '
-        f"{ratios[species, column]:.4g} times its observation. Raise max_rounds, or check that observation."
+        f"{ratios[species, column]:.4g} times its observation. "
+        f"{obstacle or 'Raise max_rounds, or check that observation.'}"
     )
 
 

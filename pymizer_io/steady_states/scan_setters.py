@@ -39,7 +39,7 @@ def scan_effort(gear: Any = None) -> Setter:
     """Return a `set_func` for the effort of one gear, of several, or by default of all. R: scanEffort."""
     named = [gear] if isinstance(gear, str) else gear
     if named is not None and not (isinstance(named, list | tuple) and named):
-        raise MizerError(f"gear must be the name of a gear or a list of names, not {gear!r:.80}.")
+        raise MizerError(f"gear takes one name or a list of names, not {gear!r:.80}.")
 
     def chosen(params: MizerParams) -> list[int]:
         if not params.gears:

@@ -45,7 +45,7 @@ def scan_model(
     info_level: int = 0,
     **options: Any,
 ) -> pd.DataFrame:
-    """Return a table of what the model settles on at each of `scan_values`. R: scanModel.
+    """Return a table of long-term results, one for each of `scan_values`. R: scanModel.
 
     set_func            Takes a model and a value, and returns the changed model: `scan_effort()`, say.
                         Applying it twice must be the same as once.
@@ -124,7 +124,7 @@ def _current(params: MizerParams, set_func: Any, given: Any, continuation: bool)
 
 
 def _arms(values: Array, current: float | None) -> list[Any]:
-    """Positions in the order of their searches, in runs that each start from the model as it was given."""
+    """Positions in the order of their searches, in runs that each begin with the untouched model."""
     if current is None:
         return [range(len(values))]
     rising = np.argsort(values, kind="stable")

@@ -57,9 +57,13 @@ def test_too_few_rounds_name_the_worst_misfit(params):
         assert not match_and_steady(params, tol=1e-6, max_rounds=1).converged
 
 
+def test_a_collapsed_stock_is_no_near_miss():
+    assert alternating._misfit(np.array([0.01, 3])).tolist() == [99, 2]
+
+
 def test_agreement_without_a_steady_state_is_no_success(params):
     with pytest.warns(mz.MizerWarning, match="not at a steady state"):
-        assert not match_and_steady(params, tol=0.9, maxit=1).converged
+        assert not match_and_steady(params, tol=9, maxit=1).converged
 
 
 def test_a_round_that_fails_leaves_the_best_before_it(params, monkeypatch):
