@@ -79,3 +79,11 @@ def test_a_cycle_is_averaged_over_whole_periods():
 def test_refusals(options, words):
     with pytest.raises(mz.MizerError, match=words):
         mz.get_yield_vs_f(fixture("shelf_sea"), **{"species": "Cod"} | options)
+
+
+def test_a_yield_that_cycles_says_so():
+    mz.register_function("monsoon_mort", lambda params, t, f_mort: f_mort + 2 + np.sin(np.pi * t))
+    params = mz.set_rate_function(fixture("models/one_species"), "Mort", "monsoon_mort")
+    with pytest.warns(mz.MizerNotice, match="cycles at f = 0.5"):
+        curve = mz.get_yield_vs_f(params, params.species[0], [0.5], gear=params.gears[0], t_max=40, dt=0.25)
+    assert curve.yield_min < curve["yield"] < curve.yield_max
