@@ -1,9 +1,11 @@
 """Matching the age at maturity."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
+from pymizer_engine.model import BySpecies
 from pymizer_io.arguments import one_of
 from pymizer_io.calibration.observed import note_unmatched, note_unsteady
 from pymizer_io.errors import MizerError, warn
@@ -29,6 +31,17 @@ def match_growth(
     "biomass" or "number", and reproduction is adjusted to it. `info_level` is as for `match_biomasses`.
     R: matchGrowth.
     """
+    return matched_growth(params, species, keep, info_level)
+
+
+def matched_growth(
+    params: MizerParams,
+    species: Any,
+    keep: str,
+    info_level: int,
+    also: Callable[[MizerParams, BySpecies], MizerParams] = lambda model, factor: model,
+) -> MizerParams:
+    """`match_growth`, where `also` scales an extension's own arrays by each species' factor."""
     chosen, keep = species_mask(require_params(params), species), one_of(keep, "keep", KEEP)
     table = params.raw.species_params
     from_curve = age_mat_vb(params).to_numpy() if "k_vb" in table and "w_inf" in table else np.nan
@@ -50,7 +63,7 @@ def match_growth(
     if chosen.any():
         scaled = {name: species_column(params, name, np.nan) * factor for name in _COLUMNS if name in table}
         result = set_species_params(result, table.assign(**scaled), recalculate=False)
-    result = steady_single_species(result, chosen)
+    result = steady_single_species(also(result, factor), chosen)
     if keep != "egg":
         result = with_totals(
             result, keep, _whole_biomass(params) if keep == "biomass" else totals(params, keep)
