@@ -1,15 +1,18 @@
-"""Opening and saving models and runs."""
+"""Opening and saving models and runs, and opening the data that is kept beside them."""
+
+from typing import Any
 
 from pymizer_io import rds
-from pymizer_io.errors import MizerError
+from pymizer_io.errors import MizerError, quoted, suggestion
 from pymizer_io.model import MizerParams, MizerSim
 from pymizer_io.model.sim import params_of
 from pymizer_io.paths import PathLike, require_path
 from pymizer_io.storage import netcdf
 from pymizer_io.storage.r_objects import from_r_object, objects, to_r_object
 from pymizer_io.storage.r_objects.convergence import recall_convergence
+from pymizer_io.tables import rdata
 
-__all__ = ["list_objects", "read", "write"]
+__all__ = ["list_objects", "read", "read_data", "write"]
 
 _NETCDF = (".nc", ".nc4")
 _WORKSPACE = (".rda", ".rdata")
@@ -38,10 +41,38 @@ def read(path: PathLike, name: str | None = None) -> MizerParams | MizerSim:
     return from_r_object(value, f'{path}, "{name}"' if name else str(path))
 
 
+def read_data(path: PathLike, name: str | None = None) -> Any:
+    """Return the observations or other plain data in an .rds file or an R workspace. R: readRDS, load.
+
+    A data frame becomes a pandas frame, and a vector a Series that is indexed by its names. A matrix or
+    array becomes a numpy array, or a DataArray if it has labels. Where a workspace or a list holds several
+    objects, `name` is one of those from `list_objects`. For a model or a run, use `read`.
+    """
+    if netcdf.is_netcdf(path):
+        raise MizerError(f"{path}: this is a NetCDF file. Open it with read(), or with xarray.")
+    found = objects.contents(rds.load(path))
+    if name is None and len(found) != 1:
+        raise MizerError(
+            f"{path}: it holds {len(found)} objects ({quoted(found, 12)}). Choose one with name=."
+        )
+    key = next(iter(found)) if name is None else str(name)
+    if key not in found:
+        way_out = "Its one object needs no name." if "" in found else suggestion(key, found)
+        raise MizerError(f'{path}: "{key}" is not in it. {way_out}')
+    source = f'{path}, "{key}"' if key else str(path)
+    if (data := rdata.to_data(found[key], source)) is None:
+        way_out = (
+            "Open it with read()" if objects.kind_of(found[key]) else "mz.rds.load() gives R's own value"
+        )
+        raise MizerError(f"{source}: this is a {objects.describe(found[key])}, not plain data. {way_out}.")
+    return data
+
+
 def list_objects(path: PathLike) -> dict[str, str]:
     """Return the name and class of each object in a file, and of each model or run inside those.
 
-    `read` opens those whose class is "MizerParams" or "MizerSim". A lone object is named "".
+    `read` opens those whose class is "MizerParams" or "MizerSim", and `read_data` plain data.
+    A lone object is named "".
     """
     if netcdf.is_netcdf(path):
         return {"": netcdf.kind_in(path)}

@@ -12,7 +12,15 @@ from pymizer_io import rds
 from pymizer_io.arguments import is_na
 from pymizer_io.errors import MizerError, import_extra, quoted, warn
 from pymizer_io.r_values import vectors
-from pymizer_io.r_values.to_python import LIST_CLASSES, TRANSPARENT, height, text_of, to_column
+from pymizer_io.r_values.to_python import (
+    LIST_CLASSES,
+    TRANSPARENT,
+    height,
+    row_names,
+    text_of,
+    to_column,
+    to_python,
+)
 from pymizer_io.r_values.to_r import to_column_value
 
 _PLAIN = rds.Double | rds.Integer | rds.Logical | rds.Character
@@ -50,6 +58,30 @@ def to_frame(value: Any, source: str) -> pd.DataFrame:
     return _from_data_frame(value, source) if _is_frame(value) else _from_matrix(value)
 
 
+def to_data(value: Any, source: str) -> Any:
+    """A data frame as a frame, a vector as a Series, an array as `to_python` has it. Otherwise None."""
+    if _is_frame(value):
+        frame, rows = _from_data_frame(value, source), row_names(value)
+        return frame.set_axis(rows) if rows is not None and len(rows) == len(frame) else frame
+    shape = vectors.shape_of(value) if isinstance(value, _PLAIN) else None
+    if shape is None:
+        return None
+    if len(shape) > 1:
+        if (array := to_python(value)) is not value:
+            return array
+        return _from_matrix(value) if _shape(value) and "ts" in value.classes else None
+    (labels,), _ = vectors.labels_of(value, shape)
+    return pd.Series(_cells(value, source), index=labels or _times(value, shape[0]))
+
+
+def _times(value: Any, count: int) -> pd.Index | None:
+    """The times of a time series, which holds its first time, its last and its frequency."""
+    series = value.attributes.get("tsp")
+    if isinstance(series, rds.Double) and len(series.values) == 3 and np.isfinite(series.values).all():
+        return pd.Index(np.linspace(series.values[0], series.values[1], count))
+    return None
+
+
 def _from_matrix(value: Any) -> pd.DataFrame:
     frame = pd.DataFrame(_encodable(vectors.elements(value)).reshape(_shape(value), order="F"))
     dimnames = value.attributes.get("dimnames")
@@ -58,10 +90,7 @@ def _from_matrix(value: Any) -> pd.DataFrame:
         frame.columns = _labels(dimnames.values[1], len(frame.columns))
         if dimnames.names in (["prey", "predator"], ["gear", "time"]):
             return frame.T
-    series = value.attributes.get("tsp")  # a time series has its first time, its last and its frequency
-    if isinstance(series, rds.Double) and len(series.values) == 3 and np.isfinite(series.values).all():
-        frame.index = pd.Index(np.linspace(series.values[0], series.values[1], len(frame)))
-    return frame
+    return frame if (times := _times(value, len(frame))) is None else frame.set_axis(times)
 
 
 def _labels(names: Any, count: int) -> pd.Index:
@@ -105,7 +134,7 @@ def _cells(column: Any, place: str) -> Any:
         if not set(column.values) <= {*range(1, len(levels) + 1), rds.NA_INTEGER}:
             raise MizerError(f"{place}: the factor is damaged, as it has codes without a level.")
     cells = to_column(column)
-    if cells.dtype.kind in "fi" and (classes := set(column.classes) - {*TRANSPARENT, "integer64"}):
+    if cells.dtype.kind in "fi" and (classes := set(column.classes) - {*TRANSPARENT, "integer64", "ts"}):
         unit = text_of(column.attributes.get("units"))
         warn(
             f"{place}: its class {quoted(sorted(classes))} is dropped, which leaves bare numbers"

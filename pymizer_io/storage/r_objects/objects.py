@@ -78,14 +78,10 @@ def choose(objects: dict[str, Any], name: str | None) -> Any:
     models = [key for key, value in objects.items() if kind_of(value)]
     if not models:
         held = ", ".join(f"{key} ({describe(value)})".strip() for key, value in list(objects.items())[:12])
-        tables = any("data.frame" in value.classes for value in objects.values() if value is not None)
         raise MizerError(
-            f"it holds no MizerParams or MizerSim, only: {held or 'nothing'}. "
-            + (
-                "To build a model from a species table, use mz.new_multispecies_params."
-                if tables
-                else "In R, save the model with saveParams() or saveRDS()."
-            )
+            f"it holds no MizerParams or MizerSim, only: {held or 'nothing'}. In R, save a model with "
+            "saveParams(). In Python, mz.read_data opens a data frame or a vector, and "
+            "mz.new_multispecies_params builds a model from a species table."
         )
     if name is None:
         if len(models) > 1:
