@@ -11,9 +11,9 @@ from pymizer_io.errors import MizerError, quoted, suggestion, warn
 from pymizer_io.model.sim import params_of
 from pymizer_io.parameters.arguments import warn_if_overruled
 from pymizer_io.plots.comparing import relative
-from pymizer_io.plots.drawing import canvas
+from pymizer_io.plots.drawing import canvas, static
 from pymizer_io.plots.drawing.arguments import Limits, at_time, log_axes, range_of
-from pymizer_io.plots.drawing.chart import Chart, overlaid
+from pymizer_io.plots.drawing.chart import LINE_WIDTH, Axis, Chart, Look, overlaid
 from pymizer_io.plots.drawing.labels import label_of
 from pymizer_io.plots.drawing.lines import (
     as_in_mizer,
@@ -25,6 +25,7 @@ from pymizer_io.plots.drawing.lines import (
     species_shown,
 )
 from pymizer_io.plots.drawing.notation import dashes_of, hex_colour
+from pymizer_io.plots.drawing.public import plotted
 from pymizer_io.plots.drawing.sizes import sizes_of
 
 _OPTIONS: dict[str, Any] = {
@@ -82,7 +83,7 @@ def _warn_if_idle(reason: str, options: dict[str, Any], *names: str) -> None:
     warn_if_overruled(reason, **dict.fromkeys(changed, True))
 
 
-def array_chart(given: Any, options: dict[str, Any], return_data: bool = False) -> Chart:
+def array_chart(given: Any, options: dict[str, Any]) -> Chart:
     check_options(options, _OPTIONS)
     use = _OPTIONS | options
     array = _by_species(given, use["time"])
@@ -92,7 +93,7 @@ def array_chart(given: Any, options: dict[str, Any], return_data: bool = False) 
     is_linear = (by_size and not is_resource) or is_proportion(array) or bool((array < 0).any())
     usual = {"log_x": by_size, "log_y": not is_linear}
     log_x, log_y = log_axes(use["log"], *(usual[key] if use[key] is None else use[key] for key in usual))
-    y = canvas.Axis(
+    y = Axis(
         "", log_y, range_of(use["ylim"], "ylim"), ticks=int(number(use["y_ticks"], "y_ticks", positive=True))
     )
     per_log_size = use["per_log_size"] is not None and flag(use["per_log_size"], "per_log_size")
@@ -104,7 +105,7 @@ def array_chart(given: Any, options: dict[str, Any], return_data: bool = False) 
     if not by_size:
         _warn_if_idle("the array is not over size", options, *_OF_SIZE)
         chart = over_time(between(array, use["tlim"]), params, groups, use["total"], log_x, y)
-        return as_in_mizer(chart, return_data)
+        return as_in_mizer(chart)
     _warn_if_idle("the plot is not against time", options, "tlim", *["time"] * ("time" not in given.dims))
     if params is None:
         _warn_if_idle("only the model tells of that. Pass it as params=", options, "background")
@@ -126,6 +127,7 @@ def _charts(x: xr.DataArray, y: xr.DataArray, options: dict[str, Any]) -> tuple[
     return first, second
 
 
+@plotted
 def plot2(
     x: xr.DataArray,
     y: xr.DataArray,
@@ -134,19 +136,16 @@ def plot2(
     species: Any = None,
     *,
     highlight: Any = None,
-    return_data: bool = False,
-    ax: Any = None,
-    legend: bool = True,
     **options: Any,
-) -> Any:
-    """Plot two arrays, the second dashed, and return the axes. R: plot2.
+) -> Chart:
+    """Plot two arrays, the second dashed. R: plot2.
 
     The options are those of `plot`, and `params` may be a pair: the model of each array.
     """
-    both = overlaid(*_charts(x, y, options | {"species": species}), str(name1), str(name2))
-    return both.result(ax, return_data, highlight, legend)
+    return overlaid(*_charts(x, y, options | {"species": species}), str(name1), str(name2))
 
 
+@plotted
 def plot_relative(
     x: xr.DataArray,
     y: xr.DataArray,
@@ -154,18 +153,14 @@ def plot_relative(
     *,
     ylim: Limits = None,
     highlight: Any = None,
-    return_data: bool = False,
-    ax: Any = None,
-    legend: bool = True,
     **options: Any,
-) -> Any:
-    """Plot 2 (y - x) / (x + y), and return the axes. The options are those of `plot2`. R: plotRelative."""
+) -> Chart:
+    """Plot 2 (y - x) / (x + y). The options are those of `plot2`. R: plotRelative."""
     log = options.get("log")
     if options.get("log_y") or (log is not None and log_axes(log, False, False)[1]):
         warn("The relative difference can be negative, so its axis stays linear.")
     linear = {"species": species, "log_y": False, "log": log and "x" * log_axes(log, False, False)[0]}
-    chart = relative(*_charts(x, y, options | linear), ylim)
-    return chart.result(ax, return_data, highlight, legend)
+    return relative(*_charts(x, y, options | linear), ylim)
 
 
 def add_plot(
@@ -200,17 +195,9 @@ def add_plot(
     if not 0 <= number(alpha, "alpha") <= 1:
         raise MizerError(f"alpha must be from 0 to 1, not {alpha!r}.")
     drawn = {line.get_label(): line.get_color() for line in reversed(ax.lines)}
-    width = canvas.LINE_WIDTH * number(linewidth, "linewidth", positive=True) / 0.8
+    width = LINE_WIDTH * number(linewidth, "linewidth", positive=True) / 0.8
     for curve in replace(chart, y=replace(chart.y, log=ax.get_yscale() == "log")).visible():
-        ax.plot(
-            curve.x,
-            curve.y,
-            label=curve.name,
-            color=hex_colour(colour) or drawn.get(curve.name, chart.styles.colour(curve.legend)),
-            linestyle=canvas.line_style(
-                chart.styles.dashes(curve.legend) if linetype is None else dashes_of(linetype) or ()
-            ),
-            linewidth=width,
-            alpha=alpha,
-        )
+        own = drawn.get(curve.name, chart.styles.colour(curve.legend))
+        dashes = chart.styles.dashes(curve.legend) if linetype is None else dashes_of(linetype) or ()
+        static.draw_line(ax, curve, Look(hex_colour(colour) or own, dashes, width, opacity=alpha))
     return ax

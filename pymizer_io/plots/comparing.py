@@ -7,11 +7,11 @@ import numpy as np
 
 from pymizer_io.errors import MizerError
 from pymizer_io.model.sim import MizerSim, Subject, params_of
-from pymizer_io.plots.drawing.arguments import Limits, log_axes, range_of
-from pymizer_io.plots.drawing.canvas import Axis
-from pymizer_io.plots.drawing.chart import Chart, overlaid
+from pymizer_io.plots.drawing.arguments import Limits, range_of
+from pymizer_io.plots.drawing.chart import Axis, Chart, Guide, overlaid
+from pymizer_io.plots.drawing.public import like, plotted
 from pymizer_io.plots.drawing.sizes import sizes_in, sizes_of, values_at
-from pymizer_io.plots.spectra import TRUE, Spectra, power_of, summed_power
+from pymizer_io.plots.spectra import plot_cdf, plot_spectra
 
 
 def relative(first: Chart, second: Chart, ylim: Limits) -> Chart:
@@ -32,98 +32,42 @@ def relative(first: Chart, second: Chart, ylim: Limits) -> Chart:
             "Show both with plot_spectra2() or plot2()."
         )
     y = Axis("Relative difference", False, range_of(ylim, "ylim"), "rel_diff")
-    return replace(first, curves=curves, y=y, level=0.0)
+    return replace(first, curves=curves, y=y, guides=[Guide("y", 0.0)], cropped=False)
 
 
-def _pair(spectra: Spectra, one: Subject, other: Subject) -> list[tuple[Spectra, Subject]]:
-    """What to take from each. `time_range` is for the runs, when a model is compared with a run."""
+def _pair(plot: Any, one: Subject, other: Subject, options: dict[str, Any]) -> tuple[Chart, Chart]:
+    """The chart of each. What concerns time is for the runs, when a model is compared with a run."""
+    timeless = {key: value for key, value in options.items() if key not in ("time_range", "geometric_mean")}
     has_run = isinstance(one, MizerSim) or isinstance(other, MizerSim)
-    return [
-        (
-            replace(spectra, time_range=None, geometric_mean=False)
-            if has_run and each is params_of(each)
-            else spectra,
-            each,
-        )
-        for each in (one, other)
-    ]
-
-
-def plot_spectra2(
-    object1: Subject,
-    object2: Subject,
-    name1: str = "First",
-    name2: str = "Second",
-    species: Any = None,
-    wlim: Limits = None,
-    llim: Limits = None,
-    ylim: Limits = None,
-    power: float | None = None,
-    biomass: bool = TRUE,
-    total: bool = False,
-    resource: bool = True,
-    background: bool = True,
-    highlight: Any = None,
-    log_x: bool = True,
-    log_y: bool = True,
-    log: bool | str | None = None,
-    size_axis: str = "w",
-    *,
-    time_range: Any = None,
-    geometric_mean: bool = False,
-    per_log_size: bool | None = None,
-    return_data: bool = False,
-    ax: Any = None,
-    legend: bool = True,
-) -> Any:
-    """Plot two sets of spectra, the second dashed, and return the axes. R: plotSpectra2."""
-    log_x, log_y = log_axes(log, log_x, log_y)
-    sizes, weighting = sizes_of(size_axis, wlim, llim, log_x), power_of(power, biomass, per_log_size)
-    spectra = Spectra(species, *weighting, total, resource, background, time_range, geometric_mean, sizes)
-    first, second = (s.densities(each, ylim, log_y) for s, each in _pair(spectra, object1, object2))
-    return overlaid(first, second, str(name1), str(name2)).result(ax, return_data, highlight, legend)
-
-
-def plot_cdf2(
-    object1: Subject,
-    object2: Subject,
-    name1: str = "First",
-    name2: str = "Second",
-    species: Any = None,
-    wlim: Limits = None,
-    llim: Limits = None,
-    ylim: Limits = None,
-    power: float | None = None,
-    biomass: bool = TRUE,
-    total: bool = False,
-    resource: bool = False,
-    background: bool = True,
-    highlight: Any = None,
-    normalise: bool = True,
-    log_x: bool = True,
-    log_y: bool = False,
-    log: bool | str | None = None,
-    size_axis: str = "w",
-    *,
-    time_range: Any = None,
-    geometric_mean: bool = False,
-    return_data: bool = False,
-    ax: Any = None,
-    legend: bool = True,
-) -> Any:
-    """Plot two sets of cumulative spectra, the second dashed, and return the axes. R: plotCDF2."""
-    log_x, log_y = log_axes(log, log_x, log_y)
-    sizes, power = sizes_of(size_axis, wlim, llim, log_x), summed_power(power, biomass)
-    # As in R, llim here only narrows the view: the sums still start from the smallest size.
-    whole = sizes_of(size_axis, wlim, None, log_x)
-    spectra = Spectra(species, power, False, total, resource, background, time_range, geometric_mean, whole)
     first, second = (
-        s.cumulative(each, ylim, log_y, normalise) for s, each in _pair(spectra, object1, object2)
+        plot.__wrapped__(each, **(timeless if has_run and each is params_of(each) else options))
+        for each in (one, other)
     )
-    both = replace(overlaid(first, second, str(name1), str(name2)), x=sizes.axis)
-    return both.result(ax, return_data, highlight, legend)
+    return first, second
 
 
+@plotted
+@like(plot_spectra.__wrapped__)
+def plot_spectra2(
+    object1: Subject, object2: Subject, name1: str = "First", name2: str = "Second", **options: Any
+) -> Chart:
+    """Plot two sets of spectra, the second dashed. R: plotSpectra2."""
+    return overlaid(*_pair(plot_spectra, object1, object2, options), str(name1), str(name2))
+
+
+@plotted
+@like(plot_cdf.__wrapped__)
+def plot_cdf2(
+    object1: Subject, object2: Subject, name1: str = "First", name2: str = "Second", **options: Any
+) -> Chart:
+    """Plot two sets of cumulative spectra, the second dashed. R: plotCDF2."""
+    # As in R, llim here only narrows the view: the sums still start from the smallest size.
+    both = overlaid(*_pair(plot_cdf, object1, object2, options | {"llim": None}), str(name1), str(name2))
+    view = sizes_of(options.get("size_axis", "w"), options.get("wlim"), options.get("llim"), both.x.log)
+    return replace(both, x=view.axis)
+
+
+@plotted
 def plot_spectra_relative(
     object1: Subject,
     object2: Subject,
@@ -140,13 +84,9 @@ def plot_spectra_relative(
     *,
     time_range: Any = None,
     geometric_mean: bool = False,
-    return_data: bool = False,
-    ax: Any = None,
-    legend: bool = True,
-) -> Any:
-    """Plot 2 (N2 - N1) / (N1 + N2) against size, and return the axes. R: plotSpectraRelative."""
-    sizes = sizes_of(size_axis, wlim, llim, log_x)
-    spectra = Spectra(species, 1.0, False, total, resource, background, time_range, geometric_mean, sizes)
-    first, second = (s.densities(each, None, True) for s, each in _pair(spectra, object1, object2))
-    chart = relative(first, second, ylim)
-    return chart.result(ax, return_data, highlight, legend)
+) -> Chart:
+    """Plot 2 (N2 - N1) / (N1 + N2) against size. R: plotSpectraRelative."""
+    options = {"species": species, "total": total, "resource": resource, "background": background}
+    options |= {"wlim": wlim, "llim": llim, "log_x": log_x, "size_axis": size_axis}
+    options |= {"time_range": time_range, "geometric_mean": geometric_mean}
+    return relative(*_pair(plot_spectra, object1, object2, options), ylim)

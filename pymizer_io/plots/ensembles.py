@@ -1,6 +1,5 @@
 """The spread of an ensemble through time."""
 
-from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -10,10 +9,11 @@ import xarray as xr
 from pymizer_io.arguments import numbers
 from pymizer_io.errors import MizerError, quoted, warn
 from pymizer_io.model.sim import Subject, params_of
-from pymizer_io.plots.drawing import canvas
 from pymizer_io.plots.drawing.arguments import Limits, log_axes, range_of, variable_of
-from pymizer_io.plots.drawing.chart import Chart, Curve, as_variant
+from pymizer_io.plots.drawing.chart import Axis, Chart, Look, as_variant
 from pymizer_io.plots.drawing.lines import between, over_time, species_shown
+from pymizer_io.plots.drawing.picture import Picture
+from pymizer_io.plots.drawing.public import plotted
 
 _NOT_MEMBERS = {"gear", "w", "w_full", "predator", "prey", "weight_class", "lat", "lon"}
 
@@ -44,16 +44,7 @@ def _members(array: xr.DataArray) -> xr.DataArray:
     return xr.DataArray(values[whole], one.coords, ("member", "time", "species"), array.name, array.attrs)
 
 
-def _fill(ax: Any, median: Chart, lower: Sequence[Curve], upper: Sequence[Curve]) -> None:
-    alpha = min(0.25, 0.4 / max(len(lower), 1) ** 0.5)  # many bands overlap, and would hide the lines
-    for low, high in zip(lower, upper, strict=True):
-        look = {"color": median.styles.colour(low.legend), "alpha": alpha}
-        if len(low.x) == 1:
-            ax.vlines(low.x, low.y, high.y, linewidth=8, **look)
-        elif (high.y > 0).any() or not median.y.log:
-            ax.fill_between(low.x, low.y, high.y, linewidth=0, **look)
-
-
+@plotted
 def plot_ensemble(
     ensemble: xr.Dataset | xr.DataArray,
     variable: str = "biomass",
@@ -69,11 +60,8 @@ def plot_ensemble(
     log_y: bool = True,
     log: bool | str | None = None,
     params: Subject | None = None,
-    return_data: bool = False,
-    ax: Any = None,
-    legend: bool = True,
-) -> Any:
-    """Plot the members' median against time, with a band between two `quantiles`, and return the axes.
+) -> Picture:
+    """Plot the members' median against time, with a band between two `quantiles`.
 
     `ensemble` is what `project_ensemble` returns. Members that failed are left out, with a warning. The
     band of the total is that of each member's own total. `params` gives colours if the ensemble has none.
@@ -85,7 +73,7 @@ def plot_ensemble(
     members = between(_members(variable_of(ensemble, variable)), tlim)
     model, (log_x, log_y) = None if params is None else params_of(params), log_axes(log, log_x, log_y)
     groups = species_shown(members, model, species, True)
-    y = canvas.Axis("", log_y, range_of(ylim, "ylim"))
+    y = Axis("", log_y, range_of(ylim, "ylim"))
 
     def chart_at(share: float) -> Chart:
         by_species = members.isel(member=0).copy(data=np.quantile(members.values, share, axis=0))
@@ -96,26 +84,13 @@ def plot_ensemble(
         return chart
 
     lower, median, upper = (chart_at(share) for share in (shares[0], 0.5, shares[1]))
-    if return_data:
-        charts = {"lower": lower, "median": median, "upper": upper}
-        curves = [curve for name, chart in charts.items() for curve in as_variant(chart.curves, name)]
-        return replace(median, curves=curves, variants="Statistic").frame()
-    band = (
-        f"{100 * shares[0]:g} to {100 * shares[1]:g}% of {len(members)}",
-        canvas.sample(linewidth=8, alpha=0.25),
-    )
-    entries = [*median.entries(highlight), band] if legend else []
-    count = len(median.curves)
-    parts = [slice(i, i + 1) for i in range(count)] if species_panel and count else [slice(None)]
-    if species_panel:
-        entries = entries[-1:]
-    panels = canvas.panels_for(ax, len(parts), [name for name, _ in entries])
-    for panel, part in zip(panels.axes, parts, strict=True):
-        own = replace(median, curves=median.curves[part])
-        _fill(panel, own, lower.curves[part], upper.curves[part])
-        own.draw(panel, highlight)
-        if species_panel and count:
-            canvas.add_title(panel, own.curves[0].name)
-    canvas.label_outer(panels.axes)
-    canvas.add_legend(panels.beside, entries)
-    return panels.returned
+    charts = {"lower": lower, "median": median, "upper": upper}
+    every = [curve for name, chart in charts.items() for curve in as_variant(chart.curves, name)]
+    curves = [
+        replace(middle, band=(low.y, high.y))
+        for low, middle, high in zip(lower.curves, median.curves, upper.curves, strict=True)
+    ]
+    panels = [replace(median, curves=[curve], title=curve.name) for curve in curves if species_panel]
+    band = f"{100 * shares[0]:g} to {100 * shares[1]:g}% of {len(members)}", Look(width=8, opacity=0.25)
+    data = replace(median, curves=every, variants="Statistic").frame
+    return Picture(panels or [replace(median, curves=curves)], data, [band], named=not panels)

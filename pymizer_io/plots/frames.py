@@ -9,9 +9,10 @@ from pymizer_io.arguments import number, numbers
 from pymizer_io.errors import MizerError, suggestion
 from pymizer_io.model.sim import Subject
 from pymizer_io.parameters.arguments import warn_if_overruled
-from pymizer_io.plots.drawing import canvas
 from pymizer_io.plots.drawing.arguments import Limits, range_of
-from pymizer_io.plots.drawing.chart import Chart, Curve
+from pymizer_io.plots.drawing.chart import Axis, Chart, Curve
+from pymizer_io.plots.drawing.picture import Picture
+from pymizer_io.plots.drawing.public import plotted
 from pymizer_io.plots.drawing.styles import styles_of
 
 
@@ -21,7 +22,7 @@ def _among(value: Any, choices: list[Any], what: str) -> Any:
     return value
 
 
-def _curves(frame: pd.DataFrame, legend_var: Any, style: str) -> list[Curve]:
+def curves_of(frame: pd.DataFrame, legend_var: Any, style: str) -> list[Curve]:
     x, y, group = frame.columns[:3]
     edges = ["ymin", "ymax"] if style in ("ribbon", "envelope") else []
     if not set(edges) <= set(frame.columns):
@@ -37,16 +38,7 @@ def _curves(frame: pd.DataFrame, legend_var: Any, style: str) -> list[Curve]:
     return curves
 
 
-def _stack(ax: Any, chart: Chart) -> None:
-    if curves := chart.visible():
-        table = pd.concat([pd.Series(c.y, c.x).groupby(level=0).sum() for c in curves], axis=1).sort_index()
-        colours = [chart.styles.colour(curve.legend) for curve in curves]
-        ax.stackplot(
-            table.index, table.fillna(0).to_numpy().T, labels=[c.name for c in curves], colors=colours
-        )
-    canvas.set_axes(ax, chart.x, chart.y)
-
-
+@plotted
 def plot_data_frame(
     frame: pd.DataFrame,
     params: Subject,
@@ -62,16 +54,13 @@ def plot_data_frame(
     legend_var: str | None = None,
     wrap_var: str | None = None,
     wrap_scale: str | None = None,
-    *,
-    ax: Any = None,
-    legend: bool = True,
-) -> Any:
+) -> Picture:
     """Plot a table whose first three columns are x, y and the species or other group. R: plotDataFrame.
 
     `style` is "line", "area", or a band between the columns "ymin" and "ymax": a "ribbon" with y as its line,
     or an "envelope" with lines along its edges. `xtrans` and `ytrans` are "identity" or "log10". `legend_var`
     names the column that chooses colours, and `wrap_var` one that divides the rows among panels, which share
-    their scales unless `wrap_scale` is "free", "free_x" or "free_y". Returns `ax`, or else the first panel.
+    their scales unless `wrap_scale` is "free", "free_x" or "free_y".
     """
     if (
         not isinstance(frame, pd.DataFrame)
@@ -92,7 +81,7 @@ def plot_data_frame(
         warn_if_overruled("areas have no lines", highlight=highlight)
     ticks = int(number(y_ticks, "y_ticks", positive=True))
     x, y = (
-        canvas.Axis(
+        Axis(
             str(column if label is None else label),
             _among(scale, ["identity", "log10"], f"{axis}trans") == "log10",
             range_of(limits, f"{axis}lim"),
@@ -102,26 +91,12 @@ def plot_data_frame(
             "xy", frame.columns, (xlab, ylab), (xtrans, ytrans), (xlim, ylim), strict=False
         )
     )
-    curves = _curves(frame, legend_var, style)
-    names = list(dict.fromkeys(curve.legend for curve in curves))
-    whole = Chart(curves, x, y, styles_of(params).including(names))
-    parts = (
-        list(frame.groupby(frame[wrap_var].astype(str).to_numpy(), sort=False)) if wrap_var else [("", frame)]
+    names = [curve.legend for curve in curves_of(frame, legend_var, style)]
+    whole = Chart([], x, y, styles_of(params).including(names), stacked=style == "area")
+    parts = frame.groupby(frame[wrap_var].astype(str).to_numpy(), sort=False) if wrap_var else [("", frame)]
+    charts = [
+        replace(whole, curves=curves_of(rows, legend_var, style), title=str(title)) for title, rows in parts
+    ]
+    return Picture(
+        charts, shared="".join(axis for axis in "xy" if wrap_scale not in ("free", f"free_{axis}"))
     )
-    panels = canvas.panels_for(ax, len(parts), names if legend else ())
-    for panel, (title, rows) in zip(panels.axes, parts, strict=True):
-        chart = replace(whole, curves=_curves(rows, legend_var, style))
-        if style == "area":
-            _stack(panel, chart)
-        else:
-            chart.draw(panel, highlight)
-        if wrap_var:
-            canvas.add_title(panel, str(title))
-    for axis in "xy":
-        if wrap_scale not in ("free", f"free_{axis}"):
-            ends = [end for panel in panels.axes for end in getattr(panel, f"get_{axis}lim")()]
-            for panel in panels.axes:
-                panel.set(**{f"{axis}lim": (min(ends), max(ends))})
-    canvas.label_outer(panels.axes)
-    canvas.add_legend(panels.beside, whole.entries(highlight) if legend else ())
-    return panels.returned

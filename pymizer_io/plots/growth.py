@@ -11,9 +11,10 @@ from pymizer_io.errors import MizerError, quoted, suggestion, warn
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.sim import Subject
 from pymizer_io.parameters.arguments import warn_if_overruled
-from pymizer_io.plots.drawing import canvas
 from pymizer_io.plots.drawing.arguments import log_axes, species_named
-from pymizer_io.plots.drawing.chart import Chart, Curve, as_variant
+from pymizer_io.plots.drawing.chart import GUIDE, Axis, Chart, Curve, Guide, Look, as_variant
+from pymizer_io.plots.drawing.picture import Picture
+from pymizer_io.plots.drawing.public import plotted
 from pymizer_io.plots.drawing.styles import styles_of
 from pymizer_io.simulation.engine_model import engine_model, species_column
 from pymizer_io.summaries import age_mat_vb, get_growth_curves
@@ -21,7 +22,7 @@ from pymizer_io.summaries.lengths import length_weight, weight_of
 from pymizer_io.summaries.subjects import latest_params
 
 _MODEL, _FITTED = "model", "von Bertalanffy"
-_GUIDE = {"color": "0.6", "linewidth": 0.9, "linestyle": ":", "zorder": 1}
+MATURITY = GUIDE._replace(dashes=(1, 2))
 
 
 def _von_bertalanffy(params: MizerParams, curve: Curve, percentage: bool) -> Curve:
@@ -54,20 +55,14 @@ def _observations(params: MizerParams, size_at_age: Any) -> list[Curve]:
     return found
 
 
-def _scatter(ax: Any, chart: Chart, observations: list[Curve]) -> None:
-    for seen in observations:
-        if any(curve.name == seen.name for curve in chart.curves):
-            ax.scatter(seen.x, seen.y, s=14, color=chart.styles.colour(seen.name), alpha=0.3, linewidths=0)
-
-
-def _mark_maturity(ax: Any, params: MizerParams, name: str) -> None:
+def _maturity(params: MizerParams, name: str) -> list[Guide]:
     i = params.species.index(name)
-    age = species_column(params, "age_mat", np.asarray(age_mat_vb(params), dtype=float))[i]
-    for draw, value in ((ax.axhline, species_column(params, "w_mat", np.nan)[i]), (ax.axvline, age)):
-        if np.isfinite(value) and value > 0:
-            draw(value, **_GUIDE)
+    ages = species_column(params, "age_mat", np.asarray(age_mat_vb(params), dtype=float))
+    places = {"x": ages[i], "y": species_column(params, "w_mat", np.nan)[i]}
+    return [Guide(axis, value, MATURITY) for axis, value in places.items() if 0 < value < np.inf]
 
 
+@plotted
 def plot_growth_curves(
     object: Subject,
     species: Any = None,
@@ -80,15 +75,12 @@ def plot_growth_curves(
     log_x: bool = False,
     log_y: bool = False,
     log: bool | str | None = None,
-    *,
-    ax: Any = None,
-    legend: bool = True,
-) -> Any:
+) -> Picture:
     """Plot weight against age, at a model's initial state or a run's last. R: plotGrowthCurves.
 
     One species, or each with `species_panel`, is shown with its size and age at maturity, and with its von
     Bertalanffy curve if it has a `k_vb`. `size_at_age` holds observations: "species", "age", and "weight"
-    in g or "length" in cm. Returns `ax`, or else the first panel.
+    in g or "length" in cm.
     """
     params = latest_params(object)
     log_x, log_y = log_axes(log, log_x, log_y)
@@ -100,26 +92,25 @@ def plot_growth_curves(
     observations = _observations(params, size_at_age)
     grown = get_growth_curves(params, names, max_age, percentage)
     curves = [Curve(name, grown["age"].values, grown.sel(species=name).values) for name in names]
-    x = canvas.Axis("Age [years]", log_x, column="Age")
-    y = canvas.Axis("Percent of maximum size" if percentage else "Size [g]", log_y)
+    x = Axis("Age [years]", log_x, column="Age")
+    y = Axis("Percent of maximum size" if percentage else "Size [g]", log_y)
     chart = Chart(curves, x, y, styles_of(params))
     fitted = [fit for curve in curves if (fit := _von_bertalanffy(params, curve, percentage)).shown.any()]
     both = replace(chart, curves=[*as_variant(curves, _MODEL), *fitted], variants="Legend")
-    if return_data:
-        return both.frame()
+    seen = [
+        replace(each, look=Look(chart.styles.colour(each.name), width=0, marker="circle", opacity=0.3))
+        for each in observations
+        if each.name in names and not percentage
+    ]
     if percentage or (len(names) > 1 and not species_panel):
-        ax = canvas.axes_for(ax, names if legend else ())
-        _scatter(ax, chart, [] if percentage else observations)
-        return chart.result(ax, False, highlight, legend)
-    keys = [(_MODEL, canvas.sample()), *([(_FITTED, canvas.sample(dashes=(4, 2)))] if fitted else [])]
-    keys.append(("maturity", canvas.sample("0.6", (1, 2))))
-    panels = canvas.panels_for(ax, len(names), [name for name, _ in keys] if legend else ())
-    for panel, name in zip(panels.axes, names, strict=True):
-        own = replace(both, curves=[curve for curve in both.curves if curve.name == name])
-        _scatter(panel, own, observations)
-        _mark_maturity(panel, params, name)
-        own.draw(panel, highlight)
-        canvas.add_title(panel, name)
-    canvas.label_outer(panels.axes)
-    canvas.add_legend(panels.beside, keys if legend else ())
-    return panels.returned
+        return Picture([replace(chart, curves=[*curves, *seen])], both.frame)
+    panels = [
+        replace(
+            both,
+            curves=[c for c in (*both.curves, *seen) if c.name == name],
+            guides=_maturity(params, name),
+            title=name,
+        )
+        for name in names
+    ]
+    return Picture(panels, both.frame, [("maturity", MATURITY)], named=False)

@@ -9,15 +9,17 @@ from pymizer_engine.model import Array
 from pymizer_io.errors import MizerError, notice, quoted
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.sim import Subject
-from pymizer_io.plots.drawing import canvas
 from pymizer_io.plots.drawing.arguments import species_named
-from pymizer_io.plots.drawing.chart import LARGEST
-from pymizer_io.plots.drawing.point_labels import label_points
+from pymizer_io.plots.drawing.chart import GUIDE, LARGEST, Axis, Chart, Curve, Guide, Look
+from pymizer_io.plots.drawing.picture import Picture
+from pymizer_io.plots.drawing.public import plotted
 from pymizer_io.plots.drawing.styles import styles_of
 from pymizer_io.simulation.engine_model import species_column
 from pymizer_io.summaries import get_biomass, get_yield, get_yield_gear, valid_gears_arg
 from pymizer_io.summaries.observations import observed_yield
 from pymizer_io.summaries.subjects import latest_params
+
+UNITS = {"biomass": "g", "yield": "g/year"}
 
 
 def observations(params: MizerParams, quantity: str, gear: Any = None) -> Array:
@@ -72,16 +74,9 @@ def _table(
     return table[table["is_observed"] | show_unobserved].reset_index(drop=True)
 
 
-def _draw(
-    ax: Any,
-    table: pd.DataFrame,
-    subject: Subject,
-    quantity: str,
-    units: str,
-    ratio: bool,
-    log: bool,
-    labels: bool,
-) -> Any:
+def _picture(
+    table: pd.DataFrame, subject: Subject, quantity: str, ratio: bool, log: bool, labels: bool
+) -> Picture:
     styles, error = styles_of(subject), (1 - table["ratio"]).abs().sum()
     points = table.assign(y=table["ratio" if ratio else "model"])
     has_place = (points["model"] > 0) | (points["is_observed"] & ratio) | (not log)
@@ -89,33 +84,24 @@ def _draw(
     if not on_axes.all():
         notice(f"The model's {quantity} of {quoted(points['species'][~on_axes])} lies off these axes.")
     points = points[on_axes]
-    ax, entries = canvas.axes_for(ax, () if labels else list(points["species"])), []
+    dot, guide, curves, keys = Look(width=0, size=6), GUIDE._replace(dashes=(4, 2)), [], []
     for name, x, y, known in points[["species", "observed", "y", "is_observed"]].itertuples(index=False):
-        colour = styles.colour(name)
-        (dot,) = ax.plot(x, y, "o", color=colour, markerfacecolor=colour if known else "none", label=name)
-        entries.append((name, dot))
-    guide = {"color": "0.6", "linestyle": "--", "linewidth": 1, "zorder": 1}
-    if ratio:
-        ax.axhline(1, **guide)
-    elif len(points):
+        look = dot._replace(colour=styles.colour(name), marker="circle" if known else "circle-open")
+        curves.append(Curve(name, np.array([x]), np.array([y]), look=look))
+        keys.append((name, look))
+    if len(points) and not ratio:
         low, high = points[["observed", "y"]].min(axis=None), points[["observed", "y"]].max(axis=None)
-        ax.plot(*[[low / 1.3, high * 1.3] if log else [0, high * 1.05]] * 2, **guide)
-    ax.margins(0.08)
-    y_label = f"Model {quantity} / observed {quantity}" if ratio else f"Model {quantity} [{units}]"
-    canvas.set_axes(
-        ax, canvas.Axis(f"Observed {quantity} [{units}]", log), canvas.Axis(y_label, log and not ratio)
-    )
-    unobserved = "" if table["is_observed"].all() else "; open circles have no observation"
-    ax.set_title(
-        f"Total relative error {round(error, 3):g}{unobserved}", loc="right", fontsize="small", color="0.3"
-    )
-    if labels:
-        label_points(ax, list(points["species"]), points[["observed", "y"]].to_numpy())
-    else:
-        canvas.add_legend(ax, entries)
-    return ax
+        ends = np.array([low / 1.3, high * 1.3] if log else [0, high * 1.05])
+        curves.insert(0, Curve("", ends, ends, look=guide))
+    label = f"Model {quantity} / observed {quantity}" if ratio else f"Model {quantity} [{UNITS[quantity]}]"
+    axes = Axis(f"Observed {quantity} [{UNITS[quantity]}]", log), Axis(label, log and not ratio)
+    note = f"Total relative error {round(error, 3):g}"
+    note += "" if table["is_observed"].all() else "; open circles have no observation"
+    chart = Chart(curves, *axes, styles, guides=[Guide("y", 1, guide)] * ratio, note=note, labelled=labels)
+    return Picture([chart], table.copy, [] if labels else keys)
 
 
+@plotted
 def plot_biomass_observed_vs_model(
     object: Subject,
     species: Any = None,
@@ -124,17 +110,16 @@ def plot_biomass_observed_vs_model(
     return_data: bool = False,
     labels: bool = True,
     show_unobserved: bool = False,
-    *,
-    ax: Any = None,
-) -> Any:
-    """Plot biomass above `biomass_cutoff` against `biomass_observed`, and return the axes.
+) -> Picture:
+    """Plot biomass above `biomass_cutoff` against `biomass_observed`.
 
     A run shows its last state. `ratio` plots model over observed. R: plotBiomassObservedVsModel.
     """
     table = _table(object, "biomass", species, bool(show_unobserved))
-    return table if return_data else _draw(ax, table, object, "biomass", "g", bool(ratio), log_scale, labels)
+    return _picture(table, object, "biomass", bool(ratio), log_scale, labels)
 
 
+@plotted
 def plot_yield_observed_vs_model(
     object: Subject,
     species: Any = None,
@@ -144,15 +129,11 @@ def plot_yield_observed_vs_model(
     labels: bool = True,
     show_unobserved: bool = False,
     gear: Any = None,
-    *,
-    ax: Any = None,
-) -> Any:
-    """Plot yield against `yield_observed`, from the gear or else the species table, and return the axes.
+) -> Picture:
+    """Plot yield against `yield_observed`, from the gear or else the species table.
 
     A run shows its last state. `ratio` plots model over observed, and `gear` counts only those gears.
     R: plotYieldObservedVsModel.
     """
     table = _table(object, "yield", species, bool(show_unobserved), gear)
-    return (
-        table if return_data else _draw(ax, table, object, "yield", "g/year", bool(ratio), log_scale, labels)
-    )
+    return _picture(table, object, "yield", bool(ratio), log_scale, labels)

@@ -8,12 +8,14 @@ import xarray as xr
 from pymizer_io.arguments import number
 from pymizer_io.model.sim import MizerSim, require_sim
 from pymizer_io.plots.drawing.arguments import Limits, log_axes, range_of, species_named
-from pymizer_io.plots.drawing.canvas import Axis
-from pymizer_io.plots.drawing.chart import Chart, as_variant, overlaid
+from pymizer_io.plots.drawing.chart import Axis, Chart, as_variant, overlaid
 from pymizer_io.plots.drawing.lines import as_in_mizer, between, over_time, species_shown
+from pymizer_io.plots.drawing.picture import Picture
+from pymizer_io.plots.drawing.public import plotted
 from pymizer_io.summaries import get_biomass, get_yield, get_yield_gear, valid_gears_arg
 
 
+@plotted
 def plot_biomass(
     object: MizerSim,
     species: Any = None,
@@ -33,10 +35,8 @@ def plot_biomass(
     max_w: Any = None,
     min_l: Any = None,
     max_l: Any = None,
-    ax: Any = None,
-    legend: bool = True,
-) -> Any:
-    """Plot each species' biomass against time, and return the axes. R: plotBiomass.
+) -> Chart:
+    """Plot each species' biomass against time. R: plotBiomass.
 
     `use_cutoff` and the size limits are those of `get_biomass`.
     """
@@ -44,7 +44,7 @@ def plot_biomass(
     biomass = between(get_biomass(object, use_cutoff, min_w, max_w, min_l, max_l), tlim)
     y = Axis("", log_y, range_of(ylim, "ylim"), ticks=int(number(y_ticks, "y_ticks", positive=True)))
     chart = over_time(biomass, params, species_shown(biomass, params, species, background), total, log_x, y)
-    return as_in_mizer(chart, return_data).result(ax, return_data, highlight, legend)
+    return as_in_mizer(chart)
 
 
 def _yield_chart(
@@ -54,6 +54,7 @@ def _yield_chart(
     return replace(chart, empty="Nothing is caught")
 
 
+@plotted
 def plot_yield(
     object: MizerSim,
     sim2: MizerSim | None = None,
@@ -66,25 +67,23 @@ def plot_yield(
     tlim: Limits = None,
     highlight: Any = None,
     return_data: bool = False,
-    *,
-    ax: Any = None,
-    legend: bool = True,
-) -> Any:
-    """Plot each species' yield against time, that of `sim2` dashed, and return the axes. R: plotYield."""
+) -> Chart:
+    """Plot each species' yield against time, that of `sim2` dashed. R: plotYield."""
     log_x, log_y = log_axes(log, log_x, log_y)
     y = Axis("", log_y, range_of(ylim, "ylim"))
 
     def chart_of(sim: MizerSim) -> Chart:
         caught = between(get_yield(sim), tlim)
         groups = species_shown(caught, sim.params, species, background=True)
-        return as_in_mizer(_yield_chart(caught, sim, groups, total, log_x, y), return_data)
+        return as_in_mizer(_yield_chart(caught, sim, groups, total, log_x, y))
 
     chart = chart_of(require_sim(object, "object"))
     if sim2 is not None:
         chart = overlaid(chart, chart_of(require_sim(sim2, "sim2")), 1, 2, "Simulation")
-    return chart.result(ax, return_data, highlight, legend)
+    return chart
 
 
+@plotted
 def plot_yield_gear(
     object: MizerSim,
     species: Any = None,
@@ -97,11 +96,8 @@ def plot_yield_gear(
     tlim: Limits = None,
     highlight: Any = None,
     return_data: bool = False,
-    *,
-    ax: Any = None,
-    legend: bool = True,
-) -> Any:
-    """Plot yield against time, with a line type for each gear, and return the axes. R: plotYieldGear."""
+) -> Picture:
+    """Plot yield against time, with a line type for each gear. R: plotYieldGear."""
     params, (log_x, log_y) = require_sim(object, "object").params, log_axes(log, log_x, log_y)
     caught, y = between(get_yield_gear(object), tlim), Axis("", log_y, range_of(ylim, "ylim"))
     groups = dict.fromkeys(sorted(species_named(params, species), key=params.species.index), "")
@@ -110,9 +106,8 @@ def plot_yield_gear(
         for gear in valid_gears_arg(params, gears, error_on_empty=True)
     }
     curves = [curve for gear, chart in charts.items() for curve in as_variant(chart.curves, gear)]
-    # Only a gear that catches a species at some time has a line, and mizer's data leave out every zero.
-    curves = [curve.where(curve.y > 0) if return_data else curve for curve in curves if (curve.y > 0).any()]
+    curves = [curve for curve in curves if (curve.y > 0).any()]  # not every gear catches every species
     order = [*groups, "Total"]
     curves.sort(key=lambda curve: order.index(curve.name))
     chart = replace(next(iter(charts.values())), curves=curves, variants="Gear")
-    return chart.result(ax, return_data, highlight, legend)
+    return Picture([chart], replace(chart, curves=[curve.where(curve.y > 0) for curve in curves]).frame)

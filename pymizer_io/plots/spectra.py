@@ -12,8 +12,8 @@ from pymizer_io.model.params import MizerParams
 from pymizer_io.model.sim import MizerSim, Subject, params_of, time_indices
 from pymizer_io.parameters.arguments import warn_if_overruled
 from pymizer_io.plots.drawing.arguments import UNLIMITED, Limits, Range, log_axes, range_of, times_shown
-from pymizer_io.plots.drawing.canvas import Axis
-from pymizer_io.plots.drawing.chart import NEGLIGIBLE, Chart, Curve
+from pymizer_io.plots.drawing.chart import NEGLIGIBLE, Axis, Chart, Curve
+from pymizer_io.plots.drawing.public import plotted
 from pymizer_io.plots.drawing.sizes import (
     Sizes,
     background_species,
@@ -171,6 +171,7 @@ def summed_power(power: float | None, biomass: bool) -> float:
     return number(power, "power")
 
 
+@plotted
 def plot_spectra(
     object: Subject,
     species: Any = None,
@@ -192,10 +193,8 @@ def plot_spectra(
     geometric_mean: bool = False,
     *,
     per_log_size: bool | None = None,
-    ax: Any = None,
-    legend: bool = True,
-) -> Any:
-    """Plot number density times weight to the `power` against size, and return the axes. R: plotSpectra.
+) -> Chart:
+    """Plot number density times weight to the `power` against size. R: plotSpectra.
 
     `biomass` and `per_log_size` each add 1 to the power, which is 1 by default. On a length axis the density
     is per cm, or per log length. A model shows its initial state; a run its last, or the mean
@@ -204,9 +203,10 @@ def plot_spectra(
     log_x, log_y = log_axes(log, log_x, log_y)
     sizes, weighting = sizes_of(size_axis, wlim, llim, log_x), power_of(power, biomass, per_log_size)
     spectra = Spectra(species, *weighting, total, resource, background, time_range, geometric_mean, sizes)
-    return spectra.densities(object, ylim, log_y).result(ax, return_data, highlight, legend)
+    return spectra.densities(object, ylim, log_y)
 
 
+@plotted
 def plot_cdf(
     object: Subject,
     species: Any = None,
@@ -227,15 +227,12 @@ def plot_cdf(
     return_data: bool = False,
     time_range: Any = None,
     geometric_mean: bool = False,
-    *,
-    ax: Any = None,
-    legend: bool = True,
-) -> Any:
-    """Plot the biomass or number of individuals below each size, and return the axes. R: plotCDF.
+) -> Chart:
+    """Plot the biomass or number of individuals below each size. R: plotCDF.
 
     With `normalise` each curve ends at 1. The other arguments are those of `plot_spectra`.
     """
     log_x, log_y = log_axes(log, log_x, log_y)
     sizes, power = sizes_of(size_axis, wlim, llim, log_x), summed_power(power, biomass)
     spectra = Spectra(species, power, False, total, resource, background, time_range, geometric_mean, sizes)
-    return spectra.cumulative(object, ylim, log_y, normalise).result(ax, return_data, highlight, legend)
+    return spectra.cumulative(object, ylim, log_y, normalise)

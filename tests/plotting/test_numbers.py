@@ -113,11 +113,11 @@ def test_growth_beside_von_bertalanffy_and_observations(small):
     params = with_columns(small, k_vb=0.3, t0=1.0, a=0.02, b=3.0)
     seen = pd.DataFrame({"species": ["Pike", "Perch"], "age": [2, 3], "length": [10, 20]})
     ax = mz.plot_growth_curves(params, "Pike", max_age=10, size_at_age=seen)
-    model, fitted = (each for each in ax.lines if each.get_label() == "Pike")
+    model, fitted, dots = (each for each in ax.lines if each.get_label() == "Pike")
     assert_array_equal(model.get_ydata(), mz.get_growth_curves(params, "Pike", 10)[0])
     assert_allclose(fitted.get_xydata()[-1], [10, 9000 * (1 - np.exp(-0.3 * 9)) ** 3])
     assert fitted.get_xdata()[0] >= 1
-    assert_allclose(ax.collections[0].get_offsets(), [[2, 20]])
+    assert_allclose(dots.get_xydata(), [[2, 20]])
     shares = lines(mz.plot_growth_curves(params, percentage=True))
     assert_array_equal([xy[:, 1] for xy in shares.values()], mz.get_growth_curves(params, percentage=True))
 

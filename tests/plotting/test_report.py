@@ -101,7 +101,7 @@ def test_a_model_that_lacks_functions_says_what_is_not_shown(tmp_path):
 
 def test_diets_use_only_colours_that_the_key_explains(small):
     marked = with_columns(mz.set_colours(small, {"Smelt": "#123456"}), is_background=[True, False, False])
-    sources = re.findall('base64,([^"]+)', Gallery(marked)._diets())
+    sources = re.findall('base64,([^"]+)', Gallery(marked)._diets([]))
     pictures = b"".join(map(base64.b64decode, sources))
     assert b"#bebebe" in pictures and b"#123456" not in pictures
 

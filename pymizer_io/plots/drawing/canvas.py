@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from pymizer_io.errors import MizerError, import_extra, printable
-from pymizer_io.plots.drawing.arguments import UNLIMITED, Range
+from pymizer_io.plots.drawing.chart import LINE_WIDTH as LINE_WIDTH
+from pymizer_io.plots.drawing.chart import Axis
 from pymizer_io.plots.drawing.labels import literal, shortened
 from pymizer_io.plots.drawing.notation import BLANK, Dashes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-LINE_WIDTH = 1.5
 Entry = tuple[str, Any]  # of a legend: a name, and the artist that stands for it
 
 _PLOT_SIZE = (6.2, 4.2)  # inches, as are all sizes here
@@ -96,16 +96,6 @@ def label_outer(axes: Sequence["Axes"]) -> None:
             ax.set_xlabel("")
         if any(other_y == y and other_x < x for other_x, other_y in corners):
             ax.set_ylabel("")
-
-
-@dataclass(frozen=True)
-class Axis:
-    label: str
-    log: bool = False
-    limits: Range = UNLIMITED
-    column: str = ""  # its name in mizer's return_data, if that is not the label
-    ticks: int = 6  # about this many
-    shows: tuple[float, ...] = ()  # values that a linear axis keeps in view
 
 
 def set_axes(ax: "Axes", x: Axis, y: Axis) -> None:

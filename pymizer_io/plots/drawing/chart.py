@@ -1,36 +1,51 @@
-"""A plot of lines as data: what `return_data` gives, and what is drawn."""
+"""One panel of a plot, as data: what `return_data` gives, and what is drawn."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from pymizer_engine.model import Array
-from pymizer_io.plots.drawing.arguments import UNLIMITED, Range, names_in
-from pymizer_io.plots.drawing.canvas import (
-    LINE_WIDTH,
-    Axis,
-    Entry,
-    add_legend,
-    axes_for,
-    line_style,
-    sample,
-    say_empty,
-    set_axes,
-)
-from pymizer_io.plots.drawing.notation import BLANK, Dashes
+from pymizer_io.plots.drawing.arguments import UNLIMITED, Range
+from pymizer_io.plots.drawing.notation import Dashes
 from pymizer_io.plots.drawing.styles import Styles
 
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-
 NEGLIGIBLE = 1e-20  # mizer leaves out smaller abundances
-LARGEST = 1e150  # only a run that has blown up goes further, and matplotlib's axes would overflow
+LARGEST = 1e150  # only a run that has blown up goes further, and the axes would overflow
+LINE_WIDTH = 1.5  # points
 
-_VARIANT_DASHES: tuple[Dashes, ...] = ((), (4, 2), (1, 1.5), (5, 1.5, 1, 1.5), (9, 2), (3, 1, 1, 1, 1, 1))
-_VARIANT_MARKERS = ("", "o", "s", "^", "x", "D", "v", "+")  # once the dashes have run out
+
+@dataclass(frozen=True)
+class Axis:
+    label: str
+    log: bool = False
+    limits: Range = UNLIMITED
+    column: str = ""  # its name in mizer's return_data, if that is not the label
+    ticks: int = 6  # about this many
+    shows: tuple[float, ...] = ()  # values that a linear axis keeps in view
+
+
+class Look(NamedTuple):
+    colour: str = "#404040"
+    dashes: Dashes = ()
+    width: float = LINE_WIDTH  # 0 for points with no line
+    marker: str = ""  # "circle", "circle-open", "square", "triangle-up", "x" or "diamond"
+    size: float = 4.0  # of a marker
+    opacity: float = 1.0
+    filled: bool = False  # an area, not a line
+
+
+GUIDE = Look("#999999", width=1)
+
+
+class Guide(NamedTuple):
+    """A straight line across the panel, at this value of "x" or of "y"."""
+
+    axis: str
+    value: float
+    look: Look = GUIDE
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +58,7 @@ class Curve:
     group: str = ""  # its entry in the legend, if that is not its name
     variant: Any = None  # the gear, model or kind, where a name has several lines
     band: tuple[Array, Array] | None = None  # its lower and upper edge
+    look: Look | None = None  # if not that of its name, in which case the legend leaves it out
 
     @property
     def legend(self) -> str:
@@ -52,6 +68,12 @@ class Curve:
     def shown(self) -> Any:
         return np.isfinite(self.y)
 
+    @property
+    def alone(self) -> Any:
+        """Points with no neighbour, which a line would not show."""
+        shown = np.pad(self.shown, 1)
+        return shown[1:-1] & ~shown[:-2] & ~shown[2:]
+
     def where(self, keep: Any) -> "Curve":
         return replace(self, y=np.where(keep, self.y, np.nan))
 
@@ -59,9 +81,9 @@ class Curve:
         return self.where((self.x >= x[0]) & (self.x <= x[1]) & (self.y >= y[0]) & (self.y <= y[1]))
 
     def trimmed(self) -> "Curve":
-        """Without the gaps at its ends. It must have a point."""
-        first, last = np.flatnonzero(self.shown)[[0, -1]]
-        part = slice(first, last + 1)
+        """Without the gaps at its ends. It must have a point, or a band."""
+        kept = np.flatnonzero(self.shown if self.band is None else self.shown | (self.band[1] > 0))
+        part = slice(kept[0], kept[-1] + 1)
         band = self.band and (self.band[0][part], self.band[1][part])
         return replace(self, x=self.x[part], y=np.where(self.shown, self.y, np.nan)[part], band=band)
 
@@ -74,105 +96,45 @@ class Chart:
     styles: Styles
     variants: str = ""  # the column that names the curves' variants
     empty: str = "Nothing lies within the limits"
-    level: float | None = None  # of a line to compare with
+    guides: Sequence[Guide] = ()
+    title: str = ""
+    note: str = ""  # in small print above it
+    stacked: bool = False  # areas, one upon the other
+    labelled: bool = False  # each point has its name beside it
+    cropped: bool = False  # its data leave out what lies beyond the limits of y
 
-    def result(self, ax: Any, return_data: bool = False, highlight: Any = None, legend: bool = True) -> Any:
-        """What a plotting function returns: the data, or the axes with the chart on them."""
-        if return_data:
-            return self.frame()
-        ax = axes_for(ax, [name for name, _ in self.entries()] if legend else ())
-        self.draw(ax, highlight)
-        if legend:
-            add_legend(ax, self.entries(highlight))
-        return ax
+    @property
+    def band_opacity(self) -> float:
+        """Many bands overlap, and would hide the lines."""
+        return min(0.25, 0.4 / max(sum(curve.band is not None for curve in self.curves), 1) ** 0.5)
 
     def frame(self) -> pd.DataFrame:
         """A row for each point, under mizer's column names."""
-        counts = [int(curve.shown.sum()) for curve in self.curves]
+        curves = [c.within(y=self.y.limits) if self.cropped else c for c in self.curves if c.look is None]
+        counts = [int(curve.shown.sum()) for curve in curves]
         texts = {"Species": "name", "Legend": "legend"}
         if self.variants:
             texts[self.variants] = "variant"
         return pd.DataFrame(
             {
-                self.x.column or self.x.label: np.concatenate([[], *(c.x[c.shown] for c in self.curves)]),
-                self.y.column or self.y.label: np.concatenate([[], *(c.y[c.shown] for c in self.curves)]),
+                self.x.column or self.x.label: np.concatenate([[], *(c.x[c.shown] for c in curves)]),
+                self.y.column or self.y.label: np.concatenate([[], *(c.y[c.shown] for c in curves)]),
             }
-            | {key: np.repeat([getattr(c, part) for c in self.curves], counts) for key, part in texts.items()}
+            | {key: np.repeat([getattr(c, part) for c in curves], counts) for key, part in texts.items()}
         )
 
     def visible(self) -> list[Curve]:
-        """The curves as they can be drawn on these axes."""
+        """The curves as they can be drawn on these axes. Those of a stack have the same x, and no gaps."""
         on_axes = (
             c.where(((c.x > 0) | (not self.x.log)) & ((c.y > 0) | (not self.y.log))) for c in self.curves
         )
         drawable = (curve.within(y=(-LARGEST, LARGEST)) for curve in on_axes)
-        return [curve.trimmed() for curve in drawable if curve.shown.any()]
-
-    def draw(self, ax: "Axes", highlight: Any = None) -> None:
-        curves, heavy, looks = self.visible(), names_in(highlight), self._looks()
-        for curve in curves:
-            look = {"linestyle": line_style(self.styles.dashes(curve.legend))} | looks.get(curve.variant, {})
-            if (alone := _lone_points(curve)).any():
-                look |= {"marker": look.get("marker") or "o", "markevery": alone.tolist(), "markersize": 4}
-            if curve.band:
-                ax.fill_between(
-                    curve.x, *curve.band, color=self.styles.colour(curve.legend), alpha=0.25, lw=0
-                )
-            ax.plot(
-                curve.x,
-                curve.y,
-                label=curve.name,
-                color=self.styles.colour(curve.legend),
-                linewidth=LINE_WIDTH * (2 if curve.legend in heavy or curve.name in heavy else 1),
-                zorder=1.9 if curve.legend == "Background" else 2,
-                **look,
-            )
-        if self.level is not None:
-            ax.axhline(self.level, color="0.6", linewidth=1, zorder=1)
-        if not curves:
-            say_empty(ax, self.empty)
-        set_axes(ax, self.x, self.y)
-
-    def entries(self, highlight: Any = None) -> list[Entry]:
-        """The legend: a line for each name, then one for each variant."""
-        curves, heavy, styles, looks = self.visible(), names_in(highlight), self.styles, self._looks()
-        named = [
-            (
-                name,
-                sample(
-                    styles.colour(name),
-                    () if looks else styles.dashes(name),
-                    linewidth=LINE_WIDTH * (2 if name in heavy else 1),
-                ),
-            )
-            for name in dict.fromkeys(curve.legend for curve in curves)
-        ]
-        drawn = {curve.variant for curve in curves}
-        if looks and named:
-            named.append(("", sample(dashes=BLANK)))
-        for variant, look in looks.items():
-            if variant in drawn:
-                line = sample()
-                line.set(**look)
-                named.append((variant if isinstance(variant, str) else f"{self.variants} {variant}", line))
-        return named
-
-    def _looks(self) -> dict[Any, dict[str, Any]]:
-        variants = dict.fromkeys(curve.variant for curve in self.curves if curve.variant is not None)
-        looks = {}
-        for i, variant in enumerate(variants):
-            marker, dashes = divmod(i, len(_VARIANT_DASHES))
-            looks[variant] = {"linestyle": line_style(_VARIANT_DASHES[dashes])}
-            if marker:
-                shape = _VARIANT_MARKERS[marker % len(_VARIANT_MARKERS)]
-                looks[variant] |= {"marker": shape, "markersize": 4, "markevery": 0.15}
-        return looks
-
-
-def _lone_points(curve: Curve) -> Any:
-    """Points with no neighbour, which a line would not show."""
-    shown = np.pad(curve.shown, 1)
-    return shown[1:-1] & ~shown[:-2] & ~shown[2:]
+        curves = [c.trimmed() for c in drawable if c.shown.any() or (c.band and (c.band[1] > 0).any())]
+        if not (self.stacked and curves):
+            return curves
+        table = pd.concat([pd.Series(c.y, c.x).groupby(level=0).sum() for c in curves], axis=1).sort_index()
+        x, rows = table.index.to_numpy(), table.fillna(0).to_numpy().T
+        return [replace(curve, x=x, y=y) for curve, y in zip(curves, rows, strict=True)]
 
 
 def as_variant(curves: Iterable[Curve], variant: Any) -> list[Curve]:
@@ -184,7 +146,7 @@ def overlaid(first: Chart, second: Chart, name1: Any, name2: Any, variants: str 
     if name1 == name2:
         name2 = f"{name2} (second)"
     curves = [*as_variant(first.curves, name1), *as_variant(second.curves, name2)]
-    styles = Styles({**second.styles.colours, **first.styles.colours}, {})
+    styles = replace(first.styles, colours={**second.styles.colours, **first.styles.colours})
     x, y = (
         replace(one, limits=(min(one.limits[0], other.limits[0]), max(one.limits[1], other.limits[1])))
         for one, other in ((first.x, second.x), (first.y, second.y))

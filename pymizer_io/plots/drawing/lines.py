@@ -8,9 +8,8 @@ import xarray as xr
 
 from pymizer_io.errors import MizerError, quoted, warn
 from pymizer_io.model.params import MizerParams
-from pymizer_io.plots.drawing.arguments import UNLIMITED, Limits, chosen, range_of, saved_times, species_named
-from pymizer_io.plots.drawing.canvas import Axis
-from pymizer_io.plots.drawing.chart import NEGLIGIBLE, Chart, Curve
+from pymizer_io.plots.drawing.arguments import Limits, chosen, range_of, saved_times, species_named
+from pymizer_io.plots.drawing.chart import NEGLIGIBLE, Axis, Chart, Curve
 from pymizer_io.plots.drawing.labels import label_of, quantity_of
 from pymizer_io.plots.drawing.sizes import Sizes, background_species, bin_shift
 from pymizer_io.plots.drawing.styles import styles_of_array
@@ -82,11 +81,10 @@ def over_time(
     return Chart(curves, time_axis(log_x), _axis_of(array, y), styles_of_array(array, params))
 
 
-def as_in_mizer(chart: Chart, return_data: bool) -> Chart:
+def as_in_mizer(chart: Chart) -> Chart:
     """A series without negligible values on a logarithmic axis, and its data without those beyond `ylim`."""
-    low, high = chart.y.limits if return_data else UNLIMITED
-    limits = (max(low, NEGLIGIBLE) if chart.y.log else low, high)
-    return replace(chart, curves=[curve.within(y=limits) for curve in chart.curves])
+    curves = [curve.where((curve.y >= NEGLIGIBLE) | (not chart.y.log)) for curve in chart.curves]
+    return replace(chart, curves=curves, cropped=True)
 
 
 def over_size(

@@ -11,8 +11,7 @@ from pymizer_io.errors import MizerError
 from pymizer_io.model.params import MizerParams
 from pymizer_io.parameters.arguments import warn_if_overruled
 from pymizer_io.plots.drawing.arguments import UNLIMITED, Limits, Range, range_of
-from pymizer_io.plots.drawing.canvas import Axis
-from pymizer_io.plots.drawing.chart import Curve
+from pymizer_io.plots.drawing.chart import Axis, Curve
 from pymizer_io.summaries.lengths import length_of, length_weight
 from pymizer_io.summaries.selection import species_mask
 

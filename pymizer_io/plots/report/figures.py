@@ -4,7 +4,7 @@ import base64
 import io
 import warnings
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from itertools import cycle
 from typing import Any
@@ -15,9 +15,11 @@ import xarray as xr
 from pymizer_io.errors import MissingFunctionError, MizerError, quoted
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.sim import MizerSim, Subject, params_of
-from pymizer_io.plots import diet, observed
-from pymizer_io.plots.drawing import canvas
-from pymizer_io.plots.drawing.sizes import background_species, sizes_of
+from pymizer_io.plots import observed
+from pymizer_io.plots.diet import plot_diet
+from pymizer_io.plots.drawing import canvas, static
+from pymizer_io.plots.drawing.picture import Picture
+from pymizer_io.plots.drawing.sizes import background_species
 from pymizer_io.plots.drawing.styles import Styles, styles_of
 from pymizer_io.plots.growth import plot_growth_curves
 from pymizer_io.plots.overview import plot
@@ -69,9 +71,7 @@ class Gallery:
             self._tried(caption, partial(_figure, caption, draw, key=key))
             for caption, draw, key in self._plots()
         ]
-        diets = self._tried("Diet", self._diets)
-        if diets:
-            names += ["External"] * bool(params.raw.ext_encounter.any()) + list(params.raw.other_encounter)
+        diets = self._tried("Diet", partial(self._diets, names))
         reasons = [f"{', '.join(captions)}: {why}" for why, captions in self.absent.items()]
         absent = element("div", element("p", "Not shown"), markup.bullets(reasons), kind="box lacking")
         key = markup.key(names, styles_of(params))
@@ -119,16 +119,14 @@ class Gallery:
             if _is_observed(params, quantity):
                 yield f"Observed and modelled {quantity}", partial(function, subject), ""
 
-    def _diets(self) -> str:
-        sizes, styles = sizes_of("w", None, None, log=True), styles_of(self.subject)
-        # The page's one key has a single entry for all background species.
-        behind = dict.fromkeys(background_species(params_of(self.subject)), styles.colour("Background"))
-        styles = Styles({**styles.colours, **behind}, {})
-        x = canvas.Axis(sizes.axis.label, log=True, ticks=3)
-        figures = [
-            _figure(predator, partial(diet.draw_diet, diet=eaten, styles=styles, x=x), small=True)
-            for predator, eaten in diet.diets_of(self.subject, None, sizes).items()
-        ]
+    def _diets(self, names: list[str]) -> str:
+        """A picture for each predator. Any other prey joins `names`, those of the page's one key."""
+        behind, figures = background_species(params_of(self.subject)), []
+        for chart in plot_diet.__wrapped__(self.subject).panels:
+            curves = [replace(curve, group="Background" * (curve.name in behind)) for curve in chart.curves]
+            names += [curve.legend for curve in curves]
+            alone = Picture([replace(chart, curves=curves, title="", x=replace(chart.x, ticks=3))])
+            figures.append(_figure(chart.title, partial(static.draw, alone, legend=False), small=True))
         return element("h4", "Diet of each predator, by its size") + element(
             "div", *figures, kind="plots small"
         )
