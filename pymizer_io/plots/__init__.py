@@ -2,6 +2,7 @@
 
 from pymizer_io.plots.arrays import add_plot, plot2, plot_relative
 from pymizer_io.plots.comparing import plot_cdf2, plot_spectra2, plot_spectra_relative
+from pymizer_io.plots.components import plot_component
 from pymizer_io.plots.diet import plot_diet
 from pymizer_io.plots.drawing.styles import get_colours, get_linetypes, set_colours, set_linetypes
 from pymizer_io.plots.ensembles import plot_ensemble
@@ -25,6 +26,7 @@ __all__ = [
     "plot_biomass_observed_vs_model",
     "plot_cdf",
     "plot_cdf2",
+    "plot_component",
     "plot_data_frame",
     "plot_diet",
     "plot_ensemble",

@@ -63,6 +63,9 @@ def _by_species(array: Any, time: Any) -> xr.DataArray:
     for theirs, ours in (("w_full", "w"), ("predator", "species"), ("prey", "species")):
         if theirs in array.coords and ours not in array.coords:
             array = array.rename({theirs: ours})
+    others = [dim for dim in array.dims if dim not in ("time", "w")]
+    if len(others) == 1 and "species" not in array.coords and array[others[0]].dtype.kind in "OU":
+        array = array.rename({others[0]: "species"})  # gears, or an extension's resources
     if "species" not in array.dims:
         name = "Resource" if is_resource else str(array.name or "value")
         array = array.expand_dims("species" if "species" in array.coords else {"species": [name]})
@@ -194,7 +197,8 @@ def add_plot(
             raise MizerError(f"{what} must be one that R knows, or None, not {value!r}.")
     if not 0 <= number(alpha, "alpha") <= 1:
         raise MizerError(f"alpha must be from 0 to 1, not {alpha!r}.")
-    drawn = {line.get_label(): line.get_color() for line in reversed(ax.lines)}
+    to_hex = canvas.library("colors").to_hex
+    drawn = {line.get_label(): to_hex(line.get_color(), keep_alpha=True) for line in reversed(ax.lines)}
     width = LINE_WIDTH * number(linewidth, "linewidth", positive=True) / 0.8
     for curve in replace(chart, y=replace(chart.y, log=ax.get_yscale() == "log")).visible():
         own = drawn.get(curve.name, chart.styles.colour(curve.legend))

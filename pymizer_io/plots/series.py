@@ -3,15 +3,19 @@
 from dataclasses import replace
 from typing import Any
 
+import numpy as np
+import pandas as pd
 import xarray as xr
 
 from pymizer_io.arguments import number
 from pymizer_io.model.sim import MizerSim, require_sim
 from pymizer_io.plots.drawing.arguments import Limits, log_axes, range_of, species_named
-from pymizer_io.plots.drawing.chart import Axis, Chart, as_variant, overlaid
+from pymizer_io.plots.drawing.chart import Axis, Chart, Curve, as_variant, overlaid
 from pymizer_io.plots.drawing.lines import as_in_mizer, between, over_time, species_shown
 from pymizer_io.plots.drawing.picture import Picture
 from pymizer_io.plots.drawing.public import plotted
+from pymizer_io.simulation.extending.quantities import biomasses_of
+from pymizer_io.simulation.rates.state import saved_state
 from pymizer_io.summaries import get_biomass, get_yield, get_yield_gear, valid_gears_arg
 
 
@@ -38,12 +42,21 @@ def plot_biomass(
 ) -> Chart:
     """Plot each species' biomass against time. R: plotBiomass.
 
-    `use_cutoff` and the size limits are those of `get_biomass`.
+    `use_cutoff` and the size limits are those of `get_biomass`. Unless species or sizes are chosen, each
+    component that is declared as biomass has a line too. The total is that of the species.
     """
     params, (log_x, log_y) = require_sim(object, "object").params, log_axes(log, log_x, log_y)
     biomass = between(get_biomass(object, use_cutoff, min_w, max_w, min_l, max_l), tlim)
     y = Axis("", log_y, range_of(ylim, "ylim"), ticks=int(number(y_ticks, "y_ticks", positive=True)))
     chart = over_time(biomass, params, species_shown(biomass, params, species, background), total, log_x, y)
+    if all(choice is None for choice in (species, min_w, max_w, min_l, max_l)):
+        times = biomass["time"].values
+        rows = np.searchsorted(object.raw.time, times)
+        grams = pd.DataFrame([biomasses_of(params, saved_state(object, row).n_other) for row in rows])
+        others = [
+            Curve(name, times, grams[name].to_numpy()) for name in grams if name not in biomass["species"]
+        ]
+        chart = replace(chart, curves=[*chart.curves, *others])
     return as_in_mizer(chart)
 
 

@@ -23,6 +23,8 @@ from pymizer_io.plots.drawing.sizes import (
     sizes_of,
 )
 from pymizer_io.plots.drawing.styles import styles_of
+from pymizer_io.simulation.extending.quantities import spectra_of
+from pymizer_io.simulation.rates.state import saved_state
 from pymizer_io.simulation.runs import mean_spectra
 from pymizer_io.summaries import valid_species_arg
 
@@ -118,18 +120,28 @@ class Spectra:
                 sums.append((self.sizes.placed([whole], params)[0], counted.shown))
         return sums
 
-    def _state(self, subject: Subject) -> tuple[Array, Array]:
-        times = times_shown(subject, self.time_range)
-        if not isinstance(subject, MizerSim):
+    def _state(self, subject: Subject) -> tuple[Array, dict[str, Array]]:
+        """The densities of the fish, and of each resource: the model's own, and any that are components."""
+        params, times = params_of(subject), times_shown(subject, self.time_range)
+        if isinstance(subject, MizerSim):
+            rows = time_indices(subject, **times)
+            n, n_pp = mean_spectra(subject, slice(rows[0], rows[-1] + 1), self.geometric_mean)
+            saved = [spectra_of(params, saved_state(subject, row).n_other) for row in rows]
+        else:
             warn_if_overruled("a model has one state", geometric_mean=self.geometric_mean or None)
-            return subject.raw.initial_n, subject.raw.initial_n_pp
-        rows = time_indices(subject, **times)
-        return mean_spectra(subject, slice(rows[0], rows[-1] + 1), self.geometric_mean)
+            n, n_pp = params.raw.initial_n, params.raw.initial_n_pp
+            saved = [spectra_of(params, params.raw.initial_n_other)]
+        others = {name: np.array([state[name][1] for state in saved]) for name in saved[0]}
+        with np.errstate(divide="ignore", invalid="ignore"):
+            means = {
+                k: np.exp(np.log(v).mean(0)) if self.geometric_mean else v.mean(0) for k, v in others.items()
+            }
+        return n, {"Resource": n_pp} | means
 
     def _curves(self, subject: Subject) -> tuple[list[Curve], list[Curve]]:
         """The densities over weight: those that were chosen, and all that make up the total."""
         params = params_of(subject)
-        (n, n_pp), edges = self._state(subject), params.raw.w_full
+        (n, resources), edges = self._state(subject), params.raw.w_full
         w, w_full = params.raw.w * bin_shift(params), edges * bin_shift(params)
         low, high = self.sizes.w
         if low == -np.inf:
@@ -142,11 +154,13 @@ class Spectra:
             Curve(name, w, row * w**self.power, "Background" * (name in behind)).within((low, high))
             for name, row in zip(params.species, n, strict=True)
         ]
-        resource = Curve("Resource", w_full, n_pp * w_full**self.power).within((low, high))
-        shown = [curve for curve in fish if curve.name in named or curve.name in behind]
-        if self.resource:
-            shown.append(resource.where(edges >= low))
-        return shown, [*fish, resource]
+        shown, everything = [curve for curve in fish if curve.name in named or curve.name in behind], fish
+        for name, row in resources.items():
+            x = w_full[-len(row) :]
+            everything.append(Curve(name, x, row * x**self.power).within((low, high)))
+            if self.resource:
+                shown.append(everything[-1].where(edges[-len(row) :] >= low))
+        return shown, everything
 
 
 def power_of(power: float | None, biomass: bool, per_log_size: bool | None = None) -> tuple[float, bool]:

@@ -41,7 +41,9 @@ def species_shown(
     names = [str(name) for name in array["species"].values]
     behind = background_species(params)
     if species is not None:
-        names = chosen(species if params is None else species_named(params, species), names)
+        names = chosen(
+            species_named(params, species) if params and set(names) <= set(params.species) else species, names
+        )
     if species is not None and not background and (hidden := [name for name in names if name in behind]):
         warn(f"background=False leaves out {quoted(hidden)}, though chosen as species.")
     return {name: "Background" * (name in behind) for name in names if background or name not in behind}

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
@@ -46,7 +47,7 @@ class Sizes:
         for curve in curves:
             a, b = allometry(params, curve.name)
             length = length_of(curve.x, a, b)
-            stretch = {"": 1.0, "w": b * curve.x / length, "log w": b}[per]
+            stretch: Any = {"": 1.0, "w": b * curve.x / length, "log w": b}[per]
             moved.append(replace(curve, x=length, y=curve.y * stretch))
         return moved
 

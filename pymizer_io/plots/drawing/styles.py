@@ -12,6 +12,7 @@ from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.model.sim import params_of
 from pymizer_io.parameters.constructors.empty import OTHER_LINES, PALETTE
 from pymizer_io.plots.drawing.notation import LINE_TYPE_NAMES, Dashes, dashes_of, hex_colour
+from pymizer_io.simulation.extending.quantities import biomasses_of
 
 
 @dataclass(frozen=True)
@@ -42,8 +43,8 @@ class Styles:
 def styles_of(model_or_run: Any) -> Styles:
     """The model's own styles, with a spare colour for each species and component that has none."""
     params = params_of(model_or_run)
-    raw = params.raw
-    return Styles(raw.linecolour, raw.linetype).including([*params.species, *raw.other_dynamics])
+    raw, components = params.raw, biomasses_of(params, params.raw.initial_n_other)
+    return Styles(raw.linecolour, raw.linetype).including([*params.species, *components, *raw.other_dynamics])
 
 
 def styles_of_array(array: xr.DataArray, params: Any) -> Styles:

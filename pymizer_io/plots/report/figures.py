@@ -28,6 +28,7 @@ from pymizer_io.plots.report import markup
 from pymizer_io.plots.report.markup import element, text
 from pymizer_io.plots.series import plot_biomass, plot_yield
 from pymizer_io.plots.spectra import plot_spectra
+from pymizer_io.simulation.extending.quantities import biomasses_of
 from pymizer_io.summaries import get_yield_gear
 
 _SIZE, _SMALL = (4.7, 3.3), (2.5, 1.9)  # inches; small enough to read on a telephone
@@ -66,7 +67,11 @@ class Gallery:
         params = params_of(self.subject)
         behind = background_species(params)
         names = [name for name in params.species if name not in behind]
-        names += [*(["Background"] if behind else []), "Resource"]
+        names += [
+            *["Background"] * bool(behind),
+            "Resource",
+            *biomasses_of(params, params.raw.initial_n_other),
+        ]
         main = [
             self._tried(caption, partial(_figure, caption, draw, key=key))
             for caption, draw, key in self._plots()
