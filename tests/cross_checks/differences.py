@@ -14,10 +14,6 @@ def _column(table, name, default=np.nan):
     return np.asarray(table[name], float) if name in table else np.full(len(table), default)
 
 
-def _differing(finding):
-    return {one.quantity.split("[")[0] for one in finding.checks if not one.agrees}
-
-
 def _of_a_setter(finding, ours, theirs, step, before):
     if step[0] == "adjustSizeGrid" and _refused(theirs, "pred_kernel is marked as set by hand but holds no"):
         return "mizer returns a broken model for a frozen kernel on a shorter grid, where we cut the kernel"
@@ -46,10 +42,6 @@ def _of_a_setter(finding, ours, theirs, step, before):
         if "erepro is -" in ours and (old["erepro"] < 0).any():
             return "mizer retunes the reproduction of a model whose erepro is negative, which we refuse"
         return ""
-    differing = _differing(finding)
-    from_gamma = {"species_params$gamma", "search_vol", "rr_pp", "cc_pp"}
-    if theirs.raw.ext_encounter.any() and "species_params$gamma" in differing and differing <= from_gamma:
-        return "mizer 3.3 counts external food towards the default gamma, which 3.4 corrects"
     return ""
 
 

@@ -25,7 +25,7 @@ _SHARD = 50
 
 
 def shard(number):
-    """The distinct models of one seed."""
+    """The distinct models of one seed that go on to some setters."""
     found = {}
 
     @seed(number)
@@ -38,7 +38,8 @@ def shard(number):
     )
     @given(draws())
     def collect(draw):
-        found.setdefault(tally.identity(draw), draw)
+        if len(draw["steps"]) > 1:
+            found.setdefault(tally.identity(draw), draw)
 
     # Hypothesis would spend most of its draws on near copies of earlier ones.
     with mock.patch.object(ConjectureRunner, "generate_mutations_from", create=True):

@@ -41,8 +41,8 @@ def _holds(finding):
 
 
 def count(entries):
-    """Distinct models that both sides built, ran and exchanged, with the same results."""
-    needed = {"constructors", "rates", "steps (numpy)", "round trip", "validity"}
+    """Distinct models that both sides built, edited, ran and exchanged, with the same results."""
+    needed = {"constructors", "setters", "rates", "steps (numpy)", "round trip", "validity"}
     return len(
         {
             identity(entry["draw"])
@@ -63,7 +63,7 @@ def report(entries):
             else:
                 held[finding["property"]].append(finding | {"draw": name, "model": identity(entry["draw"])})
     lines = [
-        f"{count(entries)} distinct models agree with mizer, from {len(entries)} draws.",
+        f"{count(entries)} distinct edited models agree with mizer, from {len(entries)} draws.",
         "'Noisy' numbers are those that rounding alone moves by over 1e-10. They are held to that noise.",
         f"{'property':<15}{'models':>7}{'checks':>8}{'numbers':>11}{'noisy':>7}  worst error of the rest",
     ]
