@@ -18,6 +18,7 @@ from pymizer_io.r_values.vectors import (
 )
 
 DEEPEST = 40
+COMMENT = "r_comment"  # among a DataArray's attrs: R's comment, which freezes an array. "" removes it
 NO_INTEGER64 = np.iinfo(np.int64).min
 # Classes that leave the numbers meaning what they say. A date or a version is not its numbers.
 TRANSPARENT = ("factor", "ordered", "AsIs", "table", "matrix", "array", "numeric", "list")
@@ -79,7 +80,8 @@ def _atomic(value: Any) -> Any:
     if len(set(dims)) < len(dims):
         dims = [f"dim_{axis}" for axis in range(len(dims))]
     coords = {dim: objects(item) for dim, item in zip(dims, labels, strict=True) if item}
-    return xr.DataArray(array, coords, dims)
+    comment = text_of(value.attributes.get("comment"))
+    return xr.DataArray(array, coords, dims, attrs={COMMENT: comment} if comment else {})
 
 
 def row_names(frame: Any) -> pd.Index | None:

@@ -1,6 +1,7 @@
 """Python values as R values, in the form of the R value that they were read from."""
 
 from collections.abc import Callable, Mapping
+from copy import copy
 from datetime import date, datetime
 from os import PathLike, fspath
 from typing import Any
@@ -14,6 +15,7 @@ from pymizer_io.arguments import is_na
 from pymizer_io.errors import MizerError
 from pymizer_io.r_values import vectors
 from pymizer_io.r_values.to_python import (
+    COMMENT,
     DEEPEST,
     NO_INTEGER64,
     has_fields,
@@ -21,6 +23,7 @@ from pymizer_io.r_values.to_python import (
     is_integer64,
     keyed,
     row_names,
+    text_of,
     to_column,
     to_python,
 )
@@ -38,6 +41,13 @@ def to_r(value: Any, like: Any = None, where: str = "The value", depth: int = 0)
         return value
     if depth > 2 * DEEPEST:
         raise MizerError(f"{where[:200]} is nested too deeply to be saved, or holds itself.")
+    if isinstance(value, xr.DataArray) and isinstance(comment := value.attrs.get(COMMENT), str):
+        made = to_r(xr.DataArray(value.to_numpy(), value.coords, value.dims), like, where, depth)
+        if (text_of(made.attributes.get("comment")) or "") != comment:
+            made = copy(made)
+            made.attributes = {name: it for name, it in made.attributes.items() if name != "comment"}
+            made.attributes |= {"comment": rds.Character([comment])} if comment else {}
+        return made
     if isinstance(like, Atomic) and same(to_python(like), value):
         return like
     if value is None:
