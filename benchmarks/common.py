@@ -139,6 +139,14 @@ class Report:
             **bounds,
         )
 
+    @classmethod
+    def of(cls, parts):
+        """Run the parts that the command line names, or all of them."""
+        report = cls()
+        for name in sys.argv[1:] or parts:
+            parts[name](report)
+        report.finish()
+
     def finish(self):
         if self._short:
             raise SystemExit(f"Short of the target: {'; '.join(self._short)}")

@@ -3,7 +3,6 @@
 python benchmarks/ensembles.py [members] [cores] [many]
 """
 
-import sys
 import time
 from functools import partial
 
@@ -78,7 +77,4 @@ def many_members(report):
 PARTS = {"members": per_core, "cores": two_cores, "many": many_members}
 
 if __name__ == "__main__":
-    report = Report()
-    for name in sys.argv[1:] or PARTS:
-        PARTS[name](report)
-    report.finish()
+    Report.of(PARTS)

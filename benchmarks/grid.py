@@ -16,7 +16,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from common import peak_megabytes
+from common import Report, peak_megabytes
 
 import pymizer_io as mz
 from pymizer_io.ocean.demo import demo_ocean
@@ -72,7 +72,7 @@ def output_of(*command):
 
 
 def main(cells):
-    found = {}
+    found, report = {}, Report()
     with tempfile.TemporaryDirectory() as name:
         for size in (max(cells // 10, 1), cells):
             for step in ("prepare", "measure"):
@@ -84,29 +84,17 @@ def main(cells):
             )
         tenth, whole = found[max(cells // 10, 1)], found[cells]
         growth = whole["cpu"] / cells / (tenth["cpu"] / tenth["cells"])
-        checks = {
-            f"time a cell, against a tenth of the cells: {growth:.2f} (at most 1.2)": growth <= 1.2,
-            f"memory, against a tenth: {whole['mib'] / tenth['mib']:.2f} (at most 1.2)": whole["mib"]
-            <= 1.2 * tenth["mib"],
-            f"memory: {whole['mib']:.0f} MiB (under 2048)": whole["mib"] < 2048,
-        }
+        report.line("Time for a cell, against a tenth of the cells", growth, most=1.2)
+        report.line("Memory, against a tenth of the cells", whole["mib"] / tenth["mib"], most=1.2)
+        report.line("Peak MiB", whole["mib"], most=2048)
         if shutil.which("Rscript"):
             seconds, *biomass = map(float, output_of("Rscript", "-e", IN_R, Path(name) / "cell.rds").split())
-            ratio, error = (
-                seconds * cells / whole["cpu"],
-                np.abs(np.divide(whole["biomass"], biomass) - 1).max(),
-            )
-            checks[
-                f"therMizer takes {1000 * seconds:.0f} ms a cell: {ratio:.0f} times ours (100 or more)"
-            ] = ratio >= 100
-            checks[f"that cell's final biomass differs from therMizer's by {error:.1e} (under 1e-10)"] = (
-                error < 1e-10
-            )
+            report.times_r("One cell, beside therMizer", seconds, whole["cpu"] / cells, must=100)
+            error = np.abs(np.divide(whole["biomass"], biomass) - 1).max()
+            report.line("Error in that cell's final biomass", error, most=1e-10)
         else:
             print("R is absent, so there is no comparison with therMizer.")
-    for text, met in checks.items():
-        print("met   " if met else "MISSED", text)
-    return 0 if all(checks.values()) else 1
+    report.finish()
 
 
 if __name__ == "__main__":
@@ -116,4 +104,4 @@ if __name__ == "__main__":
         case ["measure", folder, _]:
             measure(Path(folder))
         case arguments:
-            sys.exit(main(int(arguments[0]) if arguments else 43_000))
+            main(int(arguments[0]) if arguments else 43_000)

@@ -3,7 +3,6 @@
 python benchmarks/projection.py [north_sea] [large] [limit] [memory] [start]
 """
 
-import sys
 import tempfile
 import tracemalloc
 from functools import partial
@@ -122,7 +121,4 @@ PARTS = {
 }
 
 if __name__ == "__main__":
-    report = Report()
-    for name in sys.argv[1:] or PARTS:
-        PARTS[name](report)
-    report.finish()
+    Report.of(PARTS)

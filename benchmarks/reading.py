@@ -13,11 +13,10 @@ from pathlib import Path
 
 import numpy as np
 import rdata
+from common import NORTH_SEA, ROOT
 
 import pymizer_io as mz
 
-ROOT = Path(__file__).resolve().parent.parent
-NORTH_SEA = ROOT.parent / "shared" / "corpus" / "models" / "real_north_sea_params_v3.rda"
 WANTED_RATIO = 3
 
 

@@ -16,10 +16,11 @@ from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 import pandas as pd
+from common import ROOT
 
 import pymizer_io as mz
 
-MODEL = Path(__file__).resolve().parent.parent / "fixtures" / "shelf_sea.rds"
+MODEL = ROOT / "fixtures" / "shelf_sea.rds"
 YEARS = 100
 MOST_GROWTH = 2  # times the growth of the input
 TOO_SMALL_TO_JUDGE = {"seconds": 0.02, "MB": 10}

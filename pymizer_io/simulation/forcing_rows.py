@@ -46,9 +46,12 @@ class Forcing:
 
     def rows(self, times: Array) -> Any:
         """The row in force at each time."""
-        rows = self.clock.rows(times)
-        if (rows == NO_ROW).any():
-            raise self._uncovered(times[rows == NO_ROW][0])
+        asked, rows = vars(self).get("_last", (None, None))  # each rate of a step asks for the same time
+        if asked != times.tobytes():
+            rows = self.clock.rows(times)
+            if (rows == NO_ROW).any():
+                raise self._uncovered(times[rows == NO_ROW][0])
+            vars(self)["_last"] = times.tobytes(), rows
         return rows
 
     def factor(self, effect: str, t: Any) -> Array:

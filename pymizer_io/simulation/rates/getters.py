@@ -29,9 +29,11 @@ def _rate(key: str, subject: Subject, given: dict[str, Any], extra: dict[str, An
 _OPTIONS = {"t": None, "effort": None, "time_range": None, "drop": False}
 
 
-def _getter(name: str, key: str, summary: str, then: tuple[str, ...] = ("t",)) -> Any:
-    """`then` is what R's function takes by position after the state."""
-    order = ("n", "n_pp", "n_other", *then)
+def _getter(
+    name: str, key: str, summary: str, then: tuple[str, ...] = ("t",), first: tuple[str, ...] = ()
+) -> Any:
+    """`first` and `then` are what R's function takes by position before and after the state."""
+    order = (*first, "n", "n_pp", "n_other", *then)
 
     def get(object: Subject, *arguments: Any, **keywords: Any) -> xr.DataArray:
         extra = in_order(name, order, arguments, keywords)
@@ -106,47 +108,18 @@ get_resource_mort = _getter(
     "Return predation mortality of the resource, in 1/year. R: getResourceMort.",
 )
 get_rdi = _getter("get_rdi", "rdi", "Return egg production before density dependence, in 1/year. R: getRDI.")
-
-
-@subject_by_any_name
-def get_rdd(
-    object: Subject,
-    n: Any = None,
-    n_pp: Any = None,
-    n_other: Any = None,
-    t: float | None = None,
-    rdi: Any = None,
-    *,
-    effort: Any = None,
-    time_range: Any = None,
-    **extra: Any,
-) -> xr.DataArray:
-    """Return recruitment after density dependence, in 1/year, from `rdi` if given. R: getRDD.
-
-    The other arguments are those of `get_encounter`.
-    """
-    given = {"n": n, "n_pp": n_pp, "n_other": n_other, "t": t, "effort": effort, "time_range": time_range}
-    return _rate("rdd", object, given | {"rdi": rdi}, extra)
-
-
-@subject_by_any_name
-def get_f_mort(
-    object: Subject,
-    effort: Any = None,
-    time_range: Any = None,
-    drop: bool = False,
-    n: Any = None,
-    n_pp: Any = None,
-    n_other: Any = None,
-    t: float | None = None,
-    **extra: Any,
-) -> xr.DataArray:
-    """Return fishing mortality from all gears, in 1/year. R: getFMort.
-
-    The arguments are those of `get_encounter`. For a model, a table of `effort` gives a row for each time.
-    """
-    given = {"n": n, "n_pp": n_pp, "n_other": n_other, "t": t, "effort": effort, "time_range": time_range}
-    return _dropped(_rate("f_mort", object, given, extra), drop)
+get_rdd = _getter(
+    "get_rdd",
+    "rdd",
+    "Return recruitment after density dependence, in 1/year, from `rdi` if given. R: getRDD.",
+    ("t", "rdi"),
+)
+get_f_mort = _getter(
+    "get_f_mort",
+    "f_mort",
+    "Return fishing mortality from all gears, in 1/year; for a table of `effort`, by time. R: getFMort.",
+    first=("effort", "time_range", "drop"),
+)
 
 
 @subject_by_any_name
