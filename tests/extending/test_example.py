@@ -111,6 +111,18 @@ def test_in_the_diet(model):
     assert diet.sel(predator="Smelt").max() == 0
 
 
+def test_in_plots(model):
+    sim = mz.project(model, t_max=1)
+    for plot in (mz.plot_spectra, mz.plot_biomass):
+        assert "benthos" in plot(sim).get_legend_handles_labels()[1]
+
+
+def test_steady_rebalances_it():
+    still = EXAMPLE["add_benthos"](fixture("models/plain"), appetite=0.3, season=0)
+    grazed = benthos(mz.project(mz.steady(still, tol=1e-7, t_max=300), t_max=2))
+    assert_agrees(grazed[-1], still.initial_n_other["benthos"], 1e-4)
+
+
 def test_it_follows_scaling_and_the_species(model):
     def biomass(params, years=1):
         return mz.get_biomass(mz.project(params, t_max=years, dt=years / 10, t_save=years))[-1]

@@ -66,4 +66,4 @@ def _full(phi: Array) -> Sums:
     used = (values != 0).reshape(species, sizes, -1, LANES).any(axis=3).transpose(1, 0, 2)
     first, end = used.argmax(axis=2), used.shape[2] - used[:, :, ::-1].argmax(axis=2)
     spans = np.stack([first, (end - first) * used.any(axis=2)], axis=2) * LANES
-    return Sums(FULL, values, np.ascontiguousarray(spans, dtype=np.intp), _NO_ROOTS)
+    return Sums(FULL, values, np.ascontiguousarray(spans, dtype=np.intp), _NO_ROOTS, -np.inf)

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from pymizer_engine.equations.tracing import BY_VECTOR, ONE_BY_ONE
+from pymizer_engine.kernels import NOISE_FLOOR
 from pymizer_engine.model import Array
 
 Integers = NDArray[np.intp]
@@ -99,6 +100,7 @@ class Sums(NamedTuple):
     values: Array  # kernel, species, then its blocks (DIRECT) or transform (FOURIER); or phi (FULL)
     spans: Integers  # kernel (predator size if FULL), species, then the first offset and the count of taps
     roots: Array  # of unity, for FOURIER: real and imaginary parts
+    floor: float = NOISE_FLOOR  # a smaller sum counts as 0; for diffusion, only a negative one
 
 
 class Scratch(NamedTuple):

@@ -12,10 +12,10 @@ from pymizer_engine.compiled import layout as at
 from pymizer_engine.compiled.availability import cache_name
 from pymizer_engine.compiled.floats import flush_subnormals, restore_mode
 from pymizer_engine.compiled.layout import Integers, Scratch, Sums, Warmth, Work
-from pymizer_engine.compiled.predation import mix, over_predators, over_prey
+from pymizer_engine.compiled.predation import graze, lay_prey, mix, sum_over_predators, sum_over_prey
 from pymizer_engine.compiled.rates import diffuse, feed, fish, recruit, warm
 from pymizer_engine.compiled.resource import replenish
-from pymizer_engine.compiled.simd import LANES, every_lane, fma, inlined, inner, lane_sum, load, store
+from pymizer_engine.compiled.simd import LANES, every_lane, fma, inner, lane_sum, load, store
 from pymizer_engine.compiled.transport import bound, diffuses, grow, spread
 from pymizer_engine.model import Array
 from pymizer_engine.stepping import GAMMA
@@ -60,7 +60,7 @@ def save(rows: Array, n_rows: int, length: int, out: Array, place: int, adding: 
     return lane_sum(check) == 0
 
 
-@inlined
+@inner
 def move(work: Work, method: int, dt: float, late: int) -> None:
     """Step N under the rates in their layers. The first half of a second-order step predicts N_TRIAL."""
     n, tau, limiting = at.N, dt, at.N
@@ -124,12 +124,17 @@ def _advance(
                     warmed = rows[leg, step + late]
                     warm(work, warmth, warmed)
                 mix(interaction[0], size[at.N + late], first_present, True, size[at.PREY])
-                over_prey(work, sums, at.FOR_ENCOUNTER, at.N_PP + late, scratch)
-                feed(work, sums, late)
-                if work.predation_diffusion:
-                    over_prey(work, sums, at.FOR_DIFFUSION, at.N_PP + late, scratch)
-                    diffuse(work, sums, late)
-                over_predators(work, sums, at.RESOURCE_MORT + late, scratch)
+                for kernel in range(at.FOR_ENCOUNTER, at.FOR_DIFFUSION + work.predation_diffusion, 2):
+                    for i in range(work.n_species):
+                        lay_prey(work, kernel, at.N_PP + late, i, scratch.line)
+                        sum_over_prey(work, sums, kernel, i, scratch)
+                    if kernel == at.FOR_ENCOUNTER:
+                        feed(work, sums, late)
+                    else:
+                        diffuse(work, sums, late)
+                for i in range(work.n_species):
+                    sum_over_predators(work, sums, i, scratch)
+                    graze(work, sums.floor, at.RESOURCE_MORT + late, i, scratch.line)
                 mix(interaction[1], size[at.PRED_RATE], first_present, False, size[at.MORT + late])
                 recruit(work, late)
 

@@ -4,7 +4,6 @@ A species' sum spans w_full from `low` to `high`, which may pass either end. The
 line starts at `origin`; what a sum needs or leaves outside it is copied from it or folded into it.
 """
 
-import math
 from typing import Any
 
 from pymizer_engine.compiled import layout as at
@@ -24,7 +23,6 @@ from pymizer_engine.compiled.simd import (
     store,
 )
 from pymizer_engine.compiled.sliding import gather, scatter
-from pymizer_engine.kernels import NOISE_FLOOR
 from pymizer_engine.model import Array
 
 
@@ -60,29 +58,20 @@ def _store_two(out: Array, i: int, j: int, low: Any, high: Any) -> None:
     store(out, (i, j + LANES), high)
 
 
-@inlined
-def floor_of(sums: Sums, kernel: int) -> float:
-    """The sum below which R takes it for 0."""
-    return -math.inf if sums.method == at.FULL else 0.0 if kernel == at.FOR_DIFFUSION else NOISE_FLOOR
+@inner
+def lay_prey(work: Work, kernel: int, n_pp: int, i: int, line: Array) -> None:
+    """Put on the line the mass, or its square, of one species' PREY and resource."""
+    size, full, eats = work.by_size, work.by_full_size, entry(work.by_species, (at.EATS_RESOURCE, i))
+    origin, fish = len(line) // 3, work.n_full_sizes - work.n_sizes
+    mass = at.BIN_MASS_SQUARED if kernel == at.FOR_DIFFUSION else at.BIN_MASS
+    for q in range(0, fish, LANES):
+        store(line, (origin + q,), eats * load(full, (n_pp, q)) * load(full, (mass, q)))
+    for j in range(0, work.n_sizes, LANES):
+        prey = fma(eats, load(full, (n_pp, fish + j)), load(size, (at.PREY, i, j)))
+        store(line, (origin + fish + j,), prey * load(full, (mass, fish + j)))
 
 
 @inner
-def over_prey(work: Work, sums: Sums, kernel: int, n_pp: int, scratch: Scratch) -> None:
-    """FOUND = the sum over prey sizes of a kernel times the mass, or its square, of PREY and resource."""
-    size, full, line = work.by_size, work.by_full_size, scratch.line
-    origin, fish = len(line) // 3, work.n_full_sizes - work.n_sizes
-    mass = at.BIN_MASS_SQUARED if kernel == at.FOR_DIFFUSION else at.BIN_MASS
-    for i in range(work.n_species):
-        eats = entry(work.by_species, (at.EATS_RESOURCE, i))
-        for q in range(0, fish, LANES):
-            store(line, (origin + q,), eats * load(full, (n_pp, q)) * load(full, (mass, q)))
-        for j in range(0, work.n_sizes, LANES):
-            prey = fma(eats, load(full, (n_pp, fish + j)), load(size, (at.PREY, i, j)))
-            store(line, (origin + fish + j,), prey * load(full, (mass, fish + j)))
-        sum_over_prey(work, sums, kernel, i, scratch)
-
-
-@inlined
 def sum_over_prey(work: Work, sums: Sums, kernel: int, i: int, scratch: Scratch) -> None:
     """FOUND of one species, from its prey on the line."""
     size, period, line, ring = work.by_size, work.n_full_sizes, scratch.line, scratch.ring
@@ -117,24 +106,21 @@ def sum_over_prey(work: Work, sums: Sums, kernel: int, i: int, scratch: Scratch)
 
 
 @inner
-def over_predators(work: Work, sums: Sums, resource_mort: int, scratch: Scratch) -> None:
-    """The predation rate from HUNTING: into PRED_RATE at fish sizes, and summed as resource mortality."""
-    size, full, rates = work.by_size, work.by_full_size, scratch.line[len(scratch.line) // 3 :]
-    fish, floor = work.n_full_sizes - work.n_sizes, floor_of(sums, at.FOR_PREDATION)
-    for q in range(0, work.resource_end, LANES):
+def graze(work: Work, floor: float, resource_mort: int, i: int, line: Array) -> None:
+    """Take one species' predation rate off the line, into PRED_RATE and resource mortality."""
+    size, full, eats = work.by_size, work.by_full_size, entry(work.by_species, (at.EATS_RESOURCE, i))
+    origin, fish, end = len(line) // 3, work.n_full_sizes - work.n_sizes, work.bins[at.PREY_END, i]
+    for q in range(0, 0 if i else work.resource_end, LANES):
         store(full, (resource_mort, q), every_lane(0.0))
-    for i in range(work.n_species):
-        sum_over_predators(work, sums, i, scratch)
-        end, eats = work.bins[at.PREY_END, i], entry(work.by_species, (at.EATS_RESOURCE, i))
-        for q in range(0, min(end, work.resource_end), LANES):
-            rate, total = load(rates, (q,)), load(full, (resource_mort, q))
-            store(full, (resource_mort, q), fma(eats, if_less(rate, floor, 0.0, rate), total))
-        for j in range(0, end - fish, LANES):
-            rate = load(rates, (fish + j,))
-            store(size, (at.PRED_RATE, i, j), if_less(rate, floor, 0.0, rate))
+    for q in range(0, min(end, work.resource_end), LANES):
+        rate, total = load(line, (origin + q,)), load(full, (resource_mort, q))
+        store(full, (resource_mort, q), fma(eats, if_less(rate, floor, 0.0, rate), total))
+    for j in range(0, end - fish, LANES):
+        rate = load(line, (origin + fish + j,))
+        store(size, (at.PRED_RATE, i, j), if_less(rate, floor, 0.0, rate))
 
 
-@inlined
+@inner
 def sum_over_predators(work: Work, sums: Sums, i: int, scratch: Scratch) -> None:
     """One species' predation rate, from its HUNTING, on the line up to its PREY_END."""
     size, period, line, ring = work.by_size, work.n_full_sizes, scratch.line, scratch.ring

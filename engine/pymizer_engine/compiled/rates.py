@@ -7,7 +7,6 @@ import math
 
 from pymizer_engine.compiled import layout as at
 from pymizer_engine.compiled.layout import Sums, Warmth, Work
-from pymizer_engine.compiled.predation import floor_of
 from pymizer_engine.compiled.simd import LANES, entry, every_lane, fma, if_less, inner, lane_sum, load, store
 from pymizer_engine.model import Array
 
@@ -50,7 +49,7 @@ def warm(work: Work, warmth: Warmth, row: int) -> None:
 def feed(work: Work, sums: Sums, late: int) -> None:
     """From the food FOUND: GROWTH, the HUNTING of the unfed, and eggs, which are left in RDD."""
     size, zero, n = work.by_size, every_lane(0.0), at.N + late
-    floor = floor_of(sums, at.FOR_ENCOUNTER)
+    floor = sums.floor
     for i in range(work.n_species):
         alpha, spawned = entry(work.by_species, (at.ALPHA, i)), zero
         for j in range(0, work.bins[at.REACH, i], LANES):
@@ -83,7 +82,7 @@ def feed(work: Work, sums: Sums, late: int) -> None:
 def diffuse(work: Work, sums: Sums, late: int) -> None:
     """DIFFUSION, from the squared meals FOUND."""
     size, zero = work.by_size, every_lane(0.0)
-    floor = floor_of(sums, at.FOR_DIFFUSION)
+    floor = sums.floor if sums.floor < 0 else 0.0
     for i in range(work.n_species):
         alpha = entry(work.by_species, (at.ALPHA, i))
         for j in range(0, work.bins[at.REACH, i], LANES):

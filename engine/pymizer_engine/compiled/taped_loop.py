@@ -10,7 +10,7 @@ from pymizer_engine.compiled import layout as at
 from pymizer_engine.compiled.floats import exp, flush_subnormals, restore_mode
 from pymizer_engine.compiled.layout import Integers, Scratch, Sums, Work
 from pymizer_engine.compiled.loop import compiled, move, save
-from pymizer_engine.compiled.predation import floor_of, sum_over_predators, sum_over_prey
+from pymizer_engine.compiled.predation import sum_over_predators, sum_over_prey
 from pymizer_engine.compiled.simd import (
     LANES,
     entry,
@@ -136,22 +136,24 @@ def _by_row(m: Array, code: Integers, gathers: Integers, timed: Array, effort: A
 
 @inner
 def _matmul(m: Array, code: Integers) -> None:
-    """Four rows at a time, so that four sums are under way. The last row stands in for any beyond it."""
+    """Four rows by two vectors at a time, as in `mix`. The last row or vector stands in for any beyond it."""
     last, step, down = code[ROWS] - 1, code[A + 3], code[B + 2]
     for first in range(0, last + 1, 4):
         rows = first, min(first + 1, last), min(first + 2, last), min(first + 3, last)
-        a, b = _start(code, A, 0, rows[0]), _start(code, A, 0, rows[1])
-        c, d = _start(code, A, 0, rows[2]), _start(code, A, 0, rows[3])
-        for j in range(0, code[LENGTH], LANES):
-            w = x = y = z = every_lane(0.0)
+        p, q = _start(code, A, 0, rows[0]), _start(code, A, 0, rows[1])
+        r, s = _start(code, A, 0, rows[2]), _start(code, A, 0, rows[3])
+        for j in range(0, code[LENGTH], 2 * LANES):
+            apart = LANES if j + LANES < code[LENGTH] else 0
+            a = b = c = d = a2 = b2 = c2 = d2 = every_lane(0.0)
             for k in range(code[DETAIL]):
-                value, along = load(m, (code[B] + k * down + j,)), k * step
-                w, x = fma(entry(m, (a + along,)), value, w), fma(entry(m, (b + along,)), value, x)
-                y, z = fma(entry(m, (c + along,)), value, y), fma(entry(m, (d + along,)), value, z)
-            store(m, (_start(code, OUT, 0, rows[0]) + j,), w)
-            store(m, (_start(code, OUT, 0, rows[1]) + j,), x)
-            store(m, (_start(code, OUT, 0, rows[2]) + j,), y)
-            store(m, (_start(code, OUT, 0, rows[3]) + j,), z)
+                low, high = load(m, (code[B] + k * down + j,)), load(m, (code[B] + k * down + j + apart,))
+                w, x = entry(m, (p + k * step,)), entry(m, (q + k * step,))
+                y, z = entry(m, (r + k * step,)), entry(m, (s + k * step,))
+                a, b, c, d = fma(w, low, a), fma(x, low, b), fma(y, low, c), fma(z, low, d)
+                a2, b2, c2, d2 = fma(w, high, a2), fma(x, high, b2), fma(y, high, c2), fma(z, high, d2)
+            for place, one, two in ((rows[0], a, a2), (rows[1], b, b2), (rows[2], c, c2), (rows[3], d, d2)):
+                store(m, (_start(code, OUT, 0, place) + j,), one)
+                store(m, (_start(code, OUT, 0, place) + j + apart,), two)
 
 
 @inlined
@@ -167,6 +169,7 @@ def _copy(source: Array, length: int, target: Array, floor: float, clear: bool) 
 def _by_species(m: Array, code: Integers, work: Work, sums: Sums, scratch: Scratch) -> None:
     op, size, line = code[OP], work.by_size, scratch.line[len(scratch.line) // 3 :]
     kernel = at.FOR_DIFFUSION if op == OVER_PREY_FOR_DIFFUSION else at.FOR_ENCOUNTER
+    floor = min(sums.floor, 0.0) if op == OVER_PREY_FOR_DIFFUSION else sums.floor
     for i in range(work.n_species):
         out, given = m[_start(code, OUT, 0, i) :], m[_start(code, A, 0, i) :]
         if op == RECRUIT:
@@ -178,11 +181,11 @@ def _by_species(m: Array, code: Integers, work: Work, sums: Sums, scratch: Scrat
         else:
             _copy(given, work.n_full_sizes, line, -math.inf, True)
             sum_over_prey(work, sums, kernel, i, scratch)
-            _copy(size[at.FOUND, i], work.n_sizes, out, floor_of(sums, kernel), False)
+            _copy(size[at.FOUND, i], work.n_sizes, out, floor, False)
         if op == OVER_PREDATORS:
             sum_over_predators(work, sums, i, scratch)
             end = work.bins[at.PREY_END, i]
-            _copy(line, end, out, floor_of(sums, kernel), False)
+            _copy(line, end, out, floor, False)
             for q in range((end + LANES - 1) & -LANES, work.n_full_sizes, LANES):
                 store(out, (q,), every_lane(0.0))
 
