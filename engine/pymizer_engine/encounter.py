@@ -10,7 +10,9 @@ def prey_density(model: Model, n: SpeciesBySize, n_pp: ByFullSize) -> SpeciesByF
 
 def prey_encounter(model: Model, n: SpeciesBySize, n_pp: ByFullSize) -> SpeciesBySize:
     """Fish and resource met by searching: gamma_i(w) integral of phi_i(w, w_p) P_i w_p dw_p, in g/year."""
-    return model.search_vol * model.kernels.over_prey(prey_density(model, n, n_pp) * model.bin_mass)
+    found = model.kernels.over_prey(prey_density(model, n, n_pp) * model.bin_mass)
+    # R floors each sum by itself, which shows where a second-order step has left negative abundances.
+    return model.search_vol * sum(map(model.kernels.over_prey, model.other_prey), found)
 
 
 def encounter(model: Model, n: SpeciesBySize, n_pp: ByFullSize) -> SpeciesBySize:

@@ -35,6 +35,8 @@ class State(_Abundances):
 
     def after(self, chi: SpeciesBySize | None) -> "State":
         """This state, as reached by a step with that limiter."""
+        if chi is self.chi:
+            return self
         state = State(*self)
         state.chi = chi
         return state
@@ -69,6 +71,7 @@ class Model:
     flux: str  # "upwind", "van_leer" or "centred"
     bin_average: bool
     limiter_memory: bool = False  # whether van Leer's limiter is averaged with that of the step before
+    other_prey: tuple[SpeciesByFullSize, ...] = ()  # further grams in each bin that a predator searches for
 
     @cached_property
     def fish_sizes(self) -> slice:
@@ -130,8 +133,10 @@ class Model:
         """The model with these arrays changed, and the same grid. Cheap enough for every step."""
         if not arrays:
             return self
-        if fixed := arrays.keys() - _CHANGEABLE:
-            raise TypeError(f"{', '.join(fixed)} cannot be changed. These can: {', '.join(_CHANGEABLE)}.")
+        if fixed := set(arrays) - _CHANGEABLE:
+            raise TypeError(
+                f"{', '.join(fixed)} cannot be changed. These can: {', '.join(sorted(_CHANGEABLE))}."
+            )
         changed = object.__new__(Model)
         vars(changed).update(vars(self), **arrays)
         if arrays.keys() & {"erepro", "selectivity", "catchability"}:
@@ -151,4 +156,4 @@ class Model:
 
 
 _NAMES = [field.name for field in fields(Model)]
-_CHANGEABLE = _NAMES[_NAMES.index("kernels") : _NAMES.index("predation_diffusion")]
+_CHANGEABLE = {*_NAMES[_NAMES.index("kernels") : _NAMES.index("predation_diffusion")], "other_prey"}

@@ -17,7 +17,7 @@ from pymizer_engine.reproduction import DENSITY_DEPENDENCE
 from pymizer_io.errors import MizerError, import_extra, notice, quoted, suggestion
 from pymizer_io.model.slots import STOCK_RATES_FUNCS
 from pymizer_io.simulation.engine_model import note_old_limiter, species_column
-from pymizer_io.simulation.extending.recognising import jobs_of
+from pymizer_io.simulation.extending.recognising import declarations_of, jobs_of
 from pymizer_io.simulation.forcing_rows import TWINS
 from pymizer_io.simulation.rates.dispatch import Dispatch
 
@@ -117,9 +117,11 @@ def obstacle(dispatch: Dispatch) -> str:
     choices, raw = dispatch.choices, dispatch.params.raw
     own = {"RDI": ["constantEggRDI"], "RDD": DENSITY_DEPENDENCE, "resource_dynamics": resource.DYNAMICS}
     own["other_dynamics"] = ["constant_other"]
+    jobs = [(job, choices.rates.get(job, name)) for job, name in jobs_of(dispatch.params)]
+    jobs += [it for each in declarations_of(dispatch.params).values() for it in each.calls if it[0] in own]
     named = [
         name
-        for job, name in ((job, choices.rates.get(job, name)) for job, name in jobs_of(dispatch.params))
+        for job, name in jobs
         if job not in choices.further_rates
         and name not in (STOCK_RATES_FUNCS.get(job), *own.get(job, ()))
         and (job, name) not in choices.native

@@ -23,10 +23,9 @@ class Now:
         self, model: Model, known: Known, compute: Callable[..., Known], stock: Rule | None, **more: Any
     ) -> None:
         self._model, self._known, self._compute, self._stock, self._more = model, known, compute, stock, more
+        vars(self).update(more, t=known["t"])
 
     def __getattr__(self, name: str) -> Any:
-        if name in self._more:
-            return self._more[name]
         if name in CHAIN and name not in self._known:
             self._compute(self._known, [name])
         if name not in self._known:
@@ -38,8 +37,15 @@ class Now:
         """This rate without this equation, with any part of the state, earlier rate or array changed."""
         if self._stock is None:
             raise TypeError("Only an equation for a rate has a stock value.")
+        return self._stock(*self._changed(changes))
+
+    def resource_step(self, name: str, **changes: Any) -> Any:
+        """In a component's dynamics, a step of the resource dynamics `name`, with changes as for `stock`."""
+        return self._more["resource_steps"](name)(*self._changed(changes), dt=self.dt)
+
+    def _changed(self, changes: dict[str, Any]) -> tuple[Model, Known]:
         known = {name: changes.pop(name) for name in list(changes) if name in STATE or name in CHAIN}
-        return self._stock(self._model.but(**changes), self._known | known if known else self._known)
+        return self._model.but(**changes), self._known | known if known else self._known
 
     def at(self, **changes: Any) -> "Now":
         """The instant with part of the state changed, and so with every rate worked out afresh."""

@@ -76,10 +76,12 @@ class Declaration:
     functions   Equations for functions that the model names, by job and then by name. A job is a rate, such
                 as "Encounter", or "resource_dynamics", "other_dynamics", "other_encounter" or "other_mort".
                 For "Rates", None in place of an equation stands for mizer's own order of rates.
+    calls       The job and name of each function that its own data name. They are looked up, and missed, as
+                the model's are. A job may be one of its own, with None in `functions` for those that it has.
     rates       Equations that change a rate whose function has its default name, as R's class methods do.
     over_named  The rates for which that also holds when another extension's function is named.
     replaces    Names of functions that take the place of default ones, by rate.
-    rate_dims   The axes of a rate, where its equation changes them.
+    rate_dims   The axes of a rate, where they differ in this model.
     foods       For the diet: the part of the encounter rate that a changed Encounter owes to each food.
     forcing     `forcing(params, names)` gives the ocean forcing that those of its functions in use need.
 
@@ -96,6 +98,7 @@ class Declaration:
     parameters: Mapping[str, Parameter] = field(default_factory=dict)
     constants: Callable[[MizerParams], Mapping[str, Any]] | None = None
     functions: Mapping[str, Mapping[str, Equation | None]] = field(default_factory=dict)
+    calls: Sequence[tuple[str, str]] = ()
     rates: Mapping[str, Equation] = field(default_factory=dict)
     over_named: Collection[str] = ()
     replaces: Mapping[str, str] = field(default_factory=dict)

@@ -88,6 +88,6 @@ def _checked(name: str, declaration: object) -> Declaration:
         raise MizerError(f"{name}: recognise() must return a Declaration or None, not {declaration!r:.80}.")
     for rate in (*declaration.rates, *declaration.over_named, *declaration.rate_dims):
         registry.check_rate_name(rate, [each for each in STOCK_RATES_FUNCS if each != "Rates"], f"{name}: ")
-    for job in (*declaration.functions, *declaration.replaces):
+    for job in {*declaration.functions, *declaration.replaces} - {job for job, _ in declaration.calls}:
         registry.check_rate_name(job, [*STOCK_RATES_FUNCS, "resource_dynamics", *_SLOT_JOBS], f"{name}: ")
     return declaration

@@ -53,6 +53,7 @@ def choices_of(params: MizerParams) -> Choices:
         rates |= {rate: function for rate, function in replaced.items() if rate in defaults}
     further = {rate: name for rate, name in raw.rates_funcs.items() if rate not in rates}
     jobs = [(job, rates.get(job, name)) for job, name in jobs_of(params)]
+    jobs += [call for each in declarations.values() for call in each.calls]
     offered = {
         (job, name): (extension, each.functions[job][name])
         for job, name in jobs

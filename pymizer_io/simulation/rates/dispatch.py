@@ -1,7 +1,7 @@
 """Binding a model's named functions to the engine's chain of rates."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cached_property, partial
+from functools import cache, cached_property, partial
 from typing import Any
 
 import numpy as np
@@ -100,7 +100,10 @@ class Dispatch:
     @cached_property
     def system(self) -> System:
         """Everything that a step needs."""
-        return System(self.model, self.all_rates, self._resource(), self._others())
+        step = self._resource_step(self.choices.resource)
+        return System(
+            self.model, self.all_rates, lambda known, dt: step(self.model, known, dt=dt), self._others()
+        )
 
     def rule(self, key: str) -> Rule:
         """The model's own calculation of one rate."""
@@ -113,9 +116,7 @@ class Dispatch:
 
     def dims(self, key: str) -> tuple[str, ...]:
         """The axes of a rate in this model."""
-        rate, choices = CHAIN[key].name, self.choices
-        acting = [choices.native.get((rate, choices.rates[rate])), *choices.changes.get(rate, ())]
-        changed = (declarations_of(self.params)[each[0]].rate_dims.get(rate) for each in acting if each)
+        changed = (each.rate_dims.get(CHAIN[key].name) for each in declarations_of(self.params).values())
         return next(filter(None, changed), CHAIN[key].dims)
 
     def bound(
@@ -191,7 +192,8 @@ class Dispatch:
     def user_rule(self, key: str, function: UserFunction) -> Rule:
         rate = CHAIN[key]
         if key != "rdd":
-            return lambda model, known: function.array(function(known, rate.needs), rate.dims, known)
+            dims = self.dims(key)
+            return lambda model, known: function.array(function(known, rate.needs), dims, known)
         # mizer gives this one the species table in place of the state, which it gets here if it insists.
         passed = ["rdi", "t", *(name for name in STATE if function.has_default(name) is False)]
         table = function.params.raw.species_params
@@ -207,21 +209,19 @@ class Dispatch:
             return partial(rates.evaluate, self.model, rules)
         return users_rates(self)
 
-    def _resource(self) -> Advance:
-        name, rate, capacity = self.choices.resource, self.model.resource_rate, self.model.resource_capacity
-        if name in resource.DYNAMICS:
-            step = resource.DYNAMICS[name]
-            return lambda known, dt: step(known["n_pp"], known["resource_mort"], dt, rate, capacity)
+    def _resource_step(self, name: str) -> Callable[..., Array]:
+        """These resource dynamics as a function of the model, what is known, and `dt`."""
+        if step := resource.DYNAMICS.get(name):
+            return lambda model, known, dt: step(
+                known["n_pp"], known["resource_mort"], dt, model.resource_rate, model.resource_capacity
+            )
         if native := self.choices.native.get(("resource_dynamics", name)):
-            equation = self.bound(native, "resource dynamics", ("w_full",))
-            return lambda known, dt: equation(self.model, known, dt=dt)
+            return self.bound(native, "resource dynamics", ("w_full",))
         function = self.user(name, "resource dynamics")
 
-        def advance(known: Known, dt: float) -> Array:
-            result = function(
-                known, rates=rates_in(known), dt=dt, resource_rate=rate, resource_capacity=capacity
-            )
-            return function.array(result, ("w_full",), known)
+        def advance(model: Model, known: Known, dt: float) -> Array:
+            arrays = {"resource_rate": model.resource_rate, "resource_capacity": model.resource_capacity}
+            return function.array(function(known, rates=rates_in(known), dt=dt, **arrays), ("w_full",), known)
 
         return advance
 
@@ -246,7 +246,9 @@ class Dispatch:
                 raise MizerError(
                     f'{native[0]} has "{name}" advance "{component}", but declares no such component.'
                 )
-            equation = self.bound(native, role, about.dims, component=component)
+            equation = self.bound(
+                native, role, about.dims, component=component, resource_steps=cache(self._resource_step)
+            )
 
             def advance(known: Known, dt: float) -> Any:
                 state = equation(self.model, known, dt=dt)
