@@ -31,6 +31,7 @@ from pymizer_io.extensions.reef.summaries import (
 from pymizer_io.extensions.reef.tuning import (
     calibrate_reef_biomass,
     calibrate_reef_number,
+    match_reef_growth,
     reef_steady,
     rescale_algae,
     rescale_detritus,
@@ -54,6 +55,7 @@ __all__ = [
     "get_refuge_profile",
     "get_sen_mort",
     "get_vulnerable",
+    "match_reef_growth",
     "new_reef_params",
     "new_refuge",
     "reef_steady",

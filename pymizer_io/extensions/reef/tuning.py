@@ -8,6 +8,7 @@ import numpy as np
 
 from pymizer_io.arguments import flag, one_of
 from pymizer_io.calibration import calibrate_biomass, calibrate_number
+from pymizer_io.calibration.growth import matched_growth
 from pymizer_io.errors import MizerError, warn
 from pymizer_io.extensions import pools, records
 from pymizer_io.extensions.reef import layout
@@ -168,8 +169,6 @@ def match_reef_growth(
         for pool in (pool for pool in POOLS if pool in present):
             model = pools.with_rho_times(model, pool, factor)
         return model
-
-    from pymizer_io.calibration.growth import matched_growth
 
     return matched_growth(params, species, keep, info_level, with_appetites)
 
