@@ -147,7 +147,7 @@ class Forcing(Reading):
             depth, found["vertical_migration"] = self._realms(params)
             found["temperature"] = self._temperature(place | {"depth": depth})
         if self.plankton:
-            own = {"variable": names_in(self.plankton_variable), "units": self.plankton_units}
+            own: dict[str, Any] = {"variable": names_in(self.plankton_variable), "units": self.plankton_units}
             own["depth"] = depth_in(self.plankton_depth)
             with in_options("plankton-"):
                 found["plankton"] = mz.ocean.read_plankton(self.plankton, **place, **own, **self.times())
@@ -159,7 +159,9 @@ class Forcing(Reading):
         return found
 
     def _temperature(self, place: dict[str, Any]) -> Any:
-        own = place | self.times() | {"variable": self.temperature_variable, "units": self.temperature_units}
+        own: dict[str, Any] = (
+            place | self.times() | {"variable": self.temperature_variable, "units": self.temperature_units}
+        )
         with in_options("temperature-"):
             modelled = mz.ocean.read_temperature(self.temperature or (), **own)
             if not self.observed:

@@ -27,8 +27,11 @@ _PHRASES = {
 
 
 @contextmanager
-def in_options(prefix: str = "") -> Iterator[None]:
-    """Word the library's ways out as options. `prefix` goes before those that two inputs have."""
+def in_options(prefix: str = "", keywords: bool = True) -> Iterator[None]:
+    """Word the library's ways out as options. `prefix` goes before those that two inputs have.
+
+    Without `keywords` only --force is one, since the rest are settings in a file.
+    """
 
     def option(found: re.Match[str]) -> str:
         name = (prefix if found[1] in ("variable", "units") else "") + found[1].replace("_", "-")
@@ -36,6 +39,8 @@ def in_options(prefix: str = "") -> Iterator[None]:
 
     def worded(message: object) -> str:
         text = str(message)
+        if not keywords:
+            return text.replace("overwrite=True", "--force")
         for pattern, typed in _PHRASES.items():
             text = re.sub(pattern, typed, text)
         return re.sub(rf"(?<![\w(/-])({_KEYWORDS})=(?=([\"'(\w])?)", option, text)

@@ -5,6 +5,7 @@ from typing import Any
 
 from pymizer_io.errors import MizerError
 from pymizer_io.ocean.demo import write_demo
+from pymizer_io.ocean.experiment.running import run_experiment
 from pymizer_io.ocean.forcing.attaching import set_forcing
 from pymizer_io.ocean.forcing.correcting import correct_temperature
 from pymizer_io.ocean.forcing.spectrum import PLANKTON_GROUPS, fit_plankton, resource_spectrum
@@ -34,6 +35,7 @@ __all__ = [
     "read_region",
     "read_temperature",
     "resource_spectrum",
+    "run_experiment",
     "set_forcing",
     "spin_up",
     "write_cf",

@@ -2,7 +2,6 @@
 
 import inspect
 import os
-import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple, NoReturn
@@ -14,6 +13,7 @@ from pymizer_io.arguments import number, numbers
 from pymizer_io.errors import MizerError, import_extra, suggestion
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.model.sim import MizerSim
+from pymizer_io.ocean.experiment.description import read_toml
 from pymizer_io.ocean.stepper import Stepper
 from pymizer_io.paths import PathLike, require_path
 from pymizer_io.simulation.runs import get_params
@@ -36,7 +36,7 @@ class MizerBmi(Bmi):
 
     Inputs hold until they are set again, and NaN stands for the model's own. With none set, the steps are
     those of `project`. Fluxes are mean rates over the last step, in wet weight, and per square metre if the
-    model's `area` is known. docs/ocean.md lists the variables and the settings.
+    model's `area` is known. docs/ocean/coupling.md lists the variables and the settings.
     """
 
     _stepper: Stepper | None = None
@@ -231,11 +231,7 @@ def _filled(dest: np.ndarray, values: np.ndarray, name: str) -> np.ndarray:
 def _settings(config: Any) -> dict[str, Any]:
     where = "The configuration"
     if isinstance(config, str | os.PathLike) and Path(config).suffix.lower() == ".toml":
-        where, path = str(config), require_path(config)
-        try:
-            config = tomllib.loads(path.read_text(encoding="utf-8-sig"))
-        except (OSError, ValueError) as error:
-            raise MizerError(f"{where}: this cannot be read as TOML ({error}). Mend the file.") from error
+        where, path, config = str(config), require_path(config), read_toml(config)
         if isinstance(config.get("model"), str):
             config["model"] = path.parent / require_path(config["model"])
     settings = dict(config) if isinstance(config, Mapping) else {"model": config}

@@ -10,6 +10,8 @@ from pymizer_engine.budget import GAINS, LOSSES
 from pymizer_io.errors import MizerError
 from pymizer_io.model.params import MizerParams
 from pymizer_io.ocean.basis import Basis, area_caveat, area_of
+from pymizer_io.ocean.reading.source import open_zarr
+from pymizer_io.paths import PathLike, require_path
 from pymizer_io.simulation.engine_model import species_column
 from pymizer_io.storage.netcdf.layout import KIND_ATTRIBUTE
 from pymizer_io.storage.netcdf.opening import open_results
@@ -20,7 +22,9 @@ INFERRED = "area_inferred"
 CHARACTERS = {"dtype": "S1"}
 WEIGHT_EDGES = np.array([1, 10, 100, 1e3, 1e4, 1e5, np.inf])
 STATES = {"biomass": "biomass", "biomass_by_weight": "biomass in each weight class"}
-SUMS = GAINS | LOSSES | {"catch_by_weight": "catch in each weight class"}
+SUMS = (
+    GAINS | LOSSES | {"catch_by_weight": "catch in each weight class", "catch_by_gear": "catch of each gear"}
+)
 SUMS |= {"residual": "change in biomass that the gains and losses leave unexplained"}
 
 
@@ -29,6 +33,11 @@ def class_shares(params: MizerParams) -> np.ndarray:
     low, high = np.log(params.raw.w), np.log(params.raw.w + params.raw.dw)
     edges = np.log(WEIGHT_EDGES)[:, None]
     return np.clip(np.minimum(high, edges[1:]) - np.maximum(low, edges[:-1]), 0, None) / (high - low)
+
+
+def part_of(name: str) -> str:
+    """The dimension that a variable has beside time and place."""
+    return {"weight": "weight_class", "gear": "gear"}.get(name.partition("_by_")[2], "species")
 
 
 def attributes_of(name: str, area: float | None) -> dict[str, str]:
@@ -49,6 +58,7 @@ def frame_of(params: MizerParams, times: np.ndarray, given_area: Any, kind: str)
         for name, texts in along_species.items()
     }
     coords |= {
+        "gear": ("gear", np.array(params.gears, object), {}, dict(CHARACTERS)),
         "time": ("time", times, {"long_name": "time", "units": "year"}),
         "saved": ("time", np.arange(len(times), dtype="i4"), {"long_name": "number of the saved time"}),
         "asymptotic_length": ("species", _lengths(params), {"long_name": "asymptotic length", "units": "cm"}),
@@ -86,18 +96,36 @@ def _lengths(params: MizerParams) -> np.ndarray:
     return species_column(params, "l_inf", from_weight)
 
 
+def is_zarr(path: PathLike) -> bool:
+    return require_path(path).suffix.lower() == ".zarr"
+
+
+def open_maps(path: PathLike) -> xr.Dataset:
+    """Results in NetCDF or zarr, read only as they are used."""
+    options: dict[str, Any] = {"decode_times": False, "cache": False}
+    return (
+        open_zarr(require_path(path), decode_timedelta=False, **options)
+        if is_zarr(path)
+        else open_results(path, **options)
+    )
+
+
 def is_results_file(path: Any) -> bool:
     try:
-        with open_results(path, decode_cf=False) as data:
+        with open_maps(path) as data:
             return data.attrs.get(KIND_ATTRIBUTE) in ("grid", "fluxes")
     except (OSError, ValueError, RuntimeError):
         return False
 
 
 def checked_results(results: xr.Dataset) -> xr.Dataset:
-    if results.attrs.get(KIND_ATTRIBUTE) not in ("grid", "fluxes") or results.sizes.get("time", 0) < 2:
+    if (
+        results.attrs.get(KIND_ATTRIBUTE) not in ("grid", "fluxes")
+        or results.sizes.get("time", 0) < 2
+        or not set(results) & {*STATES, *SUMS}
+    ):
         raise MizerError(
-            "This dataset is not from get_fluxes or project_grid, has lost its attributes, or has under two "
-            "times. Give a run, or what those return."
+            "This dataset is not from get_fluxes or project_grid, has lost its attributes or variables, or "
+            "has under two times. Give a run, or what those return."
         )
     return results

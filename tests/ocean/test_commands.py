@@ -117,3 +117,39 @@ def test_ways_out_are_worded_as_options(tmp_path):
     assert "with --temperature-variable;" in refusal("run", SMALL, "--temperature", sea, "--at", "10,10")
     assert "also an input" in refusal("run", SMALL, "--temperature", tmp_path / "*.nc", "-o", sea, "--force")
     assert "no ocean file" in refusal("run", SMALL, "--at", "10,10")
+
+
+def test_tuning_and_correction(both, ocean_file, temperature, plankton, tmp_path):
+    save(surface(1, lat=np.array([56.5, 57.5]), lon=np.array([3.5, 4.5])), tmp_path / "atlas.nc")
+    typed = ["--slope-factor", 1.03, "--intercept-factor", 0.95, "--wet-per-carbon", 9, "--at", "56.5,3.5"]
+    typed += ["--observed", tmp_path / "atlas.nc", "--baseline", "2001-2001", "--control", ocean_file]
+    succeeds(
+        "ocean", "force", SMALL, *both, *LIMITS, *typed, "--years", "2002-2002", "-o", tmp_path / "a.rds"
+    )
+    shifted = (temperature - temperature[:12].mean() + 5)[12:]
+    options = {"slope_factor": 1.03, "intercept_factor": 0.95, "wet_per_carbon": 9, "area": 5e9}
+    forced = mz.ocean.set_forcing(
+        mz.read(SMALL), shifted, plankton.isel(time=slice(12, None)), temp_min=-2, temp_max=20, **options
+    )
+    assert_agrees(mz.project(mz.read(tmp_path / "a.rds")).n, mz.project(forced).n)
+    idle = succeeds(
+        "ocean", "force", SMALL, *both[:2], *LIMITS, *typed[:2], "--everywhere", "-o", tmp_path / "b.rds"
+    )
+    assert "--slope-factor has no effect, because no --plankton" in idle.stderr
+
+
+def test_a_grid_goes_on_with_maps_of_effort(both, ocean_file, tmp_path):
+    heat, state, store = mz.ocean.read_temperature(ocean_file), tmp_path / "state.nc", tmp_path / "b.zarr"
+    (1.0 * (heat.lon > 2) + 0 * heat.lat).expand_dims(gear=mz.read(SMALL).gears).to_netcdf(
+        tmp_path / "effort.nc"
+    )
+    command = ["ocean", "grid", SMALL, *both, *LIMITS, "--box", "53,54,1,3", "--t-max", 0.25]
+    succeeds(*command, "-o", store, "--restart", state)
+    command += ["-o", store, "--initial", state, "--effort", tmp_path / "effort.nc"]
+    assert "--force" in refusal(*command)
+    succeeds(*command, "--force")
+    second = xr.open_zarr(store, consolidated=False, decode_times=False)
+    assert second.time[0] == 2001.25 and list(second.catch.sum(["time", "species", "lat"]).values > 0) == [
+        False,
+        True,
+    ]

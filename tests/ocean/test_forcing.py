@@ -232,3 +232,30 @@ def test_a_function_of_the_model_is_not_replaced():
 def test_bad_forcing_is_refused(options):
     with pytest.raises(mz.MizerError):
         force(**{"temperature": YEARLY} | options)
+
+
+def test_times_in_the_middle_of_months_cover_those_months():
+    heat, limits = 10.0 + np.arange(12), {"temp_min": -2, "temp_max": 25}
+    with pytest.warns(mz.MizerNotice, match="middles of months"):
+        middles = mz.ocean.set_forcing(
+            fixture("models/plain"), pd.Series(heat, 1961 + (np.arange(12) + 0.5) / 12), **limits
+        )
+    with pytest.warns(mz.MizerNotice, match="stamped 1961-01-31 was taken to cover 1961-01-01 to 1961-02-01"):
+        ends = mz.ocean.set_forcing(
+            fixture("models/plain"), pd.Series(heat, pd.date_range("1961", periods=12, freq="ME")), **limits
+        )
+    starts = mz.project(
+        mz.ocean.set_forcing(fixture("models/plain"), pd.Series(heat, 1961 + np.arange(12) / 12), **limits)
+    )
+    for forced in (middles, ends):
+        xr.testing.assert_equal(mz.project(forced).n, starts.n)
+
+
+def test_the_last_year_of_effort_is_not_lost_in_silence(forced):
+    with pytest.warns(mz.MizerNotice, match="ends at 2002"):
+        mz.project(forced, pd.Series(0.5, [2001, 2002]))
+
+
+def test_plankton_of_no_group_is_not_left_out_in_silence(plankton):
+    with pytest.warns(mz.MizerWarning, match='leave out "salps"'):
+        mz.ocean.fit_plankton(plankton.assign(salps=plankton["zmeso-vint"].drop_attrs()), area=1)

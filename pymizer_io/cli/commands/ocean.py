@@ -14,6 +14,7 @@ from pymizer_io.cli.option_groups import Running, Scripts
 from pymizer_io.cli.outfiles import MODEL_SUFFIXES, check_outputs
 from pymizer_io.cli.printing import print_json, print_table, say, tell
 from pymizer_io.errors import MizerError
+from pymizer_io.paths import same_file
 
 group = typer.Typer(
     no_args_is_help=True,
@@ -121,6 +122,10 @@ def grid(
     force: options.Force = False,
     workers: options.Workers = None,
     scheduler: options.Scheduler = None,
+    restart: Annotated[
+        Path | None, typer.Option(help="Save every cell's last state in this .nc file.")
+    ] = None,
+    initial: Annotated[Path | None, typer.Option(help="Go on from the states in such a file.")] = None,
     *,
     running: Running,
     scripts: Scripts,
@@ -128,24 +133,35 @@ def grid(
 ) -> None:
     """Run the model in every wet cell, each on its own. If it is stopped, the same command resumes it.
 
+    The output is .nc or .zarr. --effort may be a .nc file of maps, one for each gear.
+
     Example: pymizer-io ocean grid model.rds --temperature tos.nc --plankton 'plankton/*.nc' \
 --thermal-limits limits.csv --area 5e9 -o grid.nc
     """
     from pymizer_io.ensemble.cluster import connected
+    from pymizer_io.ocean.grid.cell_effort import has_maps
     from pymizer_io.ocean.reading.horizontal.places import Place
 
-    inputs = [file, effort_file(running.effort), *scripts.files, *ocean.files]
-    check_outputs(output, force=force, inputs=inputs, suffixes=[".nc"])
+    table = effort_file(running.effort)
+    inputs = [file, table, initial, *scripts.files, *ocean.files]
+    is_store = (
+        output.suffix.lower() == ".zarr"
+        and output.is_dir()
+        and not any(same_file(output, each) for each in inputs if each)
+    )
+    if is_store and not force:
+        raise MizerError(f"{output}: this store exists. Add --force to replace it, or write to another name.")
+    check_outputs(
+        None if is_store else output, restart, force=force, inputs=inputs, suffixes=[".nc", ".zarr"]
+    )
     if ocean.at:
         raise MizerError("--at is one cell, not a grid. Give --box, or use: pymizer-io run.")
     params = mz.read(file, name=name)
     params = mz.get_params(params) if isinstance(params, mz.MizerSim) else params
     scripts.load()
     scripts.check_use(params)
-    run = running.keywords(effort_from(running.effort, params)) | {
-        "spin_up": ocean.spin_up,
-        "overwrite": force,
-    }
+    run = running.keywords(table if has_maps(table) else effort_from(running.effort, params))
+    run |= {"spin_up": ocean.spin_up, "overwrite": force, "restart": restart, "initial": initial}
     with in_options(), connected(scheduler) as client:
         forcing, place = ocean.arguments(params, {}), Place(**ocean.place())
         for key in {"temperature", "plankton"} & set(forcing):
@@ -205,7 +221,9 @@ def fishmip(
     Example: pymizer-io ocean fishmip run.nc -o fishmip --forcing gfdl-mom6-cobalt2 --climate obsclim \
 --soc histsoc --region north-sea --contact "Name <name@example.org>" --institution Institute
     """
-    given = {key: value for key, value in locals().items() if key not in ("file", "output", "functions")}
+    given: dict[str, Any] = {
+        key: value for key, value in locals().items() if key not in ("file", "output", "functions")
+    }
     given |= {"pelagic": names_in(pelagic), "variables": names_in(variables), "years": years_in(years)}
     given["industrial"] = names_in(industrial)
     given["position"] = position and numbers_in(position, "--position", "LAT,LON")
@@ -215,4 +233,39 @@ def fishmip(
             say(str(path))
 
 
-COMMANDS = (demo, extract, force, grid, cf, fishmip)
+def experiment(
+    description: Annotated[Path, typer.Argument(help="The experiment, in TOML.", show_default=False)],
+    check: Annotated[
+        bool, typer.Option("--check", help="Only check the inputs, and list the files.")
+    ] = False,
+    force: Annotated[bool, typer.Option("--force", "-f", help="Run again what has changed since.")] = False,
+    backend: options.Backend = "auto",
+    workers: options.Workers = None,
+    scheduler: options.Scheduler = None,
+    *,
+    scripts: Scripts,
+) -> None:
+    """Take a FishMIP experiment through all its runs. Prints its files' names. If it is stopped, it resumes.
+
+    Example: pymizer-io ocean experiment north-sea.toml
+    """
+    from pymizer_io.ensemble.cluster import connected
+
+    scripts.load()
+    with in_options(keywords=False), connected(scheduler) as client:
+        files = mz.ocean.run_experiment(
+            description,
+            check=check,
+            overwrite=force,
+            backend=backend,
+            workers=workers,
+            client=client,
+            report=tell,
+        )
+    for path in (path for paths in files.values() for path in paths):
+        say(str(path))
+    if check:
+        tell(f"Nothing was found wrong with the {len(files)} runs. Leave out --check to run them.")
+
+
+COMMANDS = (demo, extract, force, grid, cf, fishmip, experiment)

@@ -10,7 +10,7 @@ import xarray as xr
 from pymizer_io.arguments import number, numbers
 from pymizer_io.errors import MizerError, quoted, warn
 from pymizer_io.ocean.calendars import to_years
-from pymizer_io.ocean.reading.horizontal.cells import east_of
+from pymizer_io.ocean.reading.horizontal.matching import on_grid
 from pymizer_io.ocean.reading.lazy import Window, unread
 from pymizer_io.ocean.reading.quantities import sea_water
 
@@ -76,7 +76,7 @@ def _shifted(values: xr.Variable, shift: np.ndarray, rows: np.ndarray, window: W
 
 def _like(model: xr.DataArray, other: xr.DataArray, what: str) -> xr.DataArray:
     """In the model's order of realms and cells, which it must share. One number serves for all."""
-    dims = [dim for dim in model.dims if dim != "time"]
+    dims = [str(dim) for dim in model.dims if dim != "time"]
     if not other.ndim:
         return xr.DataArray(np.full(model.shape[1:], other.item()), dims=dims)
     ours, theirs = (list(each["realm"].values) if "realm" in each.dims else [] for each in (model, other))
@@ -86,24 +86,12 @@ def _like(model: xr.DataArray, other: xr.DataArray, what: str) -> xr.DataArray:
             f"{quoted(ours) or 'none'}. Read both with the same depth=."
         )
     other = other.sel(realm=ours) if ours else other
-    if {dim: other.sizes[dim] for dim in other.dims if dim != "time"} == {
-        dim: model.sizes[dim] for dim in dims
-    }:
-        for dim in {"lat", "lon"} & set(dims):
-            other = other.isel(
-                {dim: np.abs(east_of(other[dim].values, model[dim].values[:, None])).argmin(axis=1)}
-            )
-        other = other.transpose("time", *dims, missing_dims="ignore")
-        cells = [name for name in ("lat", "lon") if name in model.coords and model[name].ndim]
-        if all(
-            name in other.coords
-            and not np.any(np.abs(east_of(other[name].values, model[name].values)) > 1e-3)
-            for name in cells
-        ):
-            return other
-    raise MizerError(
-        f"The {what} temperature is not on the model's grid. Regrid it, or read both over one region."
-    )
+    fitted = on_grid(other, model, dims) if set(other.dims) - {"time"} == set(dims) else None
+    if fitted is None:
+        raise MizerError(
+            f"The {what} temperature is not on the model's grid. Regrid it, or read both over one region."
+        )
+    return fitted.transpose("time", *dims, missing_dims="ignore")
 
 
 def _months(series: xr.DataArray) -> np.ndarray:

@@ -13,7 +13,9 @@ from pymizer_io.errors import MizerError, notice, suggestion
 from pymizer_io.extensions.thermizer.reading import BEYOND
 from pymizer_io.limits import check_run_memory
 from pymizer_io.ocean.calendars import as_dates, calendar_name, to_years
-from pymizer_io.ocean.reading.timeline import infer_bounds
+from pymizer_io.ocean.reading.timeline import infer_bounds, report_guess
+
+_BOUND_IT = "If that is wrong, give it the coordinates time_start and time_end."
 
 
 @dataclass(frozen=True)
@@ -46,9 +48,12 @@ def span_of(series: xr.DataArray | xr.Dataset, what: str) -> Span:
                 'the bounds with .drop_vars(["time_start", "time_end"]).'
             )
     elif calendar:
-        start, end = np.transpose(np.asarray(infer_bounds(stamps, calendar)))
+        bounds = np.asarray(infer_bounds(stamps, calendar))
+        start, end = bounds.T
+        report_guess(f"The {what}", stamps[0], bounds, calendar, way_out=_BOUND_IT)
     else:
-        start, end = stamps, np.r_[stamps[1:], 2 * stamps[-1] - stamps[-2]]
+        start = starts_of(stamps, what)
+        end = np.r_[start[1:], 2 * start[-1] - start[-2]]
     for k in np.flatnonzero(np.abs(start[1:] - end[:-1]) > SLACK)[:1]:
         raise MizerError(
             f"The {what} has a gap or an overlap in time between t = {end[k]:.8g} and {start[k + 1]:.8g}. "
@@ -59,6 +64,15 @@ def span_of(series: xr.DataArray | xr.Dataset, what: str) -> Span:
     arrays = [series] if isinstance(series, xr.DataArray) else [series, *series.values()]
     repeats = any("climatology" in each.attrs for each in arrays)
     return Span(np.where(np.abs(edges - months) < 4 * SLACK, months, edges), repeats, calendar)
+
+
+def starts_of(labels: np.ndarray, what: str) -> np.ndarray:
+    """Times in years label the starts of their records, unless they are the middles of successive months."""
+    months = np.round(12 * labels - 0.5)
+    if len(labels) < 2 or np.any(np.abs(12 * labels - 0.5 - months) > 0.07) or np.any(np.diff(months) != 1):
+        return labels
+    notice(f"The times of the {what} are the middles of months, so each record was taken to cover its month.")
+    return months / 12
 
 
 def records_of(clock: Clock) -> tuple[np.ndarray, Span]:

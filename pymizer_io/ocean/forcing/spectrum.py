@@ -21,7 +21,9 @@ from pymizer_io.ocean.reading.groups import plankton_group
 
 Groups = Mapping[str, float | tuple[float, float]]
 
-#: Diameters in micrometres. Names joined by "+" are summed into one point of the fit.
+#: Diameters in micrometres. Names joined by "+" are summed into one point of the fit. They are those that
+#: the Hawaii model gives to GFDL's groups (pwoodworth-jefcoats/therMizer-FishMIP-2022-HI 10550c5,
+#: ClimateForcing/Plankton/Prep_Plankton_therMizer.Rmd), not the smaller ones that CMIP6's table states.
 PLANKTON_GROUPS: Groups = MappingProxyType(
     {"phypico": (0.2, 10), "zmicro": (2, 200), "phydiat+phydiaz": (10, 200), "zmeso": (200, 20_000)}
 )
@@ -88,18 +90,20 @@ def make_recipe(
 
 
 def _unused(plankton: xr.Dataset, members: Sequence[Mapping[str, float]]) -> list[str]:
-    """Plankton that was read, is no total of the rest, and is in no point of the fit."""
-    read = [
-        str(name) for name, each in plankton.items() if each.attrs.get("group") not in (None, "phyc", "zooc")
-    ]
+    """Plankton that is no total of the rest, and is in no point of the fit."""
+    read = [name for name, group in _groups_in(plankton).items() if group not in ("phyc", "zooc")]
     return [name for name in read if not any(name in group for group in members)]
 
 
-def _members(plankton: xr.Dataset, key: str, lenient: bool) -> list[str]:
-    known = {
+def _groups_in(plankton: xr.Dataset) -> dict[str, str | None]:
+    return {
         str(name): each.attrs.get("group") or plankton_group(str(name), beside=list(plankton))
         for name, each in plankton.items()
     }
+
+
+def _members(plankton: xr.Dataset, key: str, lenient: bool) -> list[str]:
+    known = _groups_in(plankton)
     members = []
     for wanted in [key] if key in known else map(str.strip, key.split("+")):
         found = [wanted] if wanted in known else [name for name, group in known.items() if group == wanted]

@@ -4,7 +4,7 @@ Ocean files are stored a time at a time, so reading them cell by cell would unpa
 """
 
 import hashlib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from typing import IO, Any
 
@@ -14,7 +14,7 @@ import xarray as xr
 from pymizer_io.errors import MizerError, notice, warn
 from pymizer_io.ocean.forcing.plankton import is_line, measure_of, per_unit
 from pymizer_io.ocean.forcing.spectrum import make_recipe
-from pymizer_io.ocean.reading.horizontal.cells import east_of
+from pymizer_io.ocean.reading.horizontal.matching import same_degrees
 from pymizer_io.ocean.reading.quantities import sea_water
 from pymizer_io.ocean.reading.units import celsius_conversion
 
@@ -50,11 +50,19 @@ class Gridded:
         named = "realm" in (*self.series.dims, *self.series.coords)
         return [str(name) for name in np.ravel(self.series["realm"])] if named else ["sea"]
 
-    def blocks(self) -> Iterator[np.ndarray]:
+    def positions(self, name: str) -> np.ndarray:
+        """The "lat" or "lon" of every cell."""
+        return self.coords[name].set_dims(self.sizes).values.ravel().astype(float)
+
+    def blocks(self, cells: np.ndarray) -> Iterator[np.ndarray]:
         step = max(1, _BLOCK // int(np.prod(list(self.sizes.values()))))
         for first in range(0, self.series.sizes.get("time", 1), step):
             part = self.series.isel(time=slice(first, first + step), missing_dims="ignore")
-            yield self._temperature(part) if isinstance(part, xr.DataArray) else self._line(part)
+            yield (self._temperature(part) if isinstance(part, xr.DataArray) else self._line(part))[
+                ..., cells
+            ]
+        if self.thinned:
+            warn(f"A plankton group is empty in {self.thinned} fits, and is left out of those.")
 
     def _plain(self, array: xr.DataArray) -> np.ndarray:
         values = array.variable.set_dims(("time", "realm", *self.sizes)).values
@@ -76,10 +84,10 @@ class Gridded:
         return np.concatenate(line, axis=1)
 
     def has_water(self) -> np.ndarray:
-        """Whether each cell has values in the first record."""
+        """Whether each cell has any value in the first record."""
         first = self.series.isel(time=slice(1), missing_dims="ignore")
         if isinstance(first, xr.DataArray):
-            return np.isfinite(self._plain(first)).all(axis=(0, 1))
+            return np.isfinite(self._plain(first)).any(axis=(0, 1))
         return np.any([np.isfinite(self._plain(each)).all(axis=(0, 1)) for each in first.values()], axis=0)
 
 
@@ -109,22 +117,17 @@ def gridded_among(given: Mapping[str, Any], recipe: dict[str, Any]) -> dict[str,
             "There is no grid to run. Give temperature or plankton files, or read them without a point or "
             "region. For one place, use set_forcing and project."
         )
-    if len(grids) > 1 and not _same_grid(*grids.values()):
-        raise MizerError(
-            "The temperature and the plankton are on different grids. Regrid one to the other's."
-        )
-    for each in grids.values():
-        each.sizes = next(iter(grids.values())).sizes  # in one order
+    first, *others = grids.values()
+    for other in others:
+        is_alike = other.sizes == first.sizes
+        other.sizes = first.sizes  # in one order
+        if not (
+            is_alike and all(same_degrees(first.positions(n), other.positions(n)) for n in ("lat", "lon"))
+        ):
+            raise MizerError(
+                "The temperature and the plankton are on different grids. Regrid one to the other's."
+            )
     return grids
-
-
-def _same_grid(one: Gridded, other: Gridded) -> bool:
-    return one.sizes == other.sizes and not any(
-        np.any(
-            np.abs(east_of(*(each.coords[name].set_dims(one.sizes).values for each in (one, other)))) > 1e-3
-        )
-        for name in ("lat", "lon")
-    )
 
 
 def wet_cells(maps: list[Gridded], where: Any) -> np.ndarray:
@@ -156,20 +159,18 @@ class Staged:
     digest: str
 
     @classmethod
-    def of(cls, maps: Gridded, cells: np.ndarray, file: IO[bytes], what: str) -> "Staged":
+    def of(cls, blocks: Iterable[np.ndarray], file: IO[bytes], what: str) -> "Staged":
         digest, means, low, high = hashlib.sha256(), [], np.inf, -np.inf
-        for block in maps.blocks():
-            values = np.ascontiguousarray(block[:, :, cells])
+        for block in blocks:
+            values = np.ascontiguousarray(block)
             if np.isnan(values).all(axis=2).any():
                 raise MizerError(f"At some times the {what} is missing in every cell. Choose other years.")
             file.write(values.data)
             digest.update(values.data)
             means.append(np.nanmean(values, axis=2))
             low, high = min(low, np.nanmin(values)), max(high, np.nanmax(values))
-        if maps.thinned:
-            warn(f"A plankton group is empty in {maps.thinned} fits, and is left out of those.")
         mean = np.concatenate(means)
-        return cls(file, (*mean.shape, len(cells)), mean, (low, high), digest.hexdigest())
+        return cls(file, (*mean.shape, values.shape[-1]), mean, (low, high), digest.hexdigest())
 
     def read(self, start: int, stop: int) -> np.ndarray:
         """[cell, record, quantity]."""

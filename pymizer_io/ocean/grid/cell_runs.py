@@ -1,7 +1,7 @@
 """Grid cells as members of an ensemble: what each is run with."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from itertools import repeat
 from typing import Any
 
@@ -11,6 +11,7 @@ from pymizer_engine.forcing import Plankton, Thermal
 from pymizer_engine.model import Array
 from pymizer_engine.projection import Schedule
 from pymizer_io.ensemble.members import Member
+from pymizer_io.ensemble.outputs import state_from
 from pymizer_io.errors import MizerError
 from pymizer_io.model.params import MizerParams
 from pymizer_io.simulation.forcing_rows import Forcing
@@ -57,6 +58,7 @@ class Common:
     realms: list[int]  # the temperature's realm for each of the model's
     line_factors: tuple[float, float]  # on the intercept and the slope
     log10_size: float  # of the sea that the model's abundances refer to
+    effort_rows: np.ndarray | None  # if effort differs by cell: its record at each of the schedule's times
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,6 +67,8 @@ class Cells:
 
     common: Common
     series: Mapping[str, np.ndarray]
+    effort: np.ndarray | None  # [cell, record, gear]
+    initial: Mapping[str, np.ndarray] | None  # each part of the state, by cell
 
     def __iter__(self) -> Iterator[Member | MizerError]:
         records, (name, first) = self.common.records, next(iter(self.series.items()))
@@ -72,10 +76,10 @@ class Cells:
         answers: dict[bytes, Any] = {}
         for at in range(0, len(first), step):
             rows = {name: each[at : at + step, records[name]] for name, each in self.series.items()}
-            yield from self._members(rows, answers)
+            yield from self._members(at, rows, answers)
 
     def _members(
-        self, rows: Mapping[str, np.ndarray], answers: dict[bytes, Any]
+        self, first: int, rows: Mapping[str, np.ndarray], answers: dict[bytes, Any]
     ) -> Iterator[Member | MizerError]:
         common = self.common
         own, start = common.forcing, state_of(common.params)
@@ -88,8 +92,17 @@ class Cells:
                 yield MizerError(f"At some times its {missing} is missing{more}.")
                 continue
             state = start._replace(n_pp=plankton.density(0)) if isinstance(plankton, _Line) else start
-            forcing = _Remembering(own.clock, thermal, plankton, answers)
-            yield Member(common.params, common.schedule, forcing, state)
+            if self.initial is not None:
+                state = state_from(
+                    common.params, {name: each[first + cell] for name, each in self.initial.items()}
+                )
+                if np.isnan(state.n).any():
+                    yield MizerError("It had failed in the run that it goes on from.")
+                    continue
+            schedule = common.schedule
+            if self.effort is not None:
+                schedule = replace(schedule, effort=self.effort[first + cell, common.effort_rows])
+            yield Member(common.params, schedule, _Remembering(own.clock, thermal, plankton, answers), state)
 
     def _thermals(self, celsius: np.ndarray | None) -> Iterator[Thermal | None]:
         own = self.common.forcing.thermal

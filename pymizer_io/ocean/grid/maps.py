@@ -1,6 +1,11 @@
 """Laying the results of cells out as maps, in memory or in a file."""
 
-from collections.abc import Iterable, Mapping, Sequence
+import os
+import tempfile
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from itertools import groupby
+from pathlib import Path
 from typing import Any
 
 import netCDF4
@@ -10,22 +15,19 @@ import xarray as xr
 from pymizer_io.atomic import replacing
 from pymizer_io.ensemble.members import Chunk
 from pymizer_io.ensemble.outputs import Output
+from pymizer_io.errors import MizerError, cause_of, import_extra
 from pymizer_io.limits import check_run_memory
 from pymizer_io.ocean.grid.cell_outputs import biomass_and_catch
-from pymizer_io.ocean.results import CHARACTERS, as_characters, attributes_of
-from pymizer_io.paths import PathLike
+from pymizer_io.ocean.results import CHARACTERS, as_characters, attributes_of, is_zarr, open_maps, part_of
+from pymizer_io.paths import PathLike, require_path
 from pymizer_io.storage.netcdf.layout import LIBRARY_LOCK
-from pymizer_io.storage.netcdf.opening import open_results
 
-_VARIABLES = {
-    "biomass": "species",
-    "catch": "species",
-    "biomass_by_weight": "weight_class",
-    "catch_by_weight": "weight_class",
-}
+_VARIABLES = ("biomass", "catch", "biomass_by_weight", "catch_by_weight")
 _FAILED = {"long_name": "whether the cell has water but could not be run", "units": "1"}
 # Results are written by cell and read by time, so the file's chunks are short in both.
 _CHUNK_TIMES, _CHUNK_CELLS = 24, 32
+# A zarr chunk is a file, so there are fewer and larger ones. Cells are written this many at once.
+_ZARR_TIMES, _STRIP = 600, 128
 
 
 class Maps:
@@ -41,12 +43,14 @@ class Maps:
         cells: np.ndarray,
         years: np.ndarray,
         own: Sequence[Output],
+        by_gear: bool,
     ) -> None:
         self._frame, self._sizes, self._cells, self._years = frame, dict(sizes), cells, years
         self._area = frame.attrs.get("area")
         self._own = own
-        self._variables = {
-            name: ((dim,), attributes_of(name, self._area)) for name, dim in _VARIABLES.items()
+        names = [*_VARIABLES, *["catch_by_gear"] * by_gear]
+        self._variables: dict[str, tuple[tuple[str, ...], dict[str, str]]] = {
+            name: ((part_of(name),), attributes_of(name, self._area)) for name in names
         }
         for each in own:
             units = each.units + f" m{-2 * each.scales:g}" * bool(self._area and each.scales)
@@ -70,6 +74,33 @@ class Maps:
         return self._frame.assign(variables | {"failed": (tuple(self._sizes), failed, _FAILED)})
 
     def in_file(self, chunks: Iterable[Chunk], path: PathLike) -> xr.Dataset:
+        (self._in_zarr if is_zarr(path) else self._in_netcdf)(chunks, require_path(path))
+        return open_maps(path)
+
+    def _in_zarr(self, chunks: Iterable[Chunk], path: Path) -> None:
+        with _replacing_store(path) as store:
+            frame = self._frame.drop_encoding()
+            frame.to_zarr(store, zarr_format=3, consolidated=False)
+            group = import_extra("zarr", "ocean", "Writing zarr").open_group(store, mode="r+")
+
+            def create(name: str) -> Any:
+                dims, about = self._dims(name), self._variables[name][1]
+                shape, pieces = tuple(dims.values()), self._chunks(name, _ZARR_TIMES, _STRIP)
+                return group.create_array(
+                    name,
+                    shape=shape,
+                    chunks=pieces,
+                    dtype="f8",
+                    fill_value=np.nan,
+                    dimension_names=list(dims),
+                    attributes=about,
+                )
+
+            failed = self._fill({name: create(name) for name in self._variables}, chunks)
+            last = xr.Dataset({"failed": (tuple(self._sizes), failed, _FAILED)}, attrs=dict(group.attrs))
+            last.to_zarr(store, mode="a", consolidated=False)
+
+    def _in_netcdf(self, chunks: Iterable[Chunk], path: Path) -> None:
         with LIBRARY_LOCK, replacing(path) as temporary:
             texts = {
                 name: CHARACTERS for name, each in self._frame.coords.items() if each.dtype.kind in "OUT"
@@ -83,13 +114,15 @@ class Maps:
                 variable = file.createVariable("failed", "i1", tuple(self._sizes))
                 variable.setncatts(_FAILED | {"dtype": "bool"})  # xarray's mark for true and false
                 variable[...] = failed
-        return open_results(path, decode_times=False, cache=False)
 
-    def _create(self, file: netCDF4.Dataset, name: str) -> Any:
+    def _chunks(self, name: str, most_times: int, most_cells: int) -> tuple[int, ...]:
         times, *parts, columns = (
             1 if dim in list(self._sizes)[:-1] else n for dim, n in self._dims(name).items()
         )
-        chunks = min(times, _CHUNK_TIMES), *parts, min(columns, _CHUNK_CELLS)
+        return min(times, most_times), *parts, min(columns, most_cells)
+
+    def _create(self, file: netCDF4.Dataset, name: str) -> Any:
+        chunks = self._chunks(name, _CHUNK_TIMES, _CHUNK_CELLS)
         variable = file.createVariable(
             name, "f8", tuple(self._dims(name)), fill_value=np.nan, chunksizes=chunks
         )
@@ -98,24 +131,65 @@ class Maps:
         variable.set_auto_maskandscale(False)
         return variable
 
-    def _fill(self, targets: Mapping[str, Any], chunks: Iterable[Chunk]) -> np.ndarray:
-        shape, species = tuple(self._sizes.values()), self._frame.sizes["species"]
+    def _by_cell(self, chunks: Iterable[Chunk]) -> Iterator[tuple[int, dict[str, np.ndarray]]]:
+        """Each cell's flat index, and its values of every variable."""
+        species, area = self._frame.sizes["species"], self._area or 1.0
+        classes = species + self._frame.sizes["weight_class"]
         for chunk in chunks:
             self.failures |= {int(self._cells[index]): reason for index, reason in chunk.failures.items()}
-            (biomass, rates), cells = biomass_and_catch(chunk), self._cells[chunk.start : chunk.stop]
-            catch = np.concatenate([0 * biomass[:, :1], rates * self._years[:, None]], axis=1)
-            area = self._area or 1.0
-            mapped: dict[str, np.ndarray] = {}
-            for name, values in (("biomass", biomass / area), ("catch", catch / area)):
-                mapped |= {name: values[..., :species], f"{name}_by_weight": values[..., species:]}
+            biomass, rates = biomass_and_catch(chunk, classes)
+            catch = np.concatenate([0 * rates[:, :1], rates * self._years[:, None]], axis=1) / area
+            mapped = dict(zip(_VARIABLES[::2], np.split(biomass / area, [species], axis=2), strict=True))
+            mapped |= zip(
+                (*_VARIABLES[1::2], "catch_by_gear"), np.split(catch, [species, classes], axis=2), strict=True
+            )
             mapped |= {each.name: chunk.values[each.name] / area**each.scales for each in self._own}
-            for members in np.split(np.arange(len(cells)), np.flatnonzero(np.diff(cells // shape[-1])) + 1):
-                *row, columns = np.unravel_index(cells[members], shape)
-                window = (..., *(int(axis[0]) for axis in row), slice(columns[0], columns[-1] + 1))
-                for name, values in mapped.items():
-                    strip = np.full((columns[-1] + 1 - columns[0], *values.shape[1:]), np.nan)
-                    strip[columns - columns[0]] = values[members[0] : members[-1] + 1]
-                    targets[name][window] = np.moveaxis(strip, 0, -1)
+            for index, cell in enumerate(self._cells[chunk.start : chunk.stop].tolist()):
+                yield cell, {name: mapped[name][index] for name in self._variables}
+
+    def _fill(self, targets: Mapping[str, Any], chunks: Iterable[Chunk]) -> np.ndarray:
+        *rows, width = shape = tuple(self._sizes.values())
+
+        def strip_of(pair: tuple[int, Any]) -> tuple[int, int]:
+            return pair[0] // width, pair[0] % width // _STRIP
+
+        for (row, _), group in groupby(self._by_cell(chunks), strip_of):
+            cells, values = zip(*group, strict=True)
+            columns = np.array(cells) % width
+            window = (
+                ...,
+                *map(int, np.unravel_index(row, rows) if rows else ()),
+                slice(columns[0], columns[-1] + 1),
+            )
+            for name, target in targets.items():
+                strip = np.full((columns[-1] + 1 - columns[0], *values[0][name].shape), np.nan)
+                strip[columns - columns[0]] = [each[name] for each in values]
+                target[window] = np.moveaxis(strip, 0, -1)
         failed = np.zeros(shape, bool)
         failed.flat[list(self.failures)] = True
         return failed
+
+
+def check_target(path: Path) -> None:
+    """Before any run. A folder is replaced only if it is a zarr store."""
+    is_store = is_zarr(path) and any((path / name).is_file() for name in ("zarr.json", ".zgroup"))
+    is_taken = path.exists() and not is_store if is_zarr(path) else path.is_dir()
+    if is_taken or not os.access(path.parent, os.W_OK):
+        raise MizerError(f"{path}: this cannot be written. Give a file's name in a folder that exists.")
+    if is_zarr(path):
+        import_extra("zarr", "ocean", "Writing zarr")
+
+
+@contextmanager
+def _replacing_store(path: Path) -> Iterator[Path]:
+    """As `replacing`, for a folder."""
+    try:
+        with tempfile.TemporaryDirectory(".tmp", f".{path.name[:100]}.", path.parent) as folder:
+            yield Path(folder, "new")
+            if path.exists():
+                path.rename(Path(folder, "old"))
+            Path(folder, "new").rename(path)
+    except OSError as error:
+        raise MizerError(
+            f"{path}: could not be written ({cause_of(error)}). Check the folder's free space."
+        ) from error

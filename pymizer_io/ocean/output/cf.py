@@ -8,10 +8,11 @@ import netCDF4
 import numpy as np
 
 from pymizer_io.atomic import replacing
+from pymizer_io.errors import notice
 from pymizer_io.ocean.calendars import calendar_name
 from pymizer_io.ocean.output.periods import Periods, periods_of
 from pymizer_io.ocean.reading.extract import LAT, LON
-from pymizer_io.ocean.results import STATES, SUMS, as_characters
+from pymizer_io.ocean.results import STATES, SUMS, as_characters, part_of
 from pymizer_io.paths import PathLike
 from pymizer_io.storage.netcdf.layout import LIBRARY_LOCK
 
@@ -70,6 +71,8 @@ def write_cf(
             for name in periods.results.data_vars:
                 if name in STATES or name in SUMS:
                     _write_quantity(file, periods, str(name), positions)
+                elif name != "failed":
+                    notice(f'"{name}" is neither biomass nor a flux, and is not in the CF file.')
 
 
 def _write_axes(file: netCDF4.Dataset, periods: Periods, calendar: str) -> list[str]:
@@ -81,8 +84,9 @@ def _write_axes(file: netCDF4.Dataset, periods: Periods, calendar: str) -> list[
         file, "time", ("time",), days.mean(axis=1), standard_name="time", long_name="time", axis="T", **time
     )
     add_variable(file, "time_bnds", ("time", "bnds"), days)
-    if "species" in results.dims:
-        add_variable(file, "species_name", ("species",), results["species"].values, long_name="species")
+    for dim in ("species", "gear"):
+        if results.sizes.get(dim):
+            add_variable(file, f"{dim}_name", (dim,), results[dim].values, long_name=dim)
     if "weight_class" in results.dims:
         classes = results["weight_class"]
         add_variable(file, "weight_class", ("weight_class",), classes.values, **classes.attrs)
@@ -98,7 +102,7 @@ def _write_axes(file: netCDF4.Dataset, periods: Periods, calendar: str) -> list[
 
 
 def _write_quantity(file: netCDF4.Dataset, periods: Periods, name: str, positions: list[str]) -> None:
-    first = "species" if "species" in periods.results[name].dims else "weight_class"
+    first = part_of(name)
     for dim in periods.places:
         if dim not in file.dimensions:
             file.createDimension(dim, periods.results.sizes[dim])
@@ -109,7 +113,7 @@ def _write_quantity(file: netCDF4.Dataset, periods: Periods, name: str, position
     )
     variable.long_name, variable.units = STATES.get(name) or SUMS[name], "g m-2" if periods.area else "g"
     variable.cell_methods = "time: mean (of the states at both bounds)" if name in STATES else "time: sum"
-    if labels := [*(["species_name"] if first == "species" else []), *positions]:
+    if labels := [*([] if first == "weight_class" else [f"{first}_name"]), *positions]:
         variable.coordinates = " ".join(labels)
     for rows, values in periods.blocks(name):
         variable[:, rows] = np.nan_to_num(values.swapaxes(0, 1), nan=FILL)

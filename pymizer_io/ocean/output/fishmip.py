@@ -1,8 +1,9 @@
 """Results as the files of a FishMIP submission to ISIMIP3a or 3b."""
 
+import inspect
 from collections.abc import Iterable
 from contextlib import ExitStack
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 from typing import Any
 
@@ -80,18 +81,12 @@ def write_fishmip(
                 "inferred from the plankton. Pass area=, the square metres that the model's abundances refer "
                 "to. Give it when forcing the model too, so that the plankton is that of the same area."
             )
-        periods, gridded = _whole_years(whole, years), bool(whole.places)
-        if gridded != (region in (None, "global")):
-            raise MizerError(
-                "A grid gives global files. Leave region out, or give a run of that region."
-                if gridded
-                else 'A single run gives regional files. Give the protocol\'s name, as in region="north-sea".'
-            )
+        periods = _whole_years(whole, years)
         experiment = Experiment(model, forcing, bias_adjustment, climate, soc, sens, region or "global")
-        plane = _global_plane(periods, experiment) if gridded else _regional_plane(periods, position)
-        if gridded and position is not None:
-            raise MizerError("A grid's cells have their own positions. Leave position= out.")
-        counted = counted_in(periods.results, variables, pelagic, industrial)
+        plane, counted = (
+            _plane(periods, experiment, position),
+            _counted(periods.results, variables, pelagic, industrial),
+        )
         span = round(periods.edges[0]), round(periods.edges[-1]) - 1
         paths = {name: require_path(folder) / experiment.file_name(name, *span) for name in counted}
         _make_room(require_path(folder), paths.values(), overwrite)
@@ -112,6 +107,18 @@ def write_fishmip(
                         targets[name] = _lay_out(file, name, periods, plane, experiment.origin(span[0]))
                     _fill(targets, counted, periods, plane, source)
     return list(paths.values())
+
+
+def check_submission(results: xr.Dataset, first: int, last: int, **given: Any) -> dict[str, str]:
+    """Given the start of a run, refuse what `write_fishmip` would, or return the files' names."""
+    given = {name: each.default for name, each in inspect.signature(write_fishmip).parameters.items()} | given
+    given["region"] = given["region"] or "global"
+    experiment = Experiment(*(given[each.name] for each in fields(Experiment)))
+    checked_contact(given["contact"])
+    with periods_of(results, None, None) as periods:
+        _plane(periods, experiment, given["position"])
+    counted = _counted(results, given["variables"], given["pelagic"], given["industrial"])
+    return {name: experiment.file_name(name, first, last) for name in counted}
 
 
 def _whole_years(periods: Periods, years: Any) -> Periods:
@@ -142,6 +149,18 @@ class _Plane:
     lon: np.ndarray
     rows: np.ndarray
     columns: np.ndarray
+
+
+def _plane(periods: Periods, experiment: Experiment, position: Any) -> _Plane:
+    if periods.places and (experiment.region != "global" or position is not None):
+        raise MizerError(
+            "A grid gives global files. Leave region and position out, or give a run of that region."
+        )
+    if not periods.places and experiment.region == "global":
+        raise MizerError(
+            'A single run gives regional files. Give the protocol\'s name, as in region="north-sea".'
+        )
+    return _global_plane(periods, experiment) if periods.places else _regional_plane(periods, position)
 
 
 def _regional_plane(periods: Periods, position: Any) -> _Plane:
@@ -178,7 +197,7 @@ def _global_plane(periods: Periods, experiment: Experiment) -> _Plane:
     return _Plane(np.arange(90 - step / 2, -90, -step), np.arange(step / 2 - 180, 180, step), *cells)
 
 
-def counted_in(results: xr.Dataset, variables: Any, pelagic: Any, industrial: Any) -> dict[str, np.ndarray]:
+def _counted(results: xr.Dataset, variables: Any, pelagic: Any, industrial: Any) -> dict[str, np.ndarray]:
     """For each variable to write, which species or gears count towards it."""
     species, length = results["species"].values, results["asymptotic_length"].values
     gears = results["gear"].values if "gear" in results.coords else np.array([])
@@ -230,6 +249,10 @@ def _names(given: Any) -> Any:
 def _make_room(folder: Path, paths: Iterable[Path], overwrite: bool) -> None:
     if taken := [path for path in paths if path.exists() and not overwrite]:
         raise MizerError(f"{taken[0]}: this file exists. Pass overwrite=True, or write to another folder.")
+    make_folder(folder)
+
+
+def make_folder(folder: Path) -> None:
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -249,8 +272,8 @@ def _lay_out(file: netCDF4.Dataset, name: str, periods: Periods, plane: _Plane, 
     add_variable(file, "time", ("time",), starts, units=f"days since {origin}-1-1 00:00:00", **time)
     binned = variable.source.endswith("by_weight")
     if binned:
-        about = "1-10 g, 10-100 g, 100 g-1 kg, 1-10 kg, 10-100 kg, over 100 kg"
-        add_variable(file, "bins", ("bins",), np.arange(1.0, 7.0), **BINS, comment=about)
+        classes = "1-10 g, 10-100 g, 100 g-1 kg, 1-10 kg, 10-100 kg, over 100 kg"
+        add_variable(file, "bins", ("bins",), np.arange(1.0, 7.0), **BINS, comment=classes)
     dims = ("time", *["bins"] * binned, "lat", "lon")
     chunks = [1] * (len(dims) - 2) + [len(plane.lat), len(plane.lon)]
     target = file.createVariable(name, "f4", dims, fill_value=FILL, zlib=True, complevel=5, chunksizes=chunks)

@@ -18,7 +18,7 @@ from pymizer_io.model.axes import to_15_digits
 from pymizer_io.model.sim import MizerSim, require_sim
 from pymizer_io.ocean.basis import Basis, area_of
 from pymizer_io.ocean.reading.extract import LAT, LON
-from pymizer_io.ocean.results import attributes_of, class_shares, frame_of
+from pymizer_io.ocean.results import attributes_of, class_shares, frame_of, part_of
 from pymizer_io.simulation.rates.dispatch import Dispatch
 from pymizer_io.simulation.rates.state import saved_state
 from pymizer_io.simulation.schedule import DEFAULT_DT, method_name
@@ -74,12 +74,7 @@ def get_fluxes(
     values["residual"] = np.diff(values["biomass"], axis=0, prepend=values["biomass"][:1]) - net
     results, basis = frame_of(params, times, given_area, "fluxes"), Basis.of(params)
     for name in sorted(values, key=lambda name: name != "biomass"):
-        if name == "catch_by_gear":
-            about = attributes_of("catch", area) | {"long_name": "catch of each gear, since the time before"}
-            results[name] = xr.DataArray(values[name], {"gear": params.gears}, ("time", "gear"), attrs=about)
-            continue
-        dims = "time", "weight_class" if name.endswith("by_weight") else "species"
-        results[name] = dims, values[name], attributes_of(name, area)
+        results[name] = ("time", part_of(name)), values[name], attributes_of(name, area)
     if basis.lat is not None:
         results = results.assign_coords(lat=((), basis.lat, LAT), lon=((), basis.lon, LON))
     return results

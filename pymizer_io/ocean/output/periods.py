@@ -14,9 +14,8 @@ from pymizer_io.errors import MizerError
 from pymizer_io.model.sim import MizerSim
 from pymizer_io.ocean.calendars import cftime, to_dates
 from pymizer_io.ocean.output.fluxes import get_fluxes
-from pymizer_io.ocean.results import STATES, checked_results, is_results_file
+from pymizer_io.ocean.results import STATES, SUMS, checked_results, is_results_file, open_maps
 from pymizer_io.storage.files import read
-from pymizer_io.storage.netcdf.opening import open_results
 
 _BLOCK = 4_000_000
 _PARTS = ("species", "weight_class", "gear")
@@ -34,7 +33,7 @@ class Periods:
     @property
     def places(self) -> tuple[str, ...]:
         """The dimensions of the grid, if there is one."""
-        both = self.results[next(iter(self.results.data_vars))].dims
+        both = next(each.dims for name, each in self.results.items() if name in STATES | SUMS)
         return tuple(str(dim) for dim in both if dim not in ("time", *_PARTS))
 
     def days(self, origin: int, calendar: str) -> np.ndarray:
@@ -64,7 +63,7 @@ def periods_of(source: Any, area: Any, first_year: Any, t_save: float | None = N
     """`source` is a run, what `get_fluxes` or `project_grid` returns, or a file that holds one of these."""
     is_path = isinstance(source, str | os.PathLike)
     if is_path and is_results_file(source):
-        with open_results(source, decode_times=False, cache=False) as results:
+        with open_maps(source) as results:
             yield _periods(results, area, first_year)
         return
     source = read(source) if is_path else source

@@ -10,7 +10,8 @@ import xarray as xr
 
 from pymizer_io.errors import MizerError, notice
 from pymizer_io.ocean.reading.horizontal import land
-from pymizer_io.ocean.reading.horizontal.cells import Grid, east_of, find_grid, need_grid
+from pymizer_io.ocean.reading.horizontal.cells import Grid, find_grid, need_grid
+from pymizer_io.ocean.reading.horizontal.matching import same_degrees
 from pymizer_io.ocean.reading.horizontal.mesh import with_triangles
 from pymizer_io.ocean.reading.lazy import Window
 from pymizer_io.ocean.reading.source import File, Surroundings, attribute, close, take
@@ -202,6 +203,4 @@ def _dimensions(
 def same_grid(first: Grid | None, second: Grid | None) -> bool:
     if first is None or second is None or first is second:
         return first is second
-    return first.shape == second.shape and not any(
-        np.any(np.abs(east_of(*pair)) > 1e-3) for pair in ((first.lat, second.lat), (first.lon, second.lon))
-    )
+    return same_degrees(first.lat, second.lat) and same_degrees(first.lon, second.lon)

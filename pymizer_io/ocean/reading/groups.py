@@ -79,7 +79,7 @@ def _parts(name: str) -> tuple[str, list[str]] | None:
 def plankton_group(name: str, standard_name: str = "", beside: Collection[object] = ()) -> str | None:
     """FishMIP's name for the group that a variable holds. `beside` names the other variables."""
     partner, group = _PISCES_BESIDE.get(_plain(name), (None, None))
-    if partner in (_plain(str(other)) for other in beside):
+    if partner in [_plain(str(other)) for other in beside]:
         return group
     if known := _parts(name):
         return known[0]

@@ -76,7 +76,7 @@ def read_temperature(
 
         several = variable if isinstance(variable, list | tuple) else None
         if isinstance(depth, Mapping):
-            wanted = {realm: (level, variable) for realm, level in depth.items()}
+            wanted: dict[str, tuple[Any, Any]] = {realm: (level, variable) for realm, level in depth.items()}
         elif columns := several or (not variable and names.realm_columns(opened)):
             wanted = {name: (depth, name) for name in columns}
         else:
@@ -161,7 +161,8 @@ class Opened:
             for category, message in dict.fromkeys(
                 (each.category, str(each.message)) for each in self._caught
             ):
-                {MizerNotice: notice, MizerWarning: warn}.get(category, lambda _: None)(message)
+                if category in (MizerNotice, MizerWarning):
+                    (warn if category is MizerWarning else notice)(message)
 
 
 def reading_options(

@@ -64,7 +64,7 @@ def _open(item: object) -> Iterator[File]:
         raise MizerError(f"Ocean output is a path or an xarray Dataset, not {type(item).__name__}.")
     for path in _expand(require_path(item)):
         if _is_zarr(path):
-            yield File(str(path), _open_zarr(path))
+            yield File(str(path), open_zarr(path, decode_cf=False, cache=False))
         elif path.suffix.lower() in tables.SUFFIXES and not is_netcdf(path):
             yield File(str(path), tables.table_as_dataset(path))
         else:
@@ -94,7 +94,7 @@ def _expand(path: Path) -> list[Path]:
     raise MizerError(f"{path}: there is no such file of ocean output. Check the name and the working folder.")
 
 
-def _open_zarr(path: Path) -> xr.Dataset:
+def open_zarr(path: Path, **options: Any) -> xr.Dataset:
     import_extra("zarr", "ocean", "Reading zarr")
     try:
         for header in (*path.glob("*/.zarray"), *path.glob("*/zarr.json")):
@@ -103,9 +103,7 @@ def _open_zarr(path: Path) -> xr.Dataset:
                 raise MizerError(
                     f"{header.parent} is a pickle, and reading it could run code. Remove it from the store."
                 )
-        data = xr.open_dataset(
-            path.absolute(), engine="zarr", decode_cf=False, cache=False, consolidated=False
-        )
+        data = xr.open_dataset(path.absolute(), engine="zarr", consolidated=False, **options)
     except (OSError, ValueError, LookupError, TypeError, AttributeError) as error:
         raise MizerError(
             f"{path}: this is not a whole zarr store ({error}). Copy or download it again."

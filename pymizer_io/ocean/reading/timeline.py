@@ -15,6 +15,7 @@ from pymizer_io.ocean.reading.source import File, attribute, declares, unpack
 
 _DAY = 1 / 360
 STAMPS = {"start": 0.0, "middle": 0.5, "end": 1.0}  # the share of its interval that lies before a stamp
+_SAY_STAMPS = 'If each is stamped when it ends, pass stamps="end"; if not, stamps="start" or "middle".'
 _GREGORIAN = {"standard", "proleptic_gregorian"}
 _TIME_NAMES = ("time", "t", "time_counter", "ocean_time", "month", "year", "date", "record", "mt")
 
@@ -188,14 +189,15 @@ def infer_bounds(years: np.ndarray, calendar: str, stamps: str | None = None) ->
     )
 
 
-def report_guess(what: str, first: float, bounds: np.ndarray, calendar: str, lost: str = "") -> None:
+def report_guess(
+    what: str, first: float, bounds: np.ndarray, calendar: str, lost: str = "", way_out: str = _SAY_STAMPS
+) -> None:
     """Say what a stamp without bounds was taken for. It is a warning where another reading is as likely."""
     start, end = bounds[0]
     lacks = f'names the time bounds "{lost}", which are missing' if lost else "has no time bounds"
     message = (
         f"{what} {lacks}, so the record stamped {day(first, calendar)} was taken to cover "
-        f"{day(start, calendar)} to {day(end, calendar)}, and the rest likewise. If each is stamped when it "
-        'ends, read it with stamps="end"; if not, say stamps="start" or "middle".'
+        f"{day(start, calendar)} to {day(end, calendar)}, and the rest likewise. {way_out}"
     )
     # Whole years of monthly means that are stamped at their ends run from February to January.
     late = abs(first % 1 - 1 / 12) < 1e-6 and abs(bounds[-1, 0] - round(bounds[-1, 0])) < 1e-6

@@ -1,0 +1,1 @@
+"""A whole FishMIP experiment, from a description in TOML to its files."""
