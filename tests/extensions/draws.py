@@ -1,8 +1,8 @@
 """Draws: an extension's model as R's calls, for R and for us to carry out alike.
 
-A draw has "steps", each a function's name in R with its arguments, the first being the constructor, and "run",
-the arguments of `project`. With "built_in_r" we start from R's constructed model. fixtures/extensions/answer.R
-gives R's side, recorded or live.
+A draw has "steps", each a function's name in R with its arguments, the first being the constructor, and
+"run", the arguments of `project`. With "built_in_r" we start from R's constructed model.
+fixtures/extensions/answer.R gives R's side, recorded or live.
 """
 
 import json
