@@ -13,7 +13,7 @@ from common import ROOT, R, Report, side_by_side
 
 import pymizer_io as mz
 
-YEARS = 50
+YEARS = 100
 MODELS = {
     "mizerMR": ["real_curonian_resilient.rds", "real_curonian_200_bins.rds"],
     "mizerStarvation": ["real_tasmania_starvation.rda", "built_starvation_default.rds"],

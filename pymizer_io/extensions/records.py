@@ -9,7 +9,9 @@ from pymizer_io.simulation.extending.declaration import Declaration
 from pymizer_io.simulation.extending.recognising import declarations_of, recognised
 
 
-def recording(params: MizerParams, name: str, version: str | None = None, *, last: bool = False) -> MizerParams:
+def recording(
+    params: MizerParams, name: str, version: str | None = None, *, last: bool = False
+) -> MizerParams:
     """The model with the record by which R finds the package.
 
     R opens a model only if its record ends with the packages that have given it a class so far. So a new record
@@ -19,7 +21,11 @@ def recording(params: MizerParams, name: str, version: str | None = None, *, las
     entry = {"requirement": requirement, "version": version} if version else requirement
     record = record | {name: entry} if name in record or last else {name: entry} | record
     others = {key: it for key, it in declarations_of(params).items() if key != name and key in record}
-    record = {key: record[key] for key, it in others.items() if not (it.rates or it.replaces or it.components or it.forcing)} | record
+    record = {
+        key: record[key]
+        for key, it in others.items()
+        if not (it.rates or it.replaces or it.components or it.forcing)
+    } | record
     if version:  # R keeps versions only in the form in which every entry has a place for one
         record = {
             key: it if isinstance(it, Mapping) else {"requirement": it, "version": None}
