@@ -30,11 +30,13 @@ corpus: corpus-numba corpus-numpy corpus-roundtrip corpus-faults
 corpus-numba corpus-numpy: corpus-%: $(VENV)/dev
 	$(CHECK) --aspect results --backend $*
 	$(CHECK) --aspect results --backend $* ../shared/mizer-3.3
+	$(CHECK) --aspect results --backend $* ../shared/extensions
 
 corpus-roundtrip: $(VENV)/dev
 	$(CHECK) --aspect bytes
 	$(CHECK) --aspect roundtrip
 	$(CHECK) --aspect roundtrip ../shared/mizer-3.3
+	$(CHECK) --aspect roundtrip ../shared/extensions
 
 corpus-faults: $(VENV)/dev
 	$(BIN)/python ../shared/faults/run.py ../shared/faults/edits

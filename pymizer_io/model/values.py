@@ -20,6 +20,12 @@ def sealed(array: NDArray[Any]) -> NDArray[Any]:
     return array
 
 
+def with_data(like: xr.DataArray, data: NDArray[Any]) -> xr.DataArray:
+    """`data` under the labels of `like`. Copying them for each saved state would cost more than the run."""
+    values, labels = xr.Variable(like.dims, data, like.attrs, like.encoding), dict(like.coords.variables)
+    return xr.DataArray(values, labels, name=like.name, indexes=dict(like.xindexes), fastpath=True)
+
+
 def detached(value: Any) -> Any:
     """A copy of a nested value through which the original cannot be changed. Arrays become read-only."""
     if isinstance(value, Mapping):
@@ -29,7 +35,7 @@ def detached(value: Any) -> Any:
     if isinstance(value, np.ndarray):
         return sealed(value)
     if isinstance(value, xr.DataArray):
-        return value.copy(deep=False, data=sealed(value.to_numpy()))
+        return with_data(value, sealed(value.to_numpy()))
     if isinstance(value, pd.DataFrame | pd.Series):
         return value.copy()
     return value
