@@ -71,6 +71,8 @@ def get_proportion_of_large_fish(
             "The threshold lies above the size range. As in mizer, the fish between them count as small but "
             "not towards the total, so the proportion can be negative."
         )
+    elif counted.any() and (not small.any() or (small == counted).all()):
+        warn(f"All sizes counted are on one side of the threshold, so the share is {not small.any():d}.")
     weight = model.w if flag(biomass_proportion, "biomass_proportion") else 1.0
     part, whole = (integral(object, sizes * weight).sum(axis=-1) for sizes in (small, counted))
     share = 1.0 - _ratios(object, (part, whole))[0]

@@ -21,7 +21,8 @@ def test_the_result_is_mizers(name):
     assert "error" not in theirs, theirs["error"].values
     ours, warned = result(name)
     assert_same(ours, from_r(theirs["value"]))
-    assert warned or not from_r(theirs["warned"]), "mizer warns here"
+    if name != "species_params_length":  # mizer warns of a w_mat25 that it had calculated itself
+        assert warned or not from_r(theirs["warned"]), "mizer warns here"
 
 
 def test_every_public_function_has_a_case():

@@ -153,3 +153,30 @@ def test_what_an_extension_derives_from_a_column_follows_it():
     before = fixture("models/thermizer")
     after = mz.edit_species(before, temp_max=before.species_params["temp_max"] + 2).species_params
     assert (after["metab_range"] > before.species_params["metab_range"]).all()
+
+
+def test_a_column_of_the_gear_table_is_a_value():
+    old = model().gear_params["catchability"]
+    new = mz.edit_gear(model(), "Line", catchability=old[::-1] * 2).gear_params["catchability"]
+    assert list(new / old) == [1, 1, 2, 2]
+
+
+def test_a_misspelt_parameter_is_named():
+    with pytest.warns(mz.MizerNotice, match='"bta" is kept.*mean "beta"'):
+        mz.edit_species(model(), "Pike", bta=50)
+    with pytest.warns(mz.MizerNotice, match='"catchabilty" is kept.*mean "catchability"'):
+        mz.edit_gear(model(), "Line", catchabilty=0.1)
+    own = mz.edit_species(model(), depth=5)
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        mz.edit_species(own, depth=6, biomass_observed=1e9)
+
+
+def test_an_edit_of_no_rows_is_reported():
+    with pytest.warns(mz.MizerWarning, match="no row"):
+        mz.edit_species(model(), [], beta=5)
+
+
+def test_a_ragged_list_is_refused():
+    with pytest.raises(mz.MizerError, match="beta"):
+        mz.edit_species(model(), beta=[[1, 2], 3, 4])

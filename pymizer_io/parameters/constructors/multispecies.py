@@ -7,6 +7,7 @@ import pandas as pd
 
 from pymizer_engine.formulas.power_laws import power_law
 from pymizer_io.arguments import number
+from pymizer_io.errors import quoted, warn
 from pymizer_io.model.params import MizerParams
 from pymizer_io.parameters.arguments import (
     Default,
@@ -28,6 +29,7 @@ from pymizer_io.parameters.setters.initial import first_guess
 from pymizer_io.parameters.setters.predation import interaction_from
 from pymizer_io.parameters.setters.recalculation import apply_all, rebuild, scheme_from
 from pymizer_io.parameters.setters.resource import apply_resource
+from pymizer_io.tables import columns
 
 _P = Default(0.7)
 
@@ -78,10 +80,11 @@ def new_multispecies_params(
     sheet = species_sheet(species_params)
     if not sheet.missing("p").any():
         warn_if_overruled("every species has its own", p=p)
-    return constructed(
+    gear = None if gear_params is None else gear_sheet(gear_params, sheet)
+    params = constructed(
         sheet,
         interaction=interaction_from(interaction, sheet.texts("species")),
-        gear_params=None if gear_params is None else gear_sheet(gear_params, sheet),
+        gear_params=gear,
         no_w=no_w,
         min_w=min_w,
         max_w=max_w,
@@ -111,6 +114,17 @@ def new_multispecies_params(
         second_order_w=second_order_w,
         info_level=info_level,
     )
+    if gear is not None and gear.rows:
+        used, reason = {*gear}, "gear_params alone describes the gears"
+    else:
+        used = {*params.raw.gear_params} if "gear" in sheet or "sel_func" in sheet else set()
+        reason = 'it needs a column "sel_func" that uses it'
+    idle = [
+        x for x in columns.GEAR if x not in {*used, "species", "yield_observed"} if not sheet.missing(x).all()
+    ]
+    if idle:
+        warn(f"{quoted(idle)} in the species table has no effect: {reason}.")
+    return params
 
 
 def constructed(

@@ -81,6 +81,8 @@ def add_species(
         return model
     new = Draft(model)
     _settle(new, is_new)
+    if lost := [name for name in ("erepro", "R_max") if not given.missing(name).all()]:
+        warn(f"As in mizer, the {quoted(lost)} given is replaced. To keep it, pass steady=False.")
     if (rdd := old.rates_funcs["RDD"]) != "BevertonHoltRDD":
         warn(
             f'As in mizer, every species now has Beverton-Holt recruitment in place of "{rdd}". '

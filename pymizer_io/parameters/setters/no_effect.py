@@ -17,8 +17,9 @@ from pymizer_io.tables import columns
 _OVERRULED_BY = {"f0": ["gamma"], "fc": ["ks"], "age_mat": ["h"], "k_vb": ["h", "age_mat"]}
 _OVERRULED_BY["t0"] = _OVERRULED_BY["k_vb"]
 _OF_RECRUITMENT = {name for _, names in DENSITY_DEPENDENCE.values() for name in names}
-_OF_SUMMARIES = {"a", "b", "w_inf", "l_inf"}
+_OF_SUMMARIES = {"a", "b", "w_inf"}
 _READ_AS_THEY_ARE = {"alpha", "interaction_resource", "linecolour", "linetype", *species.UNCALCULATED}
+_READ_AS_THEY_ARE |= {length for _, length in species.WEIGHT_AND_LENGTH}  # each is judged by its weight
 _SPECIES_ARRAYS = [
     slot for slot in PARAMS_SLOTS.values() if "species" in slot.dims and not (slot.loose or slot.optional)
 ]
@@ -33,10 +34,7 @@ def of_species(draft: Draft, old: Sheet, changed: Cells, rebuilt: bool) -> None:
     }
     told = _told_why(draft, changed)
     twins = {weight: length for weight, length in species.WEIGHT_AND_LENGTH if {weight, length} <= {*changed}}
-    followed = set(twins.values())
-    for name in (
-        name for name in changed if name in {*columns.SPECIES} - _READ_AS_THEY_ARE - told - followed
-    ):
+    for name in (name for name in changed if name in {*columns.SPECIES} - _READ_AS_THEY_ARE - told):
         if (idle := changed[name] & (~_acts(draft, old, name) if rebuilt else True)).any():
             names = quoted([name, twins[name]] if name in twins else [name])
             start = f"The change to {names} for {quoted(draft.sp.names(idle), most=3)} changes no rate"
@@ -60,7 +58,12 @@ def _told_why(draft: Draft, changed: Cells) -> set[str]:
                     f'The change to "{name}" does not reach {rival} for {quoted(draft.sp.names(lost), 3)}, '
                     f"where that is given. To let it follow, also set {rival}=None with edit_species()."
                 )
-    if of_gears := {*changed} & {*columns.GEAR}:
+    of_gears = {*changed} & {*columns.GEAR}
+    if "yield_observed" in changed:  # the species' total counts wherever its gears have none
+        overruled = draft.gear.names(~draft.gear.missing("yield_observed")) if draft.gear.rows else []
+        if not {*overruled} & {*draft.sp.names(changed["yield_observed"])}:
+            of_gears.remove("yield_observed")
+    if of_gears:
         warn(f"{quoted(sorted(of_gears))} in the species table does not change the gears. Use edit_gear().")
     if (rdd := draft.rates_funcs["RDD"]) in DENSITY_DEPENDENCE:
         idle = _OF_RECRUITMENT - {*DENSITY_DEPENDENCE[rdd][1]} | (

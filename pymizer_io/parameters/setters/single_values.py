@@ -1,13 +1,14 @@
 """Changing a few values of a species, a gear or the resource in one line."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Iterable, Mapping
+from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from pymizer_io.errors import MizerError, quoted, suggestion
+from pymizer_io.errors import MizerError, notice, quoted, suggestion, warn
 from pymizer_io.model.params import MizerParams
 from pymizer_io.parameters.completion import species as completion
 from pymizer_io.parameters.completion.sheet import Mask, Sheet
@@ -41,17 +42,30 @@ def _write(sheet: Sheet, rows: list[int], name: str, value: Any) -> Mask:
         value = value.to_dict()
     if isinstance(value, Mapping):
         by_name = {str(key): item for key, item in value.items()}
-        rows = _rows(sheet, "species", list(by_name), np.isin(np.arange(sheet.rows), rows))
+        pairs = [f"{one}, {gear}" for one, gear in zip(labels, sheet.texts("gear"), strict=True)]
+        if sheet.title == "gear_params" and by_name.keys() <= {*pairs}:  # a column of the table itself
+            labels, rows = pairs, [row for row in rows if pairs[row] in by_name]
+        else:
+            rows = _rows(sheet, "species", list(by_name), np.isin(np.arange(sheet.rows), rows))
         values = [by_name[labels[row]] for row in rows]
-    elif name in columns.LISTS or np.ndim(value) == 0:
+    elif name in columns.LISTS or (not isinstance(value, list | tuple) and np.ndim(value) == 0):
         values = [value.item() if isinstance(value, np.ndarray) and not value.ndim else value] * len(rows)
     elif len(values := list(value)) != len(rows):
         raise MizerError(f"{name} must be one value, {len(rows)} of them, or a mapping from species.")
     cells, where = np.empty(sheet.rows, dtype=object), np.isin(np.arange(sheet.rows), rows)
     for row, item in zip(rows, values, strict=True):
         cells[row] = np.nan if item is None else item
+    if not rows:
+        warn(f"{name} is left as it was, since no row of the table is selected.")
     sheet.put(name, where, cells)
     return where
+
+
+def _tell_of_new(values: Iterable[str], known: Collection[str]) -> None:
+    """A misspelt keyword would otherwise become a column in silence."""
+    for name in (name for name in values if name not in known):
+        hint = "".join(f' Did you mean "{near}"?' for near in get_close_matches(name, known, 1))
+        notice(f'"{name}" is kept as a new column, but only extensions and your own functions use it.{hint}')
 
 
 def _require_values(values: Mapping[str, Any], example: str) -> None:
@@ -80,6 +94,7 @@ def edit_species(params: MizerParams, species: Any = None, **values: Any) -> Miz
         if name not in draft.sp and name not in columns.SPECIES:
             raise MizerError(f'species_params has no "{name}" to withdraw. {suggestion(name, draft.sp)}')
         given.drop(name)
+    _tell_of_new(values, {*draft.sp, *columns.SPECIES, *columns.RENAMED})
     with np.errstate(all="ignore"):
         apply_given_table(draft, replacement(given.frame(), draft.sp), written)
     return editing.edited(params, draft.model())
@@ -89,7 +104,8 @@ def edit_gear(params: MizerParams, gear: Any = None, species: Any = None, **valu
     """Return a model with these parameters changed for these gears and species, by default all.
 
     `edit_gear(params, "Otter", "Cod", l50=30)` is R's `gear_params(params)["Cod, Otter", "l50"] <- 30`.
-    Values are as for `edit_species`. To add or remove a row, use `set_gear_params`.
+    Values are as for `edit_species`, or a column of the gear table. To add or remove a row, use
+    `set_gear_params`.
     """
     _require_values(values, 'edit_gear(params, "Otter", catchability=0.5)')
     sheet = Draft(params).gear
@@ -97,6 +113,7 @@ def edit_gear(params: MizerParams, gear: Any = None, species: Any = None, **valu
         raise MizerError("The model has no gear table to edit. Give it one with set_gear_params().")
     of_gears = _rows(sheet, "gear", gear, np.ones(sheet.rows, dtype=bool))
     rows = _rows(sheet, "species", species, np.isin(np.arange(sheet.rows), of_gears))
+    _tell_of_new(values, {*sheet, *columns.GEAR, *columns.RENAMED})
     for name, value in values.items():
         _write(sheet, of_gears if species is None else rows, name, value)
     return set_gear_params(params, sheet.frame())

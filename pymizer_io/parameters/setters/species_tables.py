@@ -65,6 +65,9 @@ def _fill_absent(sheet: Sheet, draft: Draft, source: Any) -> None:
 
 def _apply_table(draft: Draft, sheet: Sheet) -> None:
     before, supplied = draft.sp, list(sheet)
+    # A w_mat25 that was only calculated follows w_mat, so there is nothing to report if w_mat passes it.
+    follows = draft.given.missing("w_mat25") & ~sheet.changed_from(before, "w_mat25")
+    sheet.put("w_mat25", follows & (sheet.numbers("w_mat25") >= sheet.numbers("w_mat")), np.nan)
     draft.sp = species.validate(sheet)
     species.record_changes(draft.given, sheet.selected(supplied, sheet.title), before)
     changed = _changes(sheet, before)

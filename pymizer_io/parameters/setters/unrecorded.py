@@ -5,6 +5,7 @@ alone would be lost by that, so it is first recorded as given, as mizer 3.4 does
 """
 
 from collections.abc import Iterable, Mapping
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -115,7 +116,27 @@ def recalculate(draft: Draft, touched: Cells | None = None) -> None:
             )
         else:
             warn_of_overwriting(draft.base, PARAMS_SLOTS)
-    rebuild(draft)
+    table = draft.sp
+    try:
+        rebuild(draft)
+    except MizerError:
+        draft.sp = table
+        if not _hold_incalculable(draft, touched or {}):
+            raise
+        rebuild(draft)
+
+
+def _hold_incalculable(draft: Draft, touched: Cells) -> bool:
+    """With no resource or an infinite h, gamma or ks has no default. Hold those, if that mends the draft."""
+    old, edited = Draft(draft.base).sp, np.any([np.zeros(draft.sp.rows), *touched.values()], axis=0)
+    for rows, names in product((edited, True), (["gamma"], ["ks"], ["gamma", "ks"])):
+        held = _untouched({x: rows & draft.given.missing(x) & ~old.missing(x) for x in names}, touched)
+        _record((trial := draft.copy()).given, old, held)
+        if held and tried(trial):
+            draft.given = trial.given
+            warn(f"These can no longer be calculated, so they stay and count as given: {_listed(old, held)}.")
+            return True
+    return False
 
 
 def warn_of_overwriting(params: MizerParams, slots: Iterable[str]) -> None:
