@@ -174,7 +174,7 @@ def _declared(name: str, saved: Saved) -> Array:
 
 def own_outputs(params: MizerParams) -> dict[str, Output]:
     """The model's components, and what its extensions declare. "n_other_" sets apart a name that is taken."""
-    found = [(name, _component, part.about) for name, part in parts_of(params).items()]
+    found: list[Any] = [(name, _component, part.about) for name, part in parts_of(params).items()]
     found += [
         (name, _declared, it)
         for each in declarations_of(params).values()

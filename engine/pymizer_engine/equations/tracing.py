@@ -117,7 +117,7 @@ class Traced(NDArrayOperatorsMixin):
 
     def sum(self, axis: Any = None) -> "Traced":
         axes = range(self.ndim) if axis is None else np.atleast_1d(axis) % self.ndim
-        total = _truth(self, False)
+        total: Any = _truth(self, False)
         for one in sorted(axes, reverse=True):
             ones = np.ones(total.shape[one])
             if one == total.ndim - 1:
