@@ -17,6 +17,7 @@ from pymizer_io.model.params import MizerParams
 from pymizer_io.simulation.extending.declaration import Component, Declaration, Extension, Output, Parameter
 from pymizer_io.simulation.extending.quantities import stored_at, with_values
 from pymizer_io.simulation.extending.recognising import recorded_extensions
+from pymizer_io.simulation.rates.dispatch import Dispatch
 from pymizer_io.simulation.rates.state import known_at
 
 _FLUX: dict[str, Any] = {"units": "g year-1", "scales": 1, "per_time": 1}
@@ -107,6 +108,8 @@ def _recognise(params: MizerParams) -> Declaration | None:
             "other_encounter": {"encounter_contribution": pools.food},
         },
         rates={} if is_first else rates,
+        # In R, naming therMizer's functions drops the refuge without a word.
+        over_named=[] if is_first else [rate for rate in rates if raw.rates_funcs[rate] != NAMED_RATES[rate]],
         outputs=_SHARED_OUTPUTS
         | ({"refuges": _DENSITY} if axes else {})
         | {name: it for pool in fed for name, it in _OUTPUTS[pool].items()},
@@ -216,7 +219,7 @@ def _constants(params: MizerParams, bins: int) -> dict[str, Any]:
         "bleaching": refuge.bleaching(params, bins) if bins else None,
         "growth_boost": refuge.boost(params, "growth"),
         "capacity_boost": refuge.boost(params, "capacity"),
-        "initial": known_at(params),
+        "initial": known_at(params, t=Dispatch(params, lazily=True).first_time),
     }
 
 

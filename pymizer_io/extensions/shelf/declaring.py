@@ -33,6 +33,7 @@ _PARAMETERS = {
 }
 _flux = partial(Output, units=_FLUX, scales=1, per_time=1)
 _DETRITUS_OUTPUTS = {
+    "detritus_biomass": Output("biomass of detritus", (), "g", scales=1, equation=equations.detritus_biomass),
     "detritus_production": _flux(
         "detritus produced", ("detritus_source",), equation=equations.detritus_production
     ),

@@ -59,7 +59,11 @@ def detritus_consumption(model: Model, p: Any, now: Now) -> Any:
     return model.interaction_resource * (now.pred_rate @ (now.n_pp * model.bin_mass))
 
 
+def detritus_biomass(model: Model, p: Any, now: Now) -> Any:
+    return now.n_pp @ model.bin_mass
+
+
 def detritus_dynamics(model: Model, p: Any, now: Now) -> Any:
-    biomass = now.n_pp @ model.bin_mass
+    biomass = detritus_biomass(model, p, now)
     loss = (now.resource_mort * now.n_pp) @ model.bin_mass / biomass
     return now.n_pp * (pools.relaxed(biomass, sum(_detritus_sources(model, p, now)), loss, now.dt) / biomass)
