@@ -1,5 +1,6 @@
 """Bringing a model into line with observed abundances and growth."""
 
+from pymizer_io.calibration.alternating import match_and_steady
 from pymizer_io.calibration.growth import match_growth
 from pymizer_io.calibration.observed import (
     calibrate_biomass,
@@ -14,6 +15,7 @@ __all__ = [
     "calibrate_biomass",
     "calibrate_number",
     "calibrate_yield",
+    "match_and_steady",
     "match_biomasses",
     "match_growth",
     "match_numbers",
