@@ -207,3 +207,11 @@ def test_shelf_cells_run_with_the_water_they_have():
     holed = realms.load().where((realms.lon > -20) | (realms.realm == "top"))
     with pytest.warns(mz.MizerWarning, match="1 of 2 cells failed"):
         run(fixture("models/plain"), [holed])
+
+
+@pytest.mark.filterwarnings("error::pymizer_io.MizerWarning")
+def test_limits_are_compared_with_the_realms_that_a_species_visits():
+    realms = mz.ocean.read_temperature(layered().isel(lat=[0], lon=[1, 2]), depth={"top": 5, "deep": 60})
+    run(fixture("models/plain"), [realms], temp_min=15, vertical_migration={"top": 1, "deep": 0})
+    with pytest.warns(mz.MizerWarning, match="leaves the limits"):
+        run(fixture("models/plain"), [realms], temp_min=15, vertical_migration={"top": 0, "deep": 1})

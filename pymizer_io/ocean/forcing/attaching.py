@@ -197,15 +197,16 @@ def _warmed(
     exposure: Any = None,
     aerobic_effect: bool | None = None,
     metabolism_effect: bool | None = None,
-    extremes: tuple[float, float] | None = None,  # of a whole grid, of which `series` is the mean
+    extremes: np.ndarray | None = None,  # by realm, of a whole grid, of which `series` is the mean
 ) -> MizerParams:
     values, realms = series.values, series.realms
+    met = values if extremes is None else extremes
     if own and vertical_migration is None:
         if len(realms) == 1 or sorted(realms) == sorted(own.realms):
             if len(realms) < len(own.realms):
                 notice(f"The one temperature was given to all {len(own.realms)} of the model's realms.")
             order = [realms.index(name) if name in realms else 0 for name in own.realms]
-            values, realms, kept = values[:, order], own.realms, thermizer.stored(params)
+            values, met, realms, kept = values[:, order], met[:, order], own.realms, thermizer.stored(params)
             vertical_migration = np.asarray(kept["vertical_migration"])
             exposure = np.asarray(kept["exposure"]) if exposure is None else exposure
         else:
@@ -213,10 +214,8 @@ def _warmed(
     elif len(realms) > 1 and vertical_migration is None and sorted(realms) != sorted(params.species):
         notice("No vertical_migration was given, so every fish spends equal time in each realm.")
     migration, exposure = realm_arrays(params, realms, vertical_migration, exposure)
-    coldest, warmest = extremes or (values.min(), values.max())
-    limits = thermal_limits(params, temp_min, temp_max, (coldest, warmest))
+    limits = thermal_limits(params, temp_min, temp_max, (met.min(), met.max()))
     params = with_columns(params, thermal_columns(params, *limits))
-    met = np.repeat([[coldest], [warmest]], len(realms), axis=1) if extremes else values
     warn_of_intolerable(params, met, exposure * migration.max(axis=2), limits)
     params = storing.with_temperature(params, values, layout, realms, migration, exposure)
     return storing.with_effects(params, aerobic_effect, metabolism_effect, keep=own is not None)

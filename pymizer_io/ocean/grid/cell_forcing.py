@@ -155,7 +155,7 @@ class Staged:
     file: IO[bytes]
     shape: tuple[int, ...]
     mean: np.ndarray  # over the cells
-    extremes: tuple[float, float]
+    extremes: np.ndarray  # [least and greatest, quantity]
     digest: str
 
     @classmethod
@@ -168,9 +168,9 @@ class Staged:
             file.write(values.data)
             digest.update(values.data)
             means.append(np.nanmean(values, axis=2))
-            low, high = min(low, np.nanmin(values)), max(high, np.nanmax(values))
+            low, high = np.fmin(low, np.nanmin(values, (0, 2))), np.fmax(high, np.nanmax(values, (0, 2)))
         mean = np.concatenate(means)
-        return cls(file, (*mean.shape, values.shape[-1]), mean, (low, high), digest.hexdigest())
+        return cls(file, (*mean.shape, values.shape[-1]), mean, np.array([low, high]), digest.hexdigest())
 
     def read(self, start: int, stop: int) -> np.ndarray:
         """[cell, record, quantity]."""
