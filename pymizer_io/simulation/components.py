@@ -9,7 +9,7 @@ import xarray as xr
 from pymizer_engine.equations.tracing import Traced
 from pymizer_engine.rates import Known
 from pymizer_io.errors import MizerError, quoted
-from pymizer_io.model.values import unlabelled
+from pymizer_io.model.values import unlabelled, with_data
 
 Advance = Callable[[Known, float], Any]
 
@@ -50,7 +50,7 @@ def _all_finite(state: Any) -> bool:
 def labelled_like(state: Any, first: Any) -> Any:
     """A state with the labels of the initial one wherever it has kept its shape, as R's arithmetic would."""
     if isinstance(first, xr.DataArray) and isinstance(state, np.ndarray) and state.shape == first.shape:
-        return first.copy(deep=False, data=state)
+        return with_data(first, state)
     if isinstance(first, Mapping) and isinstance(state, Mapping):
         return {key: labelled_like(item, first.get(key)) for key, item in state.items()}
     if isinstance(first, list) and isinstance(state, list) and len(first) == len(state):
