@@ -13,6 +13,7 @@ _ARRAYS = "ResourceBySize SpeciesBySize TimeByResourceBySize TimeBySpecies TimeB
 # The names that are not simply ours in another case: what does their job, or why nothing does.
 _OTHERWISE = {
     "readParams readSim": "`mz.read`",
+    "readRDS": "`mz.read` for a model or a run, and `mz.read_data` for other data",
     "saveParams saveSim": "`mz.write`",
     "compareParams": "`mz.diff`",
     "registerExtensions": "`mz.register_extension`, once for each",
