@@ -14,7 +14,7 @@ from pymizer_io.plots.comparing import relative
 from pymizer_io.plots.drawing import canvas, static
 from pymizer_io.plots.drawing.arguments import Limits, at_time, log_axes, range_of
 from pymizer_io.plots.drawing.chart import LINE_WIDTH, Axis, Chart, Look, overlaid
-from pymizer_io.plots.drawing.labels import label_of
+from pymizer_io.plots.drawing.labels import label_of, vouched
 from pymizer_io.plots.drawing.lines import (
     as_in_mizer,
     between,
@@ -45,7 +45,9 @@ _OPTIONS: dict[str, Any] = {
     "llim": None,
     "size_axis": "w",
     "per_log_size": None,
+    "units": None,
 }
+_IF_SO = 'If it is one, say so, as in units="g-1".'
 _OF_SIZE = ("time", "all_sizes", "wlim", "llim", "size_axis")
 
 
@@ -55,11 +57,11 @@ def check_options(given: dict[str, Any], known: Any) -> None:
             raise MizerError(f'This plot has no option "{name}". {suggestion(name, known)}')
 
 
-def _by_species(array: Any, time: Any) -> xr.DataArray:
+def _by_species(array: Any, time: Any, units: Any) -> xr.DataArray:
     """The array over species, and over either time or w."""
     if not isinstance(array, xr.DataArray) or array.dtype.kind not in "fiub" or not array.size:
         raise MizerError(f"Expected a DataArray of numbers, as a getter returns, not {type(array).__name__}.")
-    is_resource = "w_full" in array.dims
+    array, is_resource = vouched(array, units), "w_full" in array.dims
     for theirs, ours in (("w_full", "w"), ("predator", "species"), ("prey", "species")):
         if theirs in array.coords and ours not in array.coords:
             array = array.rename({theirs: ours})
@@ -89,7 +91,7 @@ def _warn_if_idle(reason: str, options: dict[str, Any], *names: str) -> None:
 def array_chart(given: Any, options: dict[str, Any]) -> Chart:
     check_options(options, _OPTIONS)
     use = _OPTIONS | options
-    array = _by_species(given, use["time"])
+    array = _by_species(given, use["time"], use["units"])
     params = None if use["params"] is None else params_of(use["params"])
     by_size, is_resource = "w" in array.dims, "w_full" in given.dims
     # A logarithmic axis would hide the negative values that a difference or a slope has.
@@ -101,9 +103,7 @@ def array_chart(given: Any, options: dict[str, Any]) -> Chart:
     )
     per_log_size = use["per_log_size"] is not None and flag(use["per_log_size"], "per_log_size")
     if per_log_size and not (by_size and is_density(array)):
-        raise MizerError(
-            f'per_log_size needs a density per gram, and this is "{label_of(array)}". Leave it out.'
-        )
+        raise MizerError(f'per_log_size needs a density per gram, and this is "{label_of(array)}". {_IF_SO}')
     groups = species_shown(array, params, use["species"], use["background"])
     if not by_size:
         _warn_if_idle("the array is not over size", options, *_OF_SIZE)
@@ -115,6 +115,8 @@ def array_chart(given: Any, options: dict[str, Any]) -> Chart:
     sizes = sizes_of(use["size_axis"], use["wlim"], use["llim"], log_x)
     if sizes.by_length and params and not is_resource and (strange := groups.keys() - set(params.species)):
         raise MizerError(f"{quoted(sorted(strange))} is no species of the model, so it has no length.")
+    if sizes.by_length and is_density(given) and not is_density(array) and use["units"] is None:
+        warn(f"This array was calculated from a density, and is not converted to one per cm. {_IF_SO}")
     all_sizes = use["all_sizes"] or is_resource
     return over_size(array, params, groups, sizes, all_sizes, use["total"], y, per_log_size)
 
@@ -188,10 +190,11 @@ def add_plot(
     chart = array_chart(
         x, options | {"species": species, "total": total, "background": background, "log": ""}
     )
-    if ax.get_xlabel() not in ("", chart.x.label):
-        raise MizerError(f'The plot is over "{ax.get_xlabel()}", and these lines over "{chart.x.label}".')
-    if ax.get_ylabel() not in ("", chart.y.label):
-        warn(f'The plot shows "{ax.get_ylabel()}", but the added lines show "{chart.y.label}".')
+    along, shows = static.MEANINGS.get(ax, (ax.get_xlabel(), ax.get_ylabel()))
+    if along not in ("", chart.x.label):
+        raise MizerError(f'The plot is over "{along}", and these lines over "{chart.x.label}".')
+    if shows not in ("", chart.y.label):
+        warn(f'The plot shows "{shows}", but the added lines show "{chart.y.label}".')
     for what, value, read in (("colour", colour, hex_colour), ("linetype", linetype, dashes_of)):
         if value is not None and read(value) is None:
             raise MizerError(f"{what} must be one that R knows, or None, not {value!r}.")

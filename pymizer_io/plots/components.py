@@ -43,5 +43,5 @@ def plot_component(object: Subject, name: str, *, highlight: Any = None, **optio
     )
     coords = {"species": lines} | {dim: labels[dim] for dim in kept}
     array = xr.DataArray(values.reshape(len(lines), *values.shape[len(rest) :]), coords, tuple(coords), name)
-    array.attrs = {"long_name": part.about.long_name, "units": part.about.units}
-    return array_chart(array, {"params": params} | options)
+    array.attrs["long_name"] = part.about.long_name
+    return array_chart(array, {"params": params, "units": part.about.units} | options)

@@ -58,8 +58,11 @@ def _observations(params: MizerParams, size_at_age: Any) -> list[Curve]:
 def _maturity(params: MizerParams, name: str) -> list[Guide]:
     i = params.species.index(name)
     ages = species_column(params, "age_mat", np.asarray(age_mat_vb(params), dtype=float))
-    places = {"x": ages[i], "y": species_column(params, "w_mat", np.nan)[i]}
-    return [Guide(axis, value, MATURITY) for axis, value in places.items() if 0 < value < np.inf]
+    return maturity_at(ages[i]) + maturity_at(species_column(params, "w_mat", np.nan)[i], "y")
+
+
+def maturity_at(value: float, axis: str = "x") -> list[Guide]:
+    return [Guide(axis, value, MATURITY)] if 0 < value < np.inf else []
 
 
 @plotted

@@ -112,13 +112,15 @@ def plot_map(
     return_data: bool = False,
     ax: Any = None,
     legend: bool = True,
+    title: str | None = None,
+    label: str | None = None,
 ) -> Any:
     """Map a variable of `project_grid`, summed over `species` or weight classes, and return the axes.
 
     `time` is by default the last. `log`, `limits` and `cmap` set the colour scale. Land is grey, and so is
-    zero on a logarithmic scale. `return_data` gives the mapped DataArray.
+    zero on a logarithmic scale. `label` names the scale. `return_data` gives the mapped DataArray.
     """
-    field, title = _field(variable_of(grid, variable), species, time)
+    field, shown = _field(variable_of(grid, variable), species, time)
     if isinstance(grid, xr.Dataset) and "failed" in grid and (failed := int((grid["failed"] == 1).sum())):
         warn(f"The run failed in {failed} of the cells. Where they have no value, they look like land.")
     if return_data:
@@ -137,8 +139,10 @@ def plot_map(
     painted = _paint(ax, field, cmap=cmap, norm=(colours.LogNorm if log else colours.Normalize)(low, high))
     ax.set(facecolor=_LAND, xlabel="Longitude [°E]", ylabel="Latitude [°N]")
     ax.set_aspect(1 / np.cos(np.radians(np.clip(np.mean(ax.get_ylim()), -75, 75))))
-    literal(ax.set_title(title, fontsize="medium"))
+    literal(ax.set_title(shown if title is None else title, fontsize="medium"))
     if legend:
-        bar = ax.figure.colorbar(painted, cax=ax.inset_axes((1.03, 0, 0.04, 1)), label=label_of(field))
+        bar = ax.figure.colorbar(
+            painted, cax=ax.inset_axes((1.03, 0, 0.04, 1)), label=label or label_of(field)
+        )
         literal(bar.ax.yaxis.label).set_text(textwrap.fill(bar.ax.yaxis.label.get_text(), 40))
     return ax

@@ -1,4 +1,4 @@
-"""A model's biomass and yield against what was observed."""
+"""A model's biomass, numbers and yield against what was observed."""
 
 from typing import Any
 
@@ -15,15 +15,15 @@ from pymizer_io.plots.drawing.picture import Picture
 from pymizer_io.plots.drawing.public import plotted
 from pymizer_io.plots.drawing.styles import styles_of
 from pymizer_io.simulation.engine_model import species_column
-from pymizer_io.summaries import get_biomass, get_yield, get_yield_gear, valid_gears_arg
+from pymizer_io.summaries import get_biomass, get_n, get_yield, get_yield_gear, valid_gears_arg
 from pymizer_io.summaries.observations import observed_yield
 from pymizer_io.summaries.subjects import latest_params
 
-UNITS = {"biomass": "g", "yield": "g/year"}
+UNITS = {"biomass": "g", "yield": "g/year", "number": "individuals"}
 
 
 def observations(params: MizerParams, quantity: str, gear: Any = None) -> Array:
-    """Each species' observed "biomass" or "yield", NaN where there is none."""
+    """Each species' observed "biomass", "number" or "yield", NaN where there is none."""
     by_gear = quantity == "yield"
     observed = (
         observed_yield(params, gear) if by_gear else species_column(params, f"{quantity}_observed", np.nan)
@@ -35,6 +35,8 @@ def modelled(params: MizerParams, quantity: str, gear: Any = None) -> Array:
     """What is to be compared with the observations."""
     if quantity == "biomass":
         return get_biomass(params, use_cutoff=True).values
+    if quantity == "number":
+        return get_n(params, min_w=species_column(params, "number_cutoff", 0.0)).values
     if gear is None:
         return get_yield(params).values
     return get_yield_gear(params).sel(gear=valid_gears_arg(params, gear)).values.sum(axis=0)
@@ -137,3 +139,52 @@ def plot_yield_observed_vs_model(
     """
     table = _table(object, "yield", species, bool(show_unobserved), gear)
     return _picture(table, object, "yield", bool(ratio), log_scale, labels)
+
+
+def _by_species(subject: Subject, quantity: str, species: Any, gear: Any = None) -> Picture:
+    """The model and the observation of each species, joined by a line."""
+    params, styles, column = latest_params(subject), styles_of(subject), quantity.capitalize()
+    names, dot = species_named(params, species), Look(width=0, size=7)
+    both = {"Observation": observations(params, quantity, gear), "Model": modelled(params, quantity, gear)}
+    looks = {
+        "Observation": dot._replace(marker="square"),
+        "Model": dot._replace(marker="circle-open", size=10),
+    }
+    rows, curves = [], []
+    for place, name in enumerate(names):
+        pair, colour = (
+            np.array([each[params.species.index(name)] for each in both.values()]),
+            styles.colour(name),
+        )
+        if (pair > 0).all():
+            curves.append(Curve("", np.full(2, place), pair, look=Look(colour)))
+        for kind, value, other in zip(both, pair, pair[::-1], strict=True):
+            if value > 0:
+                rows.append((name, kind, value, other))
+                look = looks[kind]._replace(colour=colour)
+                curves.append(
+                    Curve(f"{name}: {kind.lower()}", np.array([place]), np.array([value]), look=look)
+                )
+    x, y = Axis("", names=tuple(names)), Axis(f"{column} [{UNITS[quantity]}]", log=True)
+    note = "" if gear is None else f"Caught by {', '.join(valid_gears_arg(params, gear))}"
+    chart = Chart(curves, x, y, styles, empty=f"There is no {quantity}", note=note)
+    table = pd.DataFrame(rows, columns=["Species", "Type", column, "other"])
+    return Picture([chart], table.copy, [key for key in looks.items() if key[0] in set(table["Type"])])
+
+
+@plotted
+def plot_biomass_vs_species(params: Subject, species: Any = None) -> Picture:
+    """Plot each species' biomass above `biomass_cutoff`, and `biomass_observed`. R: plotBiomassVsSpecies."""
+    return _by_species(params, "biomass", species)
+
+
+@plotted
+def plot_number_vs_species(params: Subject, species: Any = None) -> Picture:
+    """Plot each species' number above `number_cutoff`, and `number_observed`. R: plotNumberVsSpecies."""
+    return _by_species(params, "number", species)
+
+
+@plotted
+def plot_yield_vs_species(params: Subject, gear: Any = None, species: Any = None) -> Picture:
+    """Plot each species' yield and `yield_observed`, from all gears or from `gear`. R: plotYieldVsSpecies."""
+    return _by_species(params, "yield", species, gear)

@@ -3,6 +3,7 @@
 import inspect
 from typing import Any
 
+import pandas as pd
 import xarray as xr
 
 from pymizer_io.errors import MissingFunctionError, MizerError, quoted, warn
@@ -14,6 +15,7 @@ from pymizer_io.plots.drawing.picture import Picture
 from pymizer_io.plots.drawing.public import SHARED, plotted
 from pymizer_io.plots.drawing.styles import styles_of
 from pymizer_io.plots.rates import plot_f_mort, plot_feeding_level, plot_pred_mort
+from pymizer_io.plots.scans import plot_scan
 from pymizer_io.plots.series import plot_biomass
 from pymizer_io.plots.spectra import plot_spectra
 
@@ -22,8 +24,8 @@ _OF_RUN = (plot_feeding_level, plot_biomass, plot_pred_mort, plot_f_mort, plot_s
 
 
 @plotted
-def plot(x: Subject | xr.DataArray, **options: Any) -> Chart | Picture:
-    """Plot the overview of a model or a run, or a line for each species of an array. R: plot.
+def plot(x: Subject | xr.DataArray | pd.DataFrame, **options: Any) -> Chart | Picture:
+    """Plot the overview of a model or a run, a line for each species of an array, or a scan. R: plot.
 
     The overview has feeding level, predation mortality and spectra, and for a run also biomass and fishing
     mortality. Each option goes to the panels that take it.
@@ -32,13 +34,17 @@ def plot(x: Subject | xr.DataArray, **options: Any) -> Chart | Picture:
     `params` for the model's colours, its species' own sizes, and lengths. The other options are `species`,
     `total`, `background`, `highlight`, `log`, `log_x`, `log_y`, `ylim`, `y_ticks` and `return_data`; over
     time, `tlim`; over size, `all_sizes`, `wlim`, `llim`, `size_axis`, `time` (by default the last),
-    and for a density `per_log_size`. On a length axis a density is per cm.
+    and for a density `per_log_size`. On a length axis a density is per cm. An array that was calculated from
+    another has no units until `units` gives them, as in "g year-1". A scan takes the options of `plot_scan`.
     """
     if isinstance(x, MizerParams | MizerSim):
         return _overview(x, options)
+    if isinstance(x, pd.DataFrame) and "scan_name" in x.attrs:
+        check_options(options, inspect.signature(plot_scan).parameters)
+        return plot_scan.__wrapped__(x, **options)
     if not isinstance(x, xr.DataArray):
         raise MizerError(
-            f"plot() takes a model, a run or a DataArray, not {type(x).__name__}. "
+            f"plot() takes a model, a run, a DataArray or a scan, not {type(x).__name__}. "
             "For an ensemble use plot_ensemble(), and for a grid plot_map()."
         )
     return array_chart(x, {name: value for name, value in options.items() if name != "highlight"})

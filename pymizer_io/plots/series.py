@@ -8,9 +8,10 @@ import pandas as pd
 import xarray as xr
 
 from pymizer_io.arguments import number
-from pymizer_io.model.sim import MizerSim, require_sim
+from pymizer_io.errors import MizerError, listed, warn
+from pymizer_io.model.sim import MizerSim, Subject, require_sim
 from pymizer_io.plots.drawing.arguments import Limits, log_axes, range_of, species_named
-from pymizer_io.plots.drawing.chart import Axis, Chart, Curve, as_variant, overlaid
+from pymizer_io.plots.drawing.chart import Axis, Chart, Curve, Guide, as_variant, overlaid
 from pymizer_io.plots.drawing.lines import as_in_mizer, between, over_time, species_shown
 from pymizer_io.plots.drawing.picture import Picture
 from pymizer_io.plots.drawing.public import plotted
@@ -124,3 +125,43 @@ def plot_yield_gear(
     curves.sort(key=lambda curve: order.index(curve.name))
     chart = replace(next(iter(charts.values())), curves=curves, variants="Gear")
     return Picture([chart], replace(chart, curves=[curve.where(curve.y > 0) for curve in curves]).frame)
+
+
+def _change(now: xr.DataArray, before: xr.DataArray, sim: MizerSim, species: Any) -> Chart:
+    names = species_named(sim.params, species)
+    ours, theirs = xr.align(now.sel(species=names), before, join="inner")
+    for dim, wanted in (("species", names), ("time", now["time"].values)):
+        if lacking := [each for each in wanted if each not in ours.indexes[dim]]:
+            if len(lacking) == len(wanted):
+                raise MizerError(f"The two have no {dim} in common, so nothing can be compared. See plot2().")
+            warn(f"The original lacks the {dim} {listed(lacking)}, which the plot leaves out.")
+    change = (100 * (ours - theirs) / theirs).rename("change")
+    chart = over_time(change, sim.params, dict.fromkeys(names, ""), False, False, Axis(""))
+    y = Axis(f"Change in {now.name} [%]", column="Change %")
+    return replace(chart, y=y, guides=[Guide("y", 0.0)], empty=f"The original has no {now.name}")
+
+
+@plotted
+def plot_biomass_relative(
+    sim: MizerSim,
+    sim_original: Subject | None = None,
+    species: Any = None,
+    *,
+    highlight: Any = None,
+    **sizes: Any,
+) -> Chart:
+    """Plot the change in biomass against time, in percent of that in another run. R: plotBiomassRelative.
+
+    By default the original is the run's own start. `sizes` are the limits that `get_biomass` takes.
+    """
+    now = get_biomass(require_sim(sim), **sizes)
+    before = now.isel(time=0, drop=True) if sim_original is None else get_biomass(sim_original, **sizes)
+    return _change(now, before, sim, species)
+
+
+@plotted
+def plot_yield_relative(
+    sim: MizerSim, object_original: Subject, species: Any = None, *, highlight: Any = None
+) -> Chart:
+    """Plot the change in yield against time, in percent of that of a model or a run. R: plotYieldRelative."""
+    return _change(get_yield(require_sim(sim)), get_yield(object_original), sim, species)

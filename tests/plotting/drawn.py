@@ -1,14 +1,34 @@
 """Reading back what a plot shows."""
 
 import io
+import os
 import re
+import shutil
+import subprocess
 from html import unescape
 
 import matplotlib as mpl
+import pytest
 
 import pymizer_io as mz
 
 AWKWARD = ["_hidden $x^$", "<script>alert(1)</script> & co", "Tab\tand \x1b[31m $5 or $6"]
+CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
+needs_browser = pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
+
+
+def title_in_browser(page, *more):
+    """The title that the page's scripts leave, which is how they report."""
+    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking disable-sync"
+    flags += " disable-component-update allow-file-access-from-files dump-dom"
+    flags += " no-sandbox" if hasattr(os, "geteuid") and os.geteuid() == 0 else ""
+    command = [
+        CHROMIUM,
+        *(f"--{flag}" for flag in flags.split()),
+        f"--user-data-dir={page.parent / 'profile'}",
+    ]
+    shown = subprocess.run([*command, *more, page.as_uri()], capture_output=True, text=True, timeout=240)
+    return unescape(re.search("<title>(.*?)</title>", shown.stdout)[1])
 
 
 def lines(ax):

@@ -2,12 +2,15 @@
 
 import subprocess
 import sys
+import warnings
 from itertools import combinations
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
 import pytest
+from matplotlib.colors import to_rgb
+from matplotlib.patches import Patch
 
 import pymizer_io as mz
 from plotting.drawn import AWKWARD, legend, line, lines, renamed, rendered, with_columns
@@ -113,6 +116,56 @@ def test_a_legend_of_25_species_fits_beside_the_plot(crowded):
     assert ax.bbox.width / ax.figure.dpi > 4.5
 
 
+def test_many_species_of_like_colour_differ_in_another_way(crowded, sea):
+    def looks(artists, colour, *others):
+        found = [(np.array(to_rgb(colour(each))), [other(each) for other in others]) for each in artists]
+        alike = [(a[1], b[1]) for a, b in combinations(found, 2) if np.abs(a[0] - b[0]).max() < 0.12]
+        assert len(alike) >= 3 and all(one != other for one, other in alike)
+
+    line2d, patch = plt.Line2D, Patch
+    looks(
+        mz.plot_spectra(crowded, total=True).lines, line2d.get_color, lambda each: each._unscaled_dash_pattern
+    )
+    looks(mz.plot_spectra2(crowded, crowded).lines[:25], line2d.get_color, line2d.get_marker)
+    areas = mz.plot_death(crowded, 25).get_legend().legend_handles
+    looks(areas[2:], patch.get_facecolor, patch.get_hatch)
+    assert {each.get_linestyle() for each in mz.plot_spectra(sea).lines} == {"-"}
+    assert (
+        line(
+            mz.plot_spectra(mz.set_linetypes(crowded, {crowded.species[22]: "blank"})), crowded.species[22]
+        ).get_linestyle()
+        == "None"
+    )
+
+
+def test_labels_can_be_set(run):
+    ax = mz.plot_biomass(run, title="A $long$ " + "title " * 9, xlab="Jahr", ylab="")
+    assert {"A $long$ " + "title " * 9, "Jahr"} <= set(rendered(ax)) and not ax.get_ylabel()
+    with warnings.catch_warnings(action="error"):
+        mz.add_plot(ax, mz.get_biomass(run, min_w=10))
+    assert {"Diets", "Cod", "Dab"} <= set(rendered(mz.plot_diet(run, ["Cod", "Dab"], title="Diets")))
+    _, (left, _) = plt.subplots(1, 2)
+    assert mz.plot_diet(run, ["Cod", "Dab"], title="Diets", ax=left).get_title() == "Diets"
+
+
+def test_a_derived_array_does_not_keep_its_units(run):
+    biomass = mz.get_biomass(run)
+    for array, options, label in (
+        (biomass.sel(species=["Cod"])[1:], {}, "Biomass [g]"),
+        (biomass / biomass[0], {}, "Biomass"),
+        (mz.get_ssb(run) / biomass, {}, "Value"),
+        (biomass / 1e3, {"units": "kg"}, "Biomass [kg]"),
+        ((biomass / 1e6).assign_attrs(units="t"), {}, "Biomass [t]"),
+    ):
+        assert mz.plot(array, **options).get_ylabel() == label
+    members = biomass.expand_dims(member=2)
+    assert mz.plot_ensemble(members / biomass[0]).get_ylabel() == "Biomass"
+    mean, by_length = run.n.mean("time", keep_attrs=True), {"params": run, "size_axis": "l"}
+    with pytest.warns(mz.MizerWarning, match="not converted"):
+        assert mz.plot(mean, **by_length).get_ylabel() == "Number density"
+    assert mz.plot(mean, units="g-1", **by_length).get_ylabel() == "Number density [1/cm]"
+
+
 def test_25_labelled_points_do_not_overlap(crowded):
     ax = mz.plot_biomass_observed_vs_model(crowded)
     ax.figure.draw_without_rendering()
@@ -193,6 +246,9 @@ def test_refusals(run, call, message):
 @pytest.mark.parametrize(
     ("call", "message"),
     [
+        (lambda run: mz.plot_biomass(run, highlight="cod"), 'no line "cod". Did you mean "Cod"'),
+        (lambda run: mz.plot_biomass(run, log="y", log_x=True), '"log_x" has no effect'),
+        (lambda run: mz.plot_biomass(run, return_data=True, title="A"), '"title" has no effect'),
         (lambda run: mz.plot_spectra(run, llim=(1, 9)), '"llim" has no effect'),
         (lambda run: mz.plot_spectra(run, power=0, biomass=True), '"biomass" has no effect'),
         (lambda run: mz.plot_spectra(run, power=2, per_log_size=False), '"per_log_size" has no effect'),
@@ -236,5 +292,5 @@ def test_without_matplotlib_the_data_come_and_a_plot_names_the_extra(small, monk
 
 
 def test_importing_the_plots_does_not_import_matplotlib():
-    code = "import sys, pymizer_io.plots; sys.exit('matplotlib' in sys.modules)"
+    code = "import sys, pymizer_io.plots; sys.exit(bool({'matplotlib', 'plotly'} & set(sys.modules)))"
     assert subprocess.run([sys.executable, "-c", code], timeout=120).returncode == 0

@@ -1,8 +1,5 @@
 import base64
-import os
 import re
-import shutil
-import subprocess
 import sys
 from html.parser import HTMLParser
 from xml.etree import ElementTree
@@ -13,13 +10,12 @@ import pytest
 
 import pymizer_io as mz
 from commands.running import refusal, succeeds
-from plotting.drawn import AWKWARD, renamed, with_columns
+from plotting.drawn import AWKWARD, needs_browser, renamed, title_in_browser, with_columns
 from pymizer_io.model.show import printable
 from pymizer_io.plots.report.figures import Gallery
 from pymizer_io.storage.r_objects import to_r_object
 from support import FIXTURES, SHARED, fixture, needs_shared
 
-CHROMIUM = shutil.which("chromium") or shutil.which("chromium-browser") or shutil.which("google-chrome")
 HOSTILE = '<img src=x onerror="alert(1)"></title></style>\''
 
 
@@ -54,6 +50,8 @@ def awkward(tmp_path_factory):
 
 def test_a_run_has_its_plots_and_its_validation(awkward):
     assert {"Biomass", "Yield", "Fishing effort", "Size spectra", "Growth"} <= set(awkward.pictures)
+    assert "Diet of each predator" in awkward.text and "Proportion of diet" in awkward.pictures[AWKWARD[0]]
+    assert "[g/year]" in awkward.pictures["Yield of each gear"]
     assert "Biomass [g]" in awkward.pictures["Biomass"]
     assert "Agrees with" in awkward.text and "Not shown" not in awkward.text
 
@@ -68,7 +66,7 @@ def test_names_and_metadata_stay_text_and_nothing_is_fetched(awkward):
         assert attributes.get("src", "data:").startswith("data:")
 
 
-@pytest.mark.skipif(not CHROMIUM, reason="Chromium is not installed")
+@needs_browser
 def test_in_a_browser_the_pictures_load_and_the_page_fits(awkward, tmp_path):
     # Frames, since headless Chromium will not make its window as narrow as a telephone.
     frames = "".join(
@@ -79,15 +77,9 @@ def test_in_a_browser_the_pictures_load_and_the_page_fits(awkward, tmp_path):
         return [page.documentElement.scrollWidth <= frame.width, pictures.filter(p => p.naturalWidth).length,
                 pictures[0].offsetTop == pictures[1].offsetTop]; }).join(" "); }"""
     (tmp_path / "frames.html").write_text(f"<title></title>{frames}<script>{script}</script>")
-    flags = "headless disable-gpu disable-quic no-first-run disable-background-networking disable-sync"
-    flags += " disable-component-update allow-file-access-from-files dump-dom"
-    flags += " no-sandbox" if hasattr(os, "geteuid") and os.geteuid() == 0 else ""
-    command = [CHROMIUM, *(f"--{flag}" for flag in flags.split()), f"--user-data-dir={tmp_path / 'profile'}"]
-    shown = subprocess.run(
-        [*command, (tmp_path / "frames.html").as_uri()], capture_output=True, text=True, timeout=120
-    )
+    shown = title_in_browser(tmp_path / "frames.html")
     count = len(awkward.pictures)
-    assert re.search("<title>(.*)</title>", shown.stdout)[1] == f"true,{count},false true,{count},true"
+    assert shown == f"true,{count},false true,{count},true"
 
 
 def test_a_model_that_lacks_functions_says_what_is_not_shown(tmp_path):

@@ -11,6 +11,7 @@ from pymizer_io.arguments import number, numbers
 from pymizer_io.errors import MizerError, suggestion, warn
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.sim import MizerSim, Subject
+from pymizer_io.plots.drawing.labels import vouched
 from pymizer_io.summaries.selection import species_indices
 
 Limits = Sequence[float | None] | None
@@ -90,6 +91,8 @@ def variable_of(data: Any, variable: str) -> xr.DataArray:
                 f'The dataset has no variable "{variable}". {suggestion(variable, data.data_vars)}'
             )
         data = data[variable]
+    elif isinstance(data, xr.DataArray):
+        data = vouched(data)
     if not isinstance(data, xr.DataArray) or data.dtype.kind not in "fiub" or not data.size:
         raise MizerError(
             f"Expected a Dataset or a DataArray that holds numbers, not this {type(data).__name__}."

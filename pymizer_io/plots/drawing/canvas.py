@@ -56,6 +56,13 @@ class Panels:
     returned: Any  # what the user gave as `ax`, or else the first panel
 
 
+def grid_of(count: int, layout: Sequence[Any]) -> tuple[int, int, Sequence[Any]]:
+    """The number of rows and of columns, and the place of each panel."""
+    columns = 2 if layout else count if count <= 3 else math.ceil(math.sqrt(count))
+    cells = layout or [divmod(i, columns) for i in range(count)]
+    return cells[-1][0] + 1, columns, cells
+
+
 def panels_for(ax: Any, count: int, names: Sequence[str] = (), layout: Sequence[Any] = ()) -> Panels:
     """`count` panels: the user's list of axes, or a division of the user's one axes or of a new figure.
 
@@ -69,9 +76,8 @@ def panels_for(ax: Any, count: int, names: Sequence[str] = (), layout: Sequence[
     if count == 1:
         only = axes_for(ax, names)
         return Panels([only], only, only)
-    columns = 2 if layout else count if count <= 3 else math.ceil(math.sqrt(count))
-    cells = layout or [divmod(i, columns) for i in range(count)]
-    rows, scale = cells[-1][0] + 1, 1.4 if layout or count <= 4 else 1.0
+    rows, columns, cells = grid_of(count, layout)
+    scale = 1.4 if layout or count <= 4 else 1.0
     size = (columns * _PANEL_SIZE[0] * scale, rows * _PANEL_SIZE[1] * scale)
     host = new_axes(names, size) if ax is None else axes_for(ax)
     place, figure = host.get_subplotspec(), host.figure
@@ -102,7 +108,7 @@ def set_axes(ax: "Axes", x: Axis, y: Axis) -> None:
     """Scale, label and limit both axes, once all is drawn."""
     ticker = library("ticker")
     for axis, ours, set_scale in ((ax.xaxis, x, ax.set_xscale), (ax.yaxis, y, ax.set_yscale)):
-        axis.set_label_text(ours.label)
+        axis.set_label_text(ours.text)
         literal(axis.label)
         low, high = axis.get_data_interval()
         if ours.log and low <= high and high > 0:
@@ -126,6 +132,17 @@ def set_axes(ax: "Axes", x: Axis, y: Axis) -> None:
             axis.set_major_locator(ticker.MaxNLocator(ours.ticks, steps=[1, 2, 5, 10]))
     if x.column == "Year" and not x.log and np.ptp(ax.get_xlim()) >= 2:
         ax.xaxis.set_major_locator(ticker.MaxNLocator("auto", integer=True, steps=[1, 2, 5, 10]))
+    if x.names:
+        ax.set_xticks(
+            range(len(x.names)),
+            [printable(shortened(name)) for name in x.names],
+            rotation=45,
+            ha="right",
+            rotation_mode="anchor",
+        )
+        ax.set_xlim(-0.5, len(x.names) - 0.5)
+        for name in ax.get_xticklabels():
+            name.set_parse_math(False)
     ax.grid(True, color="0.9", linewidth=0.6)
     ax.set_axisbelow(True)
     ax.spines[["top", "right"]].set_visible(False)

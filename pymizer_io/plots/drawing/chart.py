@@ -25,6 +25,12 @@ class Axis:
     column: str = ""  # its name in mizer's return_data, if that is not the label
     ticks: int = 6  # about this many
     shows: tuple[float, ...] = ()  # values that a linear axis keeps in view
+    names: tuple[str, ...] = ()  # of the places 0, 1, 2 and so on, on an axis of categories
+    wording: str | None = None  # the user's own label
+
+    @property
+    def text(self) -> str:
+        return self.label if self.wording is None else str(self.wording)
 
 
 class Look(NamedTuple):
@@ -35,6 +41,7 @@ class Look(NamedTuple):
     size: float = 4.0  # of a marker
     opacity: float = 1.0
     filled: bool = False  # an area, not a line
+    pattern: str = ""  # its hatching
 
 
 GUIDE = Look("#999999", width=1)
@@ -46,6 +53,7 @@ class Guide(NamedTuple):
     axis: str
     value: float
     look: Look = GUIDE
+    name: str = ""  # written beside it
 
 
 @dataclass(frozen=True, eq=False)
@@ -130,6 +138,7 @@ class Chart:
         )
         drawable = (curve.within(y=(-LARGEST, LARGEST)) for curve in on_axes)
         curves = [c.trimmed() for c in drawable if c.shown.any() or (c.band and (c.band[1] > 0).any())]
+        curves = [curve for curve in curves if not self.stacked or np.nansum(np.abs(curve.y))]
         if not (self.stacked and curves):
             return curves
         table = pd.concat([pd.Series(c.y, c.x).groupby(level=0).sum() for c in curves], axis=1).sort_index()

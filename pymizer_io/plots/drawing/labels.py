@@ -11,6 +11,7 @@ if TYPE_CHECKING:
     from matplotlib.text import Text
 
 _LONGEST_NAME = 40
+_OUR_UNITS = re.compile(r"((g|year|cm|m)-?\d? ?)+")
 
 
 def literal(text: "Text") -> "Text":
@@ -22,6 +23,21 @@ def literal(text: "Text") -> "Text":
 def shortened(name: str) -> str:
     """A name that leaves room for the plot. Its end stays, since that often tells it from the next."""
     return name if len(name) <= _LONGEST_NAME else f"{name[: _LONGEST_NAME - 11]}…{name[-10:]}"
+
+
+def vouched(array: xr.DataArray, units: str | None = None) -> xr.DataArray:
+    """The array in these units, or else without any that a calculation may have made wrong.
+
+    xarray keeps attributes through arithmetic, so `biomass / biomass[0]` still claims grams. It does drop
+    the encoding, where a getter or a file leaves its "source". Units unlike ours are the user's own word.
+    """
+    if (
+        units is None
+        and "source" not in array.encoding
+        and _OUR_UNITS.fullmatch(str(array.attrs.get("units")))
+    ):
+        units = "1"
+    return array if units is None else array.assign_attrs(units=str(units))
 
 
 def quantity_of(array: xr.DataArray) -> str:

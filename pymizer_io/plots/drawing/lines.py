@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
+import pandas as pd
 import xarray as xr
 
 from pymizer_io.errors import MizerError, quoted, warn
 from pymizer_io.model.params import MizerParams
-from pymizer_io.plots.drawing.arguments import Limits, chosen, range_of, saved_times, species_named
+from pymizer_io.plots.drawing.arguments import UNLIMITED, Limits, chosen, range_of, saved_times, species_named
 from pymizer_io.plots.drawing.chart import NEGLIGIBLE, Axis, Chart, Curve
 from pymizer_io.plots.drawing.labels import label_of, quantity_of
 from pymizer_io.plots.drawing.sizes import Sizes, background_species, bin_shift
@@ -106,7 +107,8 @@ def over_size(
     rows = [replace(row, y=row.y * row.x) for row in rows] if per_log_size else rows
     curves = [row for row in rows if row.name in groups]
     if params is not None and not all_sizes:
-        curves = _while_alive(curves, params)
+        spans = lifespans(params)
+        curves = [curve.within(spans.get(curve.name, UNLIMITED)) for curve in curves]
     y = _axis_of(array, y)
     if per:
         units = array.attrs["units"].replace(
@@ -118,7 +120,14 @@ def over_size(
     return Chart(curves, sizes.axis, y, styles_of_array(array, params))
 
 
-def _while_alive(curves: Sequence[Curve], params: MizerParams) -> list[Curve]:
+def lifespans(params: MizerParams) -> dict[str, tuple[float, float]]:
+    """Each species' egg size and largest size."""
     ends = zip(species_column(params, "w_min", 0.001), engine_model(params).w_max, strict=True)
-    spans = dict(zip(params.species, ends, strict=True))
-    return [curve.within(spans[curve.name]) if curve.name in spans else curve for curve in curves]
+    return dict(zip(params.species, ends, strict=True))
+
+
+def panel_frame(charts: Sequence[Chart], names: str, titles: str = "") -> pd.DataFrame:
+    """The points of all panels, with these columns for the name of each curve and the title of its panel."""
+    frames = [chart.frame().drop(columns="Legend").rename(columns={"Species": names}) for chart in charts]
+    titled = [frame.assign(**{titles: chart.title}) for frame, chart in zip(frames, charts, strict=True)]
+    return pd.concat(titled if titles else frames, ignore_index=True)

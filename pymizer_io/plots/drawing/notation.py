@@ -7,6 +7,7 @@ from importlib import resources
 Dashes = tuple[float, ...]  # lengths on and off, in line widths; empty for a solid line
 
 BLANK: Dashes = (0, 1)
+DISTINCT: tuple[Dashes, ...] = ((), (4, 2), (1, 1.5), (5, 1.5, 1, 1.5), (9, 2), (3, 1, 1, 1, 1, 1))
 _LINE_TYPES: dict[str, Dashes] = {
     "blank": BLANK,
     "solid": (),

@@ -8,12 +8,18 @@ from typing import Any
 import pandas as pd
 
 from pymizer_io.plots.drawing.chart import LINE_WIDTH, Chart, Curve, Look
-from pymizer_io.plots.drawing.notation import Dashes
+from pymizer_io.plots.drawing.notation import DISTINCT
+from pymizer_io.plots.drawing.styles import Styles
 
 Key = tuple[str, Look]  # an entry of the legend
 
-_DASHES: tuple[Dashes, ...] = ((), (4, 2), (1, 1.5), (5, 1.5, 1, 1.5), (9, 2), (3, 1, 1, 1, 1, 1))
 _MARKERS = ("", "circle", "square", "triangle-up", "x", "diamond")
+_PATTERNS = ("", "/", "\\", ".", "-", "|", "x", "+")
+
+
+def pattern_of(styles: Styles, name: str) -> str:
+    """The hatching that tells an area from others of like colour."""
+    return _PATTERNS[styles.ranks.get(name, 0) % len(_PATTERNS)]
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,6 +31,7 @@ class Picture:
     layout: Sequence[Any] = ()  # for panels that are not alike: see `canvas.panels_for`
     shared: str = ""  # the axes, "x" or "y" or both, that have one range in all panels
     highlight: Sequence[str] = ()
+    title: str = ""
 
     def frame(self) -> Any:
         return self.data() if self.data else pd.concat([c.frame() for c in self.panels], ignore_index=True)
@@ -63,16 +70,19 @@ class Picture:
         )
         looks: dict[Any, dict[str, Any]] = {}
         for i, variant in enumerate(found):
-            marker, dashes = divmod(i, len(_DASHES))
-            looks[variant] = {"dashes": _DASHES[dashes]}
+            marker, dashes = divmod(i, len(DISTINCT))
+            looks[variant] = {"dashes": DISTINCT[dashes]}
             if marker:
                 looks[variant]["marker"] = _MARKERS[marker % len(_MARKERS)]
         return looks
 
     def _look_of(self, chart: Chart, name: str) -> Look:
         width = LINE_WIDTH * (2 if name in self.highlight else 1)
-        dashes = () if self._variants else chart.styles.dashes(name)
-        return Look(chart.styles.colour(name), dashes, width, filled=chart.stacked)
+        look = Look(chart.styles.colour(name), chart.styles.dashes(name), width)
+        if chart.stacked:
+            return look._replace(filled=True, pattern=pattern_of(chart.styles, name))
+        marker = _MARKERS[chart.styles.ranks.get(name, 0) % len(_MARKERS)]
+        return look._replace(dashes=(), marker=marker) if self._variants else look
 
     def _look(self, chart: Chart, curve: Curve) -> Look:
         look = curve.look or self._look_of(chart, curve.legend)._replace(

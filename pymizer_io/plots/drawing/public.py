@@ -2,19 +2,22 @@
 
 import functools
 import inspect
+import re
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any, ParamSpec, Protocol, cast, overload
 
-from pymizer_io.errors import suggestion, warn
+from pymizer_io.errors import MizerError, suggestion, warn
 from pymizer_io.parameters.arguments import warn_if_overruled
-from pymizer_io.plots.drawing import static
+from pymizer_io.plots.drawing import interactive, static
 from pymizer_io.plots.drawing.arguments import log_axes, names_in
 from pymizer_io.plots.drawing.chart import Chart
 from pymizer_io.plots.drawing.picture import Picture
 
 P = ParamSpec("P")
-SHARED: dict[str, Any] = {"return_data": False, "ax": None, "legend": True}  # keywords of every plot
+_STILL = ("ax", "return_data")
+_WORDS = ("title", "xlab", "ylab")
+SHARED: dict[str, Any] = {"return_data": False, "ax": None, "legend": True} | dict.fromkeys(_WORDS)
 
 
 class Plot(Protocol[P]):
@@ -47,11 +50,37 @@ def plotted(describe: Callable[P, Chart | Picture]) -> Plot[P]:
         picture, use = described(plot, *args, **kwargs)
         if not use["return_data"]:
             return static.draw(picture, use["ax"], use["legend"])
-        warn_if_overruled("return_data draws nothing", ax=use["ax"])
+        warn_if_overruled("return_data draws nothing", **{name: use[name] for name in ("ax", *_WORDS)})
         return picture.frame()
 
-    plot.__dict__["__signature__"] = own.replace(parameters=whole, return_annotation=Any)
+    plot.__dict__.update(__signature__=own.replace(parameters=whole, return_annotation=Any), is_plot=True)
     return cast(Plot[P], plot)
+
+
+def hovering(plot: Any) -> Callable[..., Any]:
+    """The interactive twin of a plot, which takes the same arguments but for `ax` and `return_data`."""
+    signature = inspect.signature(plot)
+    signature = signature.replace(
+        parameters=[p for p in signature.parameters.values() if p.name not in _STILL]
+    )
+
+    def twin(*args: Any, **kwargs: Any) -> Any:
+        signature.bind(*args, **kwargs)  # which refuses what does not fit
+        return hovered(plot, **dict(zip(signature.parameters, args, strict=False)), **kwargs)
+
+    twin.__name__ = twin.__qualname__ = plot.__name__.replace("plot", "plotly", 1)
+    r_name = re.findall(r"R:\s+plot(\w+)", plot.__doc__)[0]
+    twin.__doc__ = f"Return `{plot.__name__}` as an interactive plotly figure. R: plotly{r_name}."
+    twin.__module__, twin.__dict__["__signature__"] = plot.__module__, signature
+    return twin
+
+
+def hovered(plot: Any, /, *args: Any, **kwargs: Any) -> Any:
+    """This call of a plot, as a plotly figure."""
+    picture, use = described(plot, *args, **kwargs)
+    if use["ax"] is not None or use["return_data"]:
+        raise MizerError(f"ax and return_data are for {plot.__name__}(), not for an interactive figure.")
+    return interactive.figure(picture, use["legend"])
 
 
 def like(other: Callable[..., Any], skip: int = 1) -> Callable[[Callable[..., Any]], Callable[..., Any]]:
@@ -84,4 +113,9 @@ def described(plot: Any, /, *args: Any, **kwargs: Any) -> tuple[Picture, dict[st
     names = [name for chart in picture.panels for c in chart.curves for name in (c.name, c.legend) if name]
     for absent in (name for name in names_in(use.get("highlight")) if name not in names):
         warn(f'highlight: the plot has no line "{absent}". {suggestion(absent, names)}')
-    return replace(picture, highlight=names_in(use.get("highlight"))), use
+    panels = [
+        replace(chart, x=replace(chart.x, wording=use["xlab"]), y=replace(chart.y, wording=use["ylab"]))
+        for chart in picture.panels
+    ]
+    title, highlight = str(use["title"] or picture.title), names_in(use.get("highlight"))
+    return replace(picture, panels=panels, title=title, highlight=highlight), use

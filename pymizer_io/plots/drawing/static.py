@@ -1,6 +1,7 @@
 """A picture, drawn by matplotlib."""
 
 from typing import Any
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from pymizer_io.plots.drawing.picture import Picture
 from pymizer_io.plots.drawing.point_labels import label_points
 
 _MARKERS = {"": "", "circle": "o", "square": "s", "triangle-up": "^", "x": "x", "diamond": "D"}
+# What the axes of each panel measure, whatever the user has called them.
+MEANINGS: WeakKeyDictionary[Any, tuple[str, str]] = WeakKeyDictionary()
 
 
 def draw(picture: Picture, ax: Any, legend: bool) -> Any:
@@ -19,6 +22,7 @@ def draw(picture: Picture, ax: Any, legend: bool) -> Any:
     panels = canvas.panels_for(ax, len(picture.panels), [name for name, _ in keys], picture.layout)
     for panel, chart, strokes in zip(panels.axes, picture.panels, picture.strokes, strict=True):
         _draw_panel(panel, chart, strokes)
+        MEANINGS[panel] = chart.x.label, chart.y.label
     for axis in picture.shared:
         ends = [end for panel in panels.axes for end in getattr(panel, f"get_{axis}lim")()]
         for panel in panels.axes:
@@ -26,6 +30,12 @@ def draw(picture: Picture, ax: Any, legend: bool) -> Any:
     if not picture.layout:
         canvas.label_outer(panels.axes)
     canvas.add_legend(panels.beside, [(name, _sample(look)) for name, look in keys])
+    if picture.title and len(panels.axes) == 1:
+        literal(panels.axes[0].set_title(picture.title, loc="left" if picture.panels[0].note else "center"))
+    elif picture.title and hasattr(ax, "set_title"):  # the one that was divided
+        literal(ax.set_title(picture.title, pad=24))
+    elif picture.title:
+        literal(panels.beside.figure.suptitle(picture.title))
     return panels.returned
 
 
@@ -42,7 +52,7 @@ def _style(look: Look) -> dict[str, Any]:
 
 
 def _fill(look: Look) -> dict[str, Any]:
-    return {"facecolor": look.colour, "linewidth": 0}
+    return {"facecolor": look.colour, "linewidth": 0, "hatch": look.pattern * 3 or None, "edgecolor": "white"}
 
 
 def _sample(look: Look) -> Any:
@@ -75,6 +85,9 @@ def _draw_panel(ax: Any, chart: Chart, strokes: list[tuple[Curve, Look]]) -> Non
         canvas.say_empty(ax, chart.empty)
     for guide in chart.guides:
         (ax.axvline if guide.axis == "x" else ax.axhline)(guide.value, zorder=1, **_style(guide.look))
+        if guide.name:
+            place = {"xycoords": ax.get_xaxis_transform(), "xytext": (3, -3), "textcoords": "offset points"}
+            literal(ax.annotate(guide.name, (guide.value, 1), va="top", color="0.4", size="small", **place))
     if chart.labelled:
         ax.margins(0.08)
     canvas.set_axes(ax, chart.x, chart.y)

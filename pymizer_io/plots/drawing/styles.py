@@ -1,9 +1,12 @@
 """The colour and line type of each thing that a model draws."""
 
+import math
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
@@ -11,8 +14,20 @@ from pymizer_io.errors import MizerError, quoted, warn
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.model.sim import params_of
 from pymizer_io.parameters.constructors.empty import OTHER_LINES, PALETTE
-from pymizer_io.plots.drawing.notation import LINE_TYPE_NAMES, Dashes, dashes_of, hex_colour
+from pymizer_io.plots.drawing.notation import DISTINCT, LINE_TYPE_NAMES, Dashes, dashes_of, hex_colour
 from pymizer_io.simulation.extending.quantities import biomasses_of
+
+_FEW = 12  # so many lines can be told apart by colour alone
+_ALIKE = 30.0  # thin lines look alike when their colours are closer than this, in CIELAB
+# From linear sRGB to CIE XYZ, as shares of white.
+_XYZ = np.array([[0.4339, 0.3762, 0.1899], [0.2126, 0.7152, 0.0722], [0.0178, 0.1095, 0.8727]])
+
+
+def _lab(colour: str) -> tuple[float, float, float]:
+    rgb = np.array(list(bytes.fromhex(colour[1:7]))) / 255
+    xyz = _XYZ @ np.where(rgb > 0.04045, ((rgb + 0.055) / 1.055) ** 2.4, rgb / 12.92)
+    x, y, z = np.where(xyz > 0.008856, np.cbrt(xyz), 7.787 * xyz + 16 / 116)
+    return 116 * y - 16, 500 * (x - y), 200 * (y - z)
 
 
 @dataclass(frozen=True)
@@ -27,7 +42,20 @@ class Styles:
         return hex_colour(self.colours.get(name)) or hex_colour(OTHER_LINES.get(name)) or spare
 
     def dashes(self, name: str) -> Dashes:
-        return dashes_of(self.linetypes.get(name)) or ()
+        return dashes_of(self.linetypes.get(name)) or DISTINCT[self.ranks.get(name, 0) % len(DISTINCT)]
+
+    @cached_property
+    def ranks(self) -> dict[str, int]:
+        """Among many lines, a number for each that differs from those of the earlier ones of like colour."""
+        names, ranks = (
+            [name for name in self.colours if name not in OTHER_LINES],
+            dict.fromkeys(OTHER_LINES, 0),
+        )
+        places = {name: _lab(self.colour(name)) for name in (*ranks, *names)}
+        for name in names if len(names) > _FEW else ():
+            taken = {rank for other, rank in ranks.items() if math.dist(places[name], places[other]) < _ALIKE}
+            ranks[name] = min(set(range(len(taken) + 1)) - taken)
+        return ranks
 
     def including(self, names: Iterable[str]) -> "Styles":
         """These styles, with a different spare colour for each of `names` that has none."""

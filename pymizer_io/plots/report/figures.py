@@ -151,12 +151,12 @@ def _exposure(params: MizerParams) -> xr.DataArray:
 
 
 def _of_model(array: xr.DataArray, params: MizerParams, ax: Any) -> None:
-    plot(array, params=params, legend=False, ax=ax)
+    plot(array, params=params, units=array.attrs["units"], legend=False, ax=ax)
 
 
 def _by_gear(array: xr.DataArray, colours: dict[str, str], ax: Any) -> None:
     lines = array.assign_coords(linecolour=("gear", list(colours.values()))).rename(gear="species")
-    plot(lines, log_y=False, legend=False, ax=ax)
+    plot(lines, log_y=False, units=array.attrs["units"], legend=False, ax=ax)
     ax.set_ylim(bottom=-0.02 * ax.get_ylim()[1])
 
 

@@ -7,6 +7,7 @@ import pandas as pd
 
 from pymizer_io.errors import printable
 from pymizer_io.model.show import html_table
+from pymizer_io.plots.drawing.picture import pattern_of
 from pymizer_io.plots.drawing.styles import Styles
 
 
@@ -42,10 +43,17 @@ def key(names: Iterable[str], styles: Styles) -> str:
     """A legend. It is part of the page, not of a picture, so that it wraps and stays in view."""
 
     def entry(name: str) -> str:
+        pattern = pattern_of(styles, name)
         dashes = " ".join(str(1.5 * length) for length in styles.dashes(name)) or "none"
         line = (
             f'<path d="M0 5h22" stroke="{styles.colour(name)}" stroke-width="4" stroke-dasharray="{dashes}"/>'
         )
-        return element("li", f'<svg width="22" height="10" aria-hidden="true">{line}</svg>', text(name))
+        hatching = f'<span class="area" style="background:{styles.colour(name)}">{text(pattern * 3)}</span>'
+        return element(
+            "li",
+            f'<svg width="22" height="10" aria-hidden="true">{line}</svg>',
+            hatching * bool(pattern),
+            text(name),
+        )
 
     return element("ul", *map(entry, dict.fromkeys(names)), kind="key")
