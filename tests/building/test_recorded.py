@@ -28,5 +28,5 @@ def test_the_result_is_mizers(name):
 def test_every_public_function_has_a_case():
     covered = {python_name(step[0]) for case in CASES.values() for step in case["steps"]}
     tested_elsewhere = {"get_metadata", "initial_n_other", "encounter_kernel", "reconcile_species_params"}
-    tested_elsewhere |= {"edit_species", "edit_gear", "edit_resource"}
+    tested_elsewhere |= {"edit_species", "edit_gear", "edit_resource", "scale_down_background"}
     assert {*mz.parameters.__all__, *reshaping.__all__} - covered == tested_elsewhere
