@@ -45,10 +45,9 @@ def north_sea_fit(report, rounds):
     detail = f"{fit.outcome}, {len(fit.observations)} observations, {fit.runs} runs"
     report.line("North Sea fit: cost", fit.cost, f"{fit.cost:.1f}, {detail}", most=1025)
     report.line("Estimates with a standard error", np.isfinite(estimates["std_error"]).sum(), must=24)
-    detail = (
-        f"R {min(theirs):.2f} s, here {min(ours):.2f} s by the clock, {min(processor):.2f} s of processor"
-    )
-    report.line("Its time on two cores, in R's runs of 100 years", min(ours) / min(theirs), detail, most=6)
+    for what, times in (("time on two cores", ours), ("processor time", processor)):
+        detail, most = f"R {min(theirs):.2f} s, here {min(times):.2f} s", 6 if times is ours else None
+        report.line(f"Its {what}, in R's runs of 100 years", min(times) / min(theirs), detail, most=most)
 
 
 def coverage(report, repeats):
