@@ -234,7 +234,9 @@ local(envir = new.env(parent = baseenv()), {
     }
 
     summaries <- function(sim) {
-        plain(list(biomass = mizer::getBiomass(sim), abundance = mizer::getN(sim), ssb = mizer::getSSB(sim),
+        # Some extensions add columns for their components.
+        biomass <- unclass(mizer::getBiomass(sim))[, seq_len(dim(sim@n)[2]), drop = FALSE]
+        plain(list(biomass = biomass, abundance = mizer::getN(sim), ssb = mizer::getSSB(sim),
                    yield = mizer::getYield(sim), yield_gear = mizer::getYieldGear(sim)))
     }
 
