@@ -134,7 +134,7 @@ def species_tables(draw, **columns):
     columns = {"beta": between(30, 300), "sigma": between(1.4, 2), "h": between(20, 35)} | columns
     table = {name: draw(st.lists(it, min_size=count, max_size=count)) for name, it in columns.items()}
     w_max = [draw(between(0.6, 1)) * top for top in (5000, 32, 800, 200)[:count]]
-    sizes = {"w_max": w_max, "w_mat": [w / 8 for w in w_max], "knife_edge_size": [w / 16 for w in w_max]}
+    sizes = {"w_max": w_max, "w_mat": [w / 8 for w in w_max]}
     return {"species": list("ABCD"[:count]), "erepro": [0.1] * count} | sizes | table
 
 

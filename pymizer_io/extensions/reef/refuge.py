@@ -45,7 +45,8 @@ def vulnerable(model: Model, p: Any, now: Now) -> Any:
         return 1 - p.refuge
     competitors = p.bins.sizes @ (p.refuge_user @ now.n * model.dw)
     room = p.tau * density(model, p, now)[p.bins.holes]
-    hidden = np.where(competitors == 0, p.max_protect, np.minimum(room / competitors, p.max_protect))
+    is_empty = competitors == 0
+    hidden = np.minimum(np.where(is_empty, p.max_protect, room) / (competitors + is_empty), p.max_protect)
     return 1 - p.refuge_user[:, None] * np.concatenate([hidden, np.zeros(1)])[p.bins.place]
 
 

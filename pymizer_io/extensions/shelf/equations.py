@@ -25,16 +25,13 @@ def mort(model: Model, p: Any, now: Now) -> Any:
     return now.stock() + gear_mort(model, p, now)
 
 
-def _carrion_sources(model: Model, p: Any, now: Now) -> list[Any]:
-    return [
-        pools.dying(model, model.ext_mort, now).sum() * p.carrion_ext_prop,
-        pools.dying(model, gear_mort(model, p, now), now).sum(),
-        pools.dying(model, now.f_mort, now) @ p.discard,
-    ]
+def _leaving_carrion(model: Model, p: Any, now: Now) -> list[Any]:
+    """The mortality of each source."""
+    return [p.carrion_ext_prop * model.ext_mort, gear_mort(model, p, now), p.discard[:, None] * now.f_mort]
 
 
 def carrion_production(model: Model, p: Any, now: Now) -> Any:
-    return np.stack(_carrion_sources(model, p, now))
+    return np.stack([pools.dying(model, each, now).sum() for each in _leaving_carrion(model, p, now)])
 
 
 def carrion_consumption(model: Model, p: Any, now: Now) -> Any:
@@ -43,7 +40,8 @@ def carrion_consumption(model: Model, p: Any, now: Now) -> Any:
 
 def carrion_dynamics(model: Model, p: Any, now: Now) -> Any:
     loss = pools.grazing(model, p.carrion_rho, now).sum() + p.carrion_decompose
-    return pools.relaxed(now.n_other["carrion"], sum(_carrion_sources(model, p, now)), loss, now.dt)
+    production = pools.dying(model, sum(_leaving_carrion(model, p, now)), now).sum()
+    return pools.relaxed(now.n_other["carrion"], production, loss, now.dt)
 
 
 def _detritus_sources(model: Model, p: Any, now: Now) -> list[Any]:
