@@ -8,14 +8,16 @@ import pandas as pd
 import xarray as xr
 
 from pymizer_io.arguments import number
-from pymizer_io.errors import MizerError, listed, warn
+from pymizer_io.errors import MissingFunctionError, MizerError, listed, quoted, warn
 from pymizer_io.model.sim import MizerSim, Subject, require_sim
 from pymizer_io.plots.drawing.arguments import Limits, log_axes, range_of, species_named
 from pymizer_io.plots.drawing.chart import Axis, Chart, Curve, Guide, as_variant, overlaid
 from pymizer_io.plots.drawing.lines import as_in_mizer, between, over_time, species_shown
 from pymizer_io.plots.drawing.picture import Picture
 from pymizer_io.plots.drawing.public import plotted
+from pymizer_io.plots.drawing.styles import weighed
 from pymizer_io.simulation.extending.quantities import biomasses_of
+from pymizer_io.simulation.rates.getters import get_output
 from pymizer_io.simulation.rates.state import saved_state
 from pymizer_io.summaries import get_biomass, get_yield, get_yield_gear, valid_gears_arg
 
@@ -44,7 +46,7 @@ def plot_biomass(
     """Plot each species' biomass against time. R: plotBiomass.
 
     `use_cutoff` and the size limits are those of `get_biomass`. Unless species or sizes are chosen, each
-    component that is declared as biomass has a line too. The total is that of the species.
+    component or output that is declared as biomass has a line too. The total is that of the species.
     """
     params, (log_x, log_y) = require_sim(object, "object").params, log_axes(log, log_x, log_y)
     biomass = between(get_biomass(object, use_cutoff, min_w, max_w, min_l, max_l), tlim)
@@ -54,6 +56,11 @@ def plot_biomass(
         times = biomass["time"].values
         rows = np.searchsorted(object.raw.time, times)
         grams = pd.DataFrame([biomasses_of(params, saved_state(object, row).n_other) for row in rows])
+        for name, output in weighed(params).items():
+            try:
+                grams[name] = get_output(object, output).values[rows] if output else grams[name]
+            except MissingFunctionError as error:
+                warn(f'The plot leaves out "{name}", because the model needs {quoted(error.names)}.')
         others = [
             Curve(name, times, grams[name].to_numpy()) for name in grams if name not in biomass["species"]
         ]

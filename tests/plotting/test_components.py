@@ -56,3 +56,20 @@ def test_an_undeclared_component_has_a_line_for_each_entry(small):
         mz.plot_component(params, "pools")
     with pytest.raises(mz.MizerError, match='Did you mean "carrion"'):
         mz.plot_component(fixture("extended"), "carion")
+
+
+def test_components_that_are_all_grey_are_told_apart(small):
+    params = mz.set_component(
+        mz.set_component(small, "mud", 1.0, "constant_other"), "kelp", 2.0, "constant_other"
+    )
+    run = mz.project(params, t_max=1, backend="numpy", progress=False)
+    mud, kelp = (mz.plot_component(run, name).lines[0].get_color() for name in ("mud", "kelp"))
+    assert mud == "#bebebe" != kelp and mz.get_colours(params)["kelp"] == "grey"
+
+
+def test_an_output_in_grams_has_a_line_in_the_biomass():
+    model = mz.read(FIXTURES / "extensions" / "shelf" / "tuned.rda", name="model")
+    run = mz.project(model, t_max=0.2, t_save=0.1, backend="numpy", progress=False)
+    drawn = lines(mz.plot_biomass(run, tlim=(0.05, None)))
+    assert_allclose(drawn["detritus"][:, 1], mz.extensions.get_output(run, "detritus_biomass")[1:])
+    assert "carrion" in drawn

@@ -16,6 +16,7 @@ from pymizer_io.model.sim import params_of
 from pymizer_io.parameters.constructors.empty import OTHER_LINES, PALETTE
 from pymizer_io.plots.drawing.notation import DISTINCT, LINE_TYPE_NAMES, Dashes, dashes_of, hex_colour
 from pymizer_io.simulation.extending.quantities import biomasses_of
+from pymizer_io.simulation.extending.recognising import declarations_of
 
 _FEW = 12  # so many lines can be told apart by colour alone
 _ALIKE = 30.0  # thin lines look alike when their colours are closer than this, in CIELAB
@@ -69,10 +70,26 @@ class Styles:
 
 
 def styles_of(model_or_run: Any) -> Styles:
-    """The model's own styles, with a spare colour for each species and component that has none."""
+    """The model's own styles, with a spare colour for each species and component that has none of its own."""
     params = params_of(model_or_run)
-    raw, components = params.raw, biomasses_of(params, params.raw.initial_n_other)
-    return Styles(raw.linecolour, raw.linetype).including([*params.species, *components, *raw.other_dynamics])
+    colours, taken = dict(params.raw.linecolour), set()
+    components = list(dict.fromkeys([*weighed(params), *params.raw.other_dynamics]))
+    for name in components:
+        if (colour := hex_colour(colours.get(name))) in taken:  # set_component makes them all grey
+            colours.pop(name, None)
+        taken.add(colour)
+    return Styles(colours, params.raw.linetype).including([*params.species, *components])
+
+
+def weighed(params: MizerParams) -> dict[str, str | None]:
+    """All but species that has a biomass: each component, and each output in grams with its declared name."""
+    outputs = {
+        name.removesuffix("_biomass"): name
+        for declaration in declarations_of(params).values()
+        for name, output in declaration.outputs.items()
+        if (output.dims, output.units) == ((), "g")
+    }
+    return {**outputs, **dict.fromkeys(biomasses_of(params, params.raw.initial_n_other))}
 
 
 def styles_of_array(array: xr.DataArray, params: Any) -> Styles:

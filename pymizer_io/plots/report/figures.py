@@ -20,7 +20,7 @@ from pymizer_io.plots.diet import plot_diet
 from pymizer_io.plots.drawing import canvas, static
 from pymizer_io.plots.drawing.picture import Picture
 from pymizer_io.plots.drawing.sizes import background_species
-from pymizer_io.plots.drawing.styles import Styles, styles_of
+from pymizer_io.plots.drawing.styles import Styles, styles_of, weighed
 from pymizer_io.plots.growth import plot_growth_curves
 from pymizer_io.plots.overview import plot
 from pymizer_io.plots.rates import plot_f_mort, plot_feeding_level, plot_pred_mort
@@ -28,7 +28,6 @@ from pymizer_io.plots.report import markup
 from pymizer_io.plots.report.markup import element, text
 from pymizer_io.plots.series import plot_biomass, plot_yield
 from pymizer_io.plots.spectra import plot_spectra
-from pymizer_io.simulation.extending.quantities import biomasses_of
 from pymizer_io.summaries import get_yield_gear
 
 _SIZE, _SMALL = (4.7, 3.3), (2.5, 1.9)  # inches; small enough to read on a telephone
@@ -70,7 +69,7 @@ class Gallery:
         names += [
             *["Background"] * bool(behind),
             "Resource",
-            *biomasses_of(params, params.raw.initial_n_other),
+            *weighed(params),
         ]
         main = [
             self._tried(caption, partial(_figure, caption, draw, key=key))
