@@ -53,16 +53,24 @@ def match_and_steady(
 ) -> Calibration:
     """Alternate `match_growth`, `match_biomasses` and `tune_steady_state` until the steady state agrees.
 
+    params           A model with observations among its species parameters.
     species          Those to match; by default, all that have an observation.
     biomass, growth  Whether to match biomass_observed, and age_mat or else the von Bertalanffy curve.
     rescale          After the first tuning call `calibrate_biomass`, which scales the resource too.
     tol              The share by which a biomass or an age at maturity may differ from its observation.
+    max_rounds       The most times to alternate.
+    info_level       0 drops the notices.
     preserve         Which of "reproduction_level", "erepro" and "R_max" ends as it began.
     solver, options  Those of `tune_steady_state`.
 
     The result has `params`, the model of the best round; `converged`, if that is steady and within `tol`;
     `rounds`; the largest relative `mismatch`; `impossible_erepro`, the species that need an erepro above 1;
     a `table` of modelled over observed values; and the `verdict` in words, a warning unless all is well.
+
+    >>> params = mz.edit_species(mz.example(), "Cod", biomass_observed=1e11)
+    >>> result = mz.match_and_steady(params, info_level=0)
+    >>> result.converged, result.impossible_erepro
+    (True, ())
     """
     chosen, tol = species_mask(require_params(params), species), positive(tol, "tol")
     observed = _observations(params, chosen, flag(biomass, "biomass"), flag(growth, "growth"))

@@ -76,14 +76,23 @@ def find_steady_state(
 ) -> MizerParams:
     """Return the model at the steady state of its parameters as they are. R: findSteadyState.
 
-    Test the result's `convergence.attractor`. solver="project" runs the model, and takes the options of
-    `project_until_settled`. solver="newton" solves for the state, even an unstable one, and takes these:
+    params      The model, whose initial state is the start.
+    solver      "project" runs the model, and takes the `options` of `project_until_settled`. "newton" solves
+                for the state, even an unstable one, and takes those below.
+    effort      A constant effort, as in `project`. By default, the model's own.
+    info_level  0 drops the notices.
+
+    A model is returned even if it has not settled, so test its `convergence.attractor`. Newton's options:
 
     solver_tol        The relative change a year that may be left in any bin that matters, 1e-9 by default.
     maxit             The most iterations, 300. `verbose=True` prints each.
     residual_tol      The drift of biomass up to which the result counts as a fixed point, 0.05 a year.
     extinction_floor  A species whose recruitment falls below this share of the first is set to zero: 1e-6.
     hold_components   Keep the components as they are, as mizer does. By default they are solved for.
+
+    >>> fished = mz.find_steady_state(mz.example(), "newton", effort=1.5, info_level=0)
+    >>> fished.convergence.attractor
+    'fixed_point'
     """
     return solver_of(solver, options)(at_effort(params, effort)).told(info_level)
 

@@ -86,11 +86,26 @@ def steady(
 ) -> Any:
     """Return the model at a steady state with its present recruitment, resource and components. R: steady.
 
-    With those three held, the fish are run until no species' egg production changes by more than the
-    share `tol` (0.1 dt by default) in `t_per` years. The resource capacity and, in a Beverton-Holt model,
-    the reproduction parameters are then set so that the state is steady under the full dynamics too.
-    `preserve` says which of "reproduction_level", "erepro" and "R_max" keeps its value. The result's
-    `convergence` says how the search ended. The other arguments are those of `project_to_steady`.
+    With those three held, the fish are run until they settle. The resource capacity and, in a Beverton-Holt
+    model, the reproduction parameters are then set so that the state is steady under the full dynamics too.
+    A model is returned even if it has not settled: its `convergence` says how the search ended.
+
+    params                      The model, whose initial state and effort are the start.
+    t_max                       The most years to run.
+    tol, t_per                  Stop once no species' egg production changes by more than the share `tol`
+                                (0.1 dt by default) in `t_per` years.
+    preserve                    Which of "reproduction_level", "erepro" and "R_max" keeps its value.
+    return_sim, t_save          Return the run instead; the years between the biomasses searched for a cycle.
+    amplitude_tol, amp_rel_tol  Stop at a cycle, if a biomass swings by more than the first share, and the
+                                swings of successive periods agree within the second.
+    extinction_threshold        Stop if a species' recruitment falls to this share of its first.
+    info_level                  0 drops the notices.
+    dt, method, backend         As in `project`.
+    progress, progress_bar      Either can turn the progress bar off.
+
+    >>> tuned = mz.steady(mz.edit_species(mz.example(), "Cod", z0=0.3), info_level=0)
+    >>> mz.is_steady(tuned)
+    True
     """
     search = Search(
         distance_max_rel_rdi, t_per, t_max, dt, t_save, tol, amplitude_tol=amplitude_tol,

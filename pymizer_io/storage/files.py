@@ -21,9 +21,16 @@ _WORKSPACE = (".rda", ".rdata")
 def read(path: PathLike, name: str | None = None) -> MizerParams | MizerSim:
     """Return the model or run in an .rds file, an R workspace or a NetCDF file. R: readParams, readSim.
 
-    Files are told apart by their content, and no code in them is run. Where a file holds several models
-    or runs, `name` is one of those from `list_objects`, such as "runs$base". An object saved by an older
-    mizer is upgraded as R would upgrade it, with one notice that says what changed.
+    path  The file. Its content tells its format, and no code in it is run.
+    name  Which model or run, where the file holds several: one from `list_objects`, such as "runs$base".
+
+    An object saved by an older mizer is upgraded as R would upgrade it, with one notice that says what
+    changed. For a data frame or a vector, use `read_data`.
+
+    >>> mz.write(mz.example(), "model.rds")  # as saveParams() does in R
+    >>> params = mz.read("model.rds")
+    >>> params.species[:3]
+    ['Sprat', 'Sandeel', 'Herring']
     """
     if name is not None and not isinstance(name, str):
         raise MizerError(f"name must be a string from list_objects(), not {name!r}.")
@@ -82,13 +89,18 @@ def list_objects(path: PathLike) -> dict[str, str]:
 def write(obj: MizerParams | MizerSim, path: PathLike, mizer_version: str | None = None) -> None:
     """Save a model or a run, in the format that the end of `path` names. R: saveParams, saveSim.
 
-    .rds           for R's readRDS(), readParams() or readSim()
-    .rda, .RData   a workspace, in which the object is called `params` or `sim`
-    .nc            NetCDF-4, following CF-1.8
+    obj            A model or a run. Nothing that was read with it is lost.
+    path           Ends in .rds, for R's readRDS(), readParams() or readSim(); in .rda or .RData, for a
+                   workspace in which it is called `params` or `sim`; or in .nc, for CF-1.8 NetCDF-4.
+    mizer_version  "2.5", or "3.0" to "3.4": the mizer to write for. A model that uses what that version
+                   lacks is refused. By default the object keeps the layout that it came in.
 
-    Nothing that was read is lost in any of them. For R the object keeps the layout that it came in, unless
-    `mizer_version` ("2.5", or "3.0" to "3.4") names another; a model that uses what that version lacks is
-    refused. An existing file is replaced only once the new one is whole.
+    An existing file is replaced only once the new one is whole.
+
+    >>> sim = mz.example("shelf_sea_run")
+    >>> mz.write(sim, "run.nc")
+    >>> mz.diff(mz.read("run.nc"), sim).same
+    True
     """
     if not isinstance(obj, MizerParams | MizerSim):
         raise MizerError(

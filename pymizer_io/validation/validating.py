@@ -38,16 +38,25 @@ def validate(
     """Return how closely a model or run, or the file that holds it, gives the numbers that R gives.
 
     A saved run is rerun with its own effort, step and method, and every saved state is compared. This
-    needs no R. `dt` and `method` stand in for what the run records, or does not.
+    needs no R. A model has no results of its own, so it needs `live`, `record` or `against`.
 
-    live       Run the model in the installed mizer, and compare every rate, a step by each method, a
-               projection of `t_max` years (10) and the summaries.
-    record     Do that, and keep mizer's results in this NetCDF file.
-    against    Compare with such a file, where there is no R.
-    tolerance  The relative error that any one value may have, beyond its own rounding noise.
-    name       Which object, if the file holds several.
+    object      A run or a model, or the path of a file.
+    live        Run the model in the installed mizer, and compare every rate, a step by each method, a
+                projection of `t_max` years (10) and the summaries.
+    record      Do that, and keep mizer's results in this NetCDF file.
+    against     Compare with such a file, where there is no R.
+    tolerance   The relative error that any one value may have, beyond its own rounding noise.
+    dt, method  Stand in for what the run records, or does not.
+    name        Which object, if the file holds several.
+    backend     As in `project`.
 
     In a rerun, further keywords go to the model's own functions, as they did in `project`.
+
+    >>> sim = mz.example("shelf_sea_run")  # made by mizer
+    >>> mz.validate(sim).agrees
+    True
+    >>> mz.validate(sim.replace(effort=sim.effort * 1.001)).agrees
+    False
     """
     tolerance, live = tolerance_of(tolerance), live or record is not None
     given = {"t_max": t_max, "dt": dt, "method": method}

@@ -12,9 +12,10 @@ _NAMES = ("shelf_sea", "shelf_sea_run")
 
 
 def example(name: str = "shelf_sea") -> MizerParams | MizerSim:
-    """Return an invented model to try things on: "shelf_sea", or "shelf_sea_run", five years of it run in R.
+    """Return an invented model or run to try things on.
 
-    It has ten species and three gears, and is near a steady state. Its numbers describe no real sea.
+    name  "shelf_sea", a model of ten species and three gears near a steady state; or "shelf_sea_run", five
+          years of it run in R. The numbers describe no real sea.
 
     >>> mz.example().gears
     ['Pelagic', 'Beam', 'Otter']
