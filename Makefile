@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 PIP := $(BIN)/python -m pip install --quiet --disable-pip-version-check
 CHECK := $(BIN)/python ../shared/corpus/check.py
 
-.PHONY: demo test test-deep lint bridge corpus corpus-numba corpus-numpy corpus-roundtrip corpus-faults
+.PHONY: demo docs test test-deep lint bridge corpus corpus-numba corpus-numpy corpus-roundtrip corpus-faults
 
 demo: $(VENV)/core
 	@mkdir -p demo
@@ -17,6 +17,9 @@ test: $(VENV)/dev bridge
 test-deep: $(VENV)/dev bridge
 	rm -rf build/survey
 	cd tests && ../$(BIN)/python -m cross_checks.survey ../build/survey --models 2000
+
+docs: $(VENV)/dev
+	$(BIN)/mkdocs build --strict
 
 lint: $(VENV)/dev
 	$(BIN)/ruff check .
