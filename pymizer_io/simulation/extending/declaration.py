@@ -83,6 +83,8 @@ class Declaration:
     replaces    Names of functions that take the place of default ones, by rate.
     rate_dims   The axes of a rate, where they differ in this model.
     foods       For the diet: the part of the encounter rate that a changed Encounter owes to each food.
+    resources   Where its spectra take the resource's place: their number density as each species finds it,
+                over w_full. Trophic levels count it as resource.
     forcing     `forcing(params, names)` gives the ocean forcing that those of its functions in use need.
 
     The rest return a model, and are called after the declared arrays have been seen to:
@@ -104,6 +106,7 @@ class Declaration:
     replaces: Mapping[str, str] = field(default_factory=dict)
     rate_dims: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     foods: Mapping[str, Equation] = field(default_factory=dict)
+    resources: Equation | None = None
     outputs: Mapping[str, Output] = field(default_factory=dict)
     forcing: Callable[[MizerParams, set[str]], Forcing | None] | None = None
     edited: Callable[[MizerParams, MizerParams], MizerParams] | None = None
