@@ -71,7 +71,14 @@ def fit(
     tol        A search has converged when a step lowers the cost by less than this share.
     max_steps  The most steps that a search may try.
 
-    The other arguments are those of `project_ensemble`. Ctrl-C ends the search, and returns the best so far.
+    `effort`, `t_max`, `dt`, `t_save`, `t_start`, `method`, `backend`, `workers`, `client` and `progress` are
+    as in `project_ensemble`. Ctrl-C ends the search, and returns the best so far.
+
+    >>> params = mz.example()
+    >>> observed = {"biomass": {"Cod": 1e11}}
+    >>> result = mz.fit(params, observed, vary={"R_max": {"Cod": (1e6, 1e10)}}, progress=False)
+    >>> round(mz.get_biomass(result.params).sel(species="Cod").item() / 1e11, 2)
+    1.0
     """
     if isinstance(params, MizerSim):
         recorded = params.raw.sim_params

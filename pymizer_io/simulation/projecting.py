@@ -50,6 +50,7 @@ def project(
 ) -> MizerSim:
     """Run a model forward in time, or continue a run from its last state. R: project.
 
+    object    A model, or a run to continue.
     effort    One number, a mapping from gear to effort, or a table over time (a frame, a DataArray or a
               file) whose rows each hold until the next. By default, the model's initial effort.
     t_max     Length of the run in years: 100, or the span of an effort table.
@@ -62,7 +63,14 @@ def project(
     progress  Whether to show a progress bar on a terminal.
     callback  Called as `callback(sim, index)` at each saved time, with the run so far.
 
+    `initial_n` and `initial_n_pp` replace the densities of fish and resource that a model starts from.
     Further keywords go to the model's own functions, and to the callback.
+
+    >>> sim = mz.project(mz.example(), effort={"Pelagic": 1, "Beam": 1, "Otter": 0.5}, t_max=10)
+    >>> sim.n.dims
+    ('time', 'species', 'w')
+    >>> float(mz.project(sim, t_max=5).time[-1])
+    15.0
     """
     progress = extra.pop("progress_bar", progress)  # mizer's name for it
     params, earlier = params_of(object), object if isinstance(object, MizerSim) else None

@@ -48,8 +48,16 @@ def register_function(name: str) -> Callable[[F], F]: ...
 def register_function(name: str, function: Function | None = None) -> Any:
     """Make a Python function available to models under `name`; without `function`, act as a decorator.
 
-    It is called by keyword with mizer's argument names and plain numpy arrays, and is given only
-    the arguments that it declares, or all of them if it has `**kwargs`.
+    name      What a model calls it: the name of its R original, or one to give `set_rate_function`.
+    function  It is called by keyword with mizer's argument names and plain numpy arrays, and is given only
+              the arguments that it declares, or all of them if it has `**kwargs`.
+
+    >>> @mz.register_function("half_fed")
+    ... def half_fed(encounter):
+    ...     return 0 * encounter + 0.5
+    >>> params = mz.set_rate_function(mz.example(), "FeedingLevel", "half_fed")
+    >>> float(mz.get_feeding_level(params).max())
+    0.5
     """
     if not isinstance(name, str) or not name:
         raise MizerError(

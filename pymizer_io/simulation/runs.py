@@ -14,7 +14,16 @@ from pymizer_io.model.values import detached
 
 
 def get_params(sim: MizerSim, time_range: Any = None, geometric_mean: bool = False) -> MizerParams:
-    """Return a run's model, starting from its last state or its mean over `time_range`. R: getParams."""
+    """Return a run's model, starting from its last state or its mean over `time_range`. R: getParams.
+
+    sim             The run.
+    time_range      One saved time, or the first and the last to average the state and the effort over.
+    geometric_mean  Average the logarithms of the densities.
+
+    >>> later = mz.get_params(mz.example("shelf_sea_run"), time_range=(2003, 2005))
+    >>> later.initial_n.dims
+    ('species', 'w')
+    """
     return set_initial_values(require_sim(sim).params, sim, time_range, geometric_mean)
 
 

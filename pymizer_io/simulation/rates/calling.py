@@ -3,6 +3,7 @@
 import inspect
 import traceback
 from collections.abc import Iterable, Mapping, Sequence
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
@@ -20,6 +21,11 @@ from pymizer_io.simulation.engine_model import refreshed
 from pymizer_io.simulation.extending.quantities import all_axes
 
 STATE = ("n", "n_pp", "n_other", "t")
+_running: ContextVar[tuple[registry.Function, ...]] = ContextVar("running", default=())
+
+
+class UserFunctionError(MizerError):
+    """It names the function that failed, so the functions that led there add nothing to it."""
 
 
 class UserFunction:
@@ -57,12 +63,23 @@ class UserFunction:
         }
         if self._declared is not None:
             arguments = {key: value for key, value in arguments.items() if key in self._declared}
+        callers = _running.get()
+        token = _running.set((*callers, self._function))
         try:
             return self._function(**arguments)
-        except NonFiniteError:
+        except (NonFiniteError, UserFunctionError):
             raise
+        except RecursionError:
+            if self._function in callers:  # its outermost call reports, without the thousand frames
+                raise
+            raise UserFunctionError(
+                f"{self.title} calls itself without end at t = {t:g}. If it uses a getter such as "
+                "get_encounter, which calls the model's own functions, use the stock rate: mizer_encounter."
+            ) from None
         except Exception as error:
-            raise MizerError(f"{self.title} failed at t = {t:g}. {_cause(error)}") from error
+            raise UserFunctionError(f"{self.title} failed at t = {t:g}. {_cause(error)}") from error
+        finally:
+            _running.reset(token)
 
     def array(self, result: Any, dims: Sequence[str], known: Known, *, broadcast: bool = False) -> Array:
         """`result` as a finite array over `dims`. With `broadcast`, one number or one a species will do."""

@@ -63,15 +63,27 @@ def _dropped(rate: xr.DataArray, drop: bool) -> xr.DataArray:
     return rate.squeeze() if drop and "time" in rate.dims else rate
 
 
-_HOW = """For a model: at its initial state, or the `n`, `n_pp`, `n_other`, `t` and `effort` given.
-For a run: at each saved time within `time_range`, with that time's own state and effort.
-`drop` removes a run's axes of length one. Further keywords go to the model's own functions."""
+_HOW = """object            A model, taken at its initial state; or a run, taken at each saved time.
+n, n_pp, n_other  For a model: other densities of fish and resource, and other states of components.
+t, effort         For a model: another time, and another effort.
+time_range        For a run: one saved time, or the first and the last.
+drop              Remove a run's axes of length one.
+
+Further keywords go to the model's own functions."""
 
 get_encounter = _getter(
     "get_encounter",
     "encounter",
     "Return the food that one fish comes across, in g/year. R: getEncounter.",
 )
+get_encounter.__doc__ = f"""{get_encounter.__doc__}
+
+>>> params = mz.example()
+>>> mz.get_encounter(params).dims
+('species', 'w')
+>>> lean = mz.get_encounter(params, n_pp=params.initial_n_pp / 2) / mz.get_encounter(params)
+>>> round(lean.sel(species="Sprat")[0].item(), 3)
+0.5"""
 get_feeding_level = _getter(
     "get_feeding_level",
     "feeding_level",

@@ -37,8 +37,13 @@ def diff(
 ) -> Differences:
     """Return what differs between two models or runs, or the files that hold them. R: compareParams.
 
-    Species, gears, sizes and times are matched by label. Numbers within the relative `tolerance` count as
-    equal, and dates and versions only earn a note. `name` and `second_name` choose objects within files.
+    first, second      Models, runs or paths. Species, gears, sizes and times are matched by label.
+    tolerance          Numbers within this relative error count as equal. Dates and versions only earn a note.
+    name, second_name  Which object of each file, if it holds several.
+
+    >>> params = mz.example()
+    >>> "mu_b" in mz.diff(params, mz.edit_species(params, "Cod", z0=0.3)).slots
+    True
     """
     a, b = opened(first, name, "first"), opened(second, second_name, "second")
     comparison = _Comparison(a, b, Comparer(tolerance_of(tolerance)))
