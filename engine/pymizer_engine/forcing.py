@@ -32,6 +32,18 @@ def arrhenius(temperature: ArrayLike) -> Array:
     return np.exp(25.22 - 0.63 / (8.62e-5 * np.add(temperature, KELVIN)))
 
 
+def thermal_parameters(temp_min: BySpecies, temp_max: BySpecies) -> dict[str, BySpecies]:
+    """The limits, at most 250 degrees apart, and the scales that follow, as `Thermal` names them."""
+    steps = temp_min + 0.1 * np.arange(2501)[:, None]  # R looks for the peak in tenths of a degree
+    return {
+        "temp_min": temp_min,
+        "temp_max": temp_max,
+        "encounterpred_scale": performance(steps, temp_min, temp_max).max(axis=0),
+        "metab_min": arrhenius(temp_min),
+        "metab_range": arrhenius(temp_max) - arrhenius(temp_min),
+    }
+
+
 @dataclass(frozen=True, eq=False)
 class Thermal:
     """How temperature acts on each species."""

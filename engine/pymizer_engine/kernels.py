@@ -15,6 +15,8 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy import fft
 
+from pymizer_engine.autodiff.foreign import Foreign, fft_for
+
 Array = NDArray[np.float64]
 Spectrum = NDArray[np.complex128]
 
@@ -27,8 +29,8 @@ Convolution = Callable[[Array], Array]
 
 def convolution(kernel: Array, shift: int, n_in: int, n_out: int) -> Convolution:
     """The faster of the two methods for rows of length `n_in` and results of length `n_out`."""
-    method = DirectSum if n_in * n_out <= _MOST_DIRECT_TERMS else FourierProduct
-    return method(kernel, shift, n_in, n_out)
+    is_direct = n_in * n_out <= _MOST_DIRECT_TERMS and not isinstance(kernel, Foreign)
+    return (DirectSum if is_direct else FourierProduct)(kernel, shift, n_in, n_out)
 
 
 class DirectSum:
@@ -39,12 +41,14 @@ class DirectSum:
     """
 
     def __init__(self, kernel: Array, shift: int, n_in: int, n_out: int) -> None:
-        self._n_in, self._n_out = n_in, n_out
+        self._n_out, self._arguments = n_out, (kernel, shift, n_in, n_out)
         starts, terms = np.arange(0, n_out, _BLOCK), np.arange(n_in + _BLOCK - 1)
         offsets = shift + starts[:, None] - terms + _BLOCK - 1
         self._by_block = np.ascontiguousarray(kernel[:, offsets % kernel.shape[1]])
 
     def __call__(self, x: Array) -> Array:
+        if isinstance(x, Foreign):
+            return FourierProduct(*self._arguments)(x)
         rows, _, terms = self._by_block.shape
         padded = np.zeros((rows, terms + _BLOCK - 1))
         padded[:, _BLOCK - 1 : terms] = x
@@ -60,12 +64,17 @@ class FourierProduct:
         self._n_out = n_out
         self._length = fft.next_fast_len(n_in + n_out - 1, real=True)
         lags = np.arange(1 - n_in, n_out)
-        unrolled = np.zeros((len(kernel), self._length))
+        unrolled = np.zeros((len(kernel), self._length), like=kernel)
         unrolled[:, lags] = kernel[:, (shift + lags) % kernel.shape[1]]
-        self._spectrum = fft.rfft(unrolled)
+        self._spectrum = fft_for(kernel).rfft(unrolled)
 
     def __call__(self, x: Array) -> Array:
-        return fft.irfft(self._spectrum * fft.rfft(x, self._length), self._length)[:, : self._n_out]
+        product = self._spectrum * fft_for(x).rfft(x, self._length)
+        return fft_for(product).irfft(product, self._length)[:, : self._n_out]
+
+
+def _real(spectrum: Spectrum) -> Array:
+    return fft_for(spectrum).ifft(spectrum).real
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,7 +88,7 @@ class RatioKernels:
 
     def _over_prey(self, spectrum: Spectrum) -> Convolution:
         full = spectrum.shape[1]
-        return convolution(fft.ifft(spectrum).real, full - self.n_fish_bins, full, self.n_fish_bins)
+        return convolution(_real(spectrum), full - self.n_fish_bins, full, self.n_fish_bins)
 
     @cached_property
     def _encounter(self) -> Convolution:
@@ -92,7 +101,7 @@ class RatioKernels:
     @cached_property
     def _predation(self) -> Convolution:
         full = self.ft_predation.shape[1]
-        return convolution(fft.ifft(self.ft_predation).real, self.n_fish_bins - full, self.n_fish_bins, full)
+        return convolution(_real(self.ft_predation), self.n_fish_bins - full, self.n_fish_bins, full)
 
     def over_prey(self, prey: Array) -> Array:
         """Sum over w_p of phi_i(w, w_p) prey_i(w_p)."""

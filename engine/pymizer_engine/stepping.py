@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from pymizer_engine.autodiff.foreign import Foreign
 from pymizer_engine.model import Array, ByFullSize, ByGear, Model, SpeciesBySize, State
 from pymizer_engine.rates import Known
 from pymizer_engine.transport import Implicit, bounded, implicit, remembered_limiter, with_recruits
@@ -41,7 +42,8 @@ def _matrix(
 
 def _spreads(model: Model, known: Known) -> bool:
     """Whether the flux through a face can depend on the bin above it."""
-    return model.flux != "upwind" or bool(np.count_nonzero(known["diffusion"]))
+    diffusion = known["diffusion"]
+    return model.flux != "upwind" or isinstance(diffusion, Foreign) or bool(np.count_nonzero(diffusion))
 
 
 def _backward_euler(model: Model, known: Known, chi: Array | None, dt: float, spreads: bool) -> SpeciesBySize:
@@ -52,11 +54,13 @@ def _backward_euler(model: Model, known: Known, chi: Array | None, dt: float, sp
 def euler(system: System, state: State, effort: ByGear, t: float, dt: float) -> State:
     """First order: rates from the start of the step, transport implicit."""
     model, known = system.model, system.at(state, effort, t)
-    spreads = _spreads(model, known) and (model.flux != "upwind" or bool((known["diffusion"] > 0).any()))
+    spreads = _spreads(model, known) and (model.flux != "upwind" or (known["diffusion"] > 0).any())
     chi = remembered_limiter(model, state.n, state.chi)
-    n = _backward_euler(model, known, chi, dt, spreads)
-    # R cuts the spectrum at the top bin in every case but this one, plain upwind growth.
-    return system.stepped(known, bounded(model, n) if spreads else n, dt).after(chi)
+    may_spread = isinstance(spreads, Foreign) or bool(spreads)
+    n = _backward_euler(model, known, chi, dt, may_spread)
+    if may_spread:  # R cuts the spectrum at the top bin in every case but plain upwind growth
+        n = np.where(spreads, bounded(model, n), n) if isinstance(spreads, Foreign) else bounded(model, n)
+    return system.stepped(known, n, dt).after(chi)
 
 
 def averaged(start: Known, end: Known) -> Known:

@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import blas, lapack
 
+from pymizer_engine.autodiff.foreign import Foreign
 from pymizer_engine.model import Array, BySpecies, Model, SpeciesBySize
 
 
@@ -28,7 +29,7 @@ def faces(
 
     The limiter is `chi`, or else the one that `n` calls for.
     """
-    from_below, from_above = np.zeros((2, len(n), len(model.w) + 1))
+    from_below, from_above = np.zeros((2, len(n), len(model.w) + 1), like=n)
     if model.flux == "upwind":
         from_below[:, 1:] = growth
     else:
@@ -82,6 +83,8 @@ class Implicit(NamedTuple):
 
     def solve(self, right: SpeciesBySize) -> SpeciesBySize:
         """All species in one LAPACK call: the zeros at the ends of each row keep them apart."""
+        if isinstance(right, Foreign):
+            return right.solved(*self)
         if self.upper is None:
             band = np.empty((right.size + 1, 2))
             np.divide(self.lower.ravel(), self.diagonal.ravel(), out=band[:-1, 1])

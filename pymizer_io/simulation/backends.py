@@ -114,6 +114,12 @@ def numpy_seconds(model: Model, method: str) -> float:
 
 def obstacle(dispatch: Dispatch) -> str:
     """What keeps a model out of the compiled loop, as far as its functions' names tell, or else ""."""
+    is_small = len(dispatch.model.w_full) < _FEWEST_SIZES
+    return users_code(dispatch) or f"It has fewer than {_FEWEST_SIZES} size bins." * is_small
+
+
+def users_code(dispatch: Dispatch) -> str:
+    """Why only numpy can call a model's functions, or else ""."""
     choices, raw = dispatch.choices, dispatch.params.raw
     own = {"RDI": ["constantEggRDI"], "RDD": DENSITY_DEPENDENCE, "resource_dynamics": resource.DYNAMICS}
     own["other_dynamics"] = ["constant_other"]
@@ -128,9 +134,9 @@ def obstacle(dispatch: Dispatch) -> str:
     ]
     if named:
         return f"It names {quoted(dict.fromkeys(named))}, and only the equations of an Extension compile."
-    if raw.other_dynamics.keys() - raw.initial_n_other.keys():
-        return "A component has no initial value."
-    return f"It has fewer than {_FEWEST_SIZES} size bins." if len(raw.w_full) < _FEWEST_SIZES else ""
+    return (
+        "A component has no initial value." if raw.other_dynamics.keys() - raw.initial_n_other.keys() else ""
+    )
 
 
 def loop_for(dispatch: Dispatch) -> str:

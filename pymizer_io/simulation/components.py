@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from pymizer_engine.autodiff.foreign import Foreign
 from pymizer_engine.equations.tracing import Traced
 from pymizer_engine.rates import Known
 from pymizer_io.errors import MizerError, quoted
@@ -26,7 +27,7 @@ def components_step(functions: Mapping[str, tuple[str, Advance]], initial: Mappi
     def advanced(name: str, known: Known, dt: float) -> Any:
         title, dynamics = functions[name]
         state = dynamics(known, dt)
-        if isinstance(known["n"], Traced):
+        if isinstance(known["n"], (Traced, Foreign)):
             return state
         state = unlabelled(state)
         if state is None or not (name in has_gaps or _all_finite(state)):

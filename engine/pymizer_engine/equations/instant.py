@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from pymizer_engine.autodiff.foreign import Foreign, as_array
 from pymizer_engine.equations.tracing import Traced, UntraceableError
 from pymizer_engine.model import Array, Model
 from pymizer_engine.rates import CHAIN, Known, Rule
@@ -65,8 +66,11 @@ def at_time(function: Callable[[Array], Array], t: Any) -> Any:
 
     The function may be any Python: a compiled run calls it beforehand, with many times at once.
     """
+    if isinstance(t, Foreign):
+        return t.looked_up(function)
     if not isinstance(t, Traced):
-        return np.asarray(function(np.array([t], dtype=float)))[0]
+        rows = function(np.array([t], dtype=float))
+        return rows[0] if isinstance(rows, Foreign) else np.asarray(rows)[0]
     if t.node.op != "timed" or t.node.detail[0] is not None:
         raise UntraceableError("gives at_time a time other than now.t; shift it inside the function")
     return t.tape.timed(function, t.node.detail[1])
@@ -79,4 +83,5 @@ def recurrence(factor: Any, term: Any) -> Any:
     for each in (factor, term):
         if isinstance(each, Traced):
             return each.tape.record("recurrence", [factor, term], np.shape(term))
-    return Implicit(-factor, np.ones_like(factor), None).solve(np.asarray(term, dtype=float))
+    term = term + np.zeros_like(factor) if isinstance(factor, Foreign) else as_array(term)
+    return Implicit(-factor, np.ones_like(factor), None).solve(term)

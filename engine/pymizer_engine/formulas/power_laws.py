@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from pymizer_engine.autodiff.foreign import as_array
 from pymizer_engine.model import Array, BySpecies, SpeciesBySize
 
 
@@ -23,7 +24,7 @@ def power_law(w: Array, dw: Array, exponent: Any, averaged: bool, cutoff: float 
 
     An array of exponents gives a row for each.
     """
-    exponent = np.asarray(exponent, dtype=float)[..., None]
+    exponent = as_array(exponent)[..., None]
     if not averaged:
         return np.where(w < cutoff, w**exponent, 0.0)
     top, rise = np.maximum(np.minimum(w + dw, cutoff), w), exponent + 1

@@ -4,8 +4,8 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
-from scipy import fft
 
+from pymizer_engine.autodiff.foreign import fft_for
 from pymizer_engine.model import Array
 
 POINTS_IN_BIN = (np.arange(100) + 0.5) / 100
@@ -53,7 +53,7 @@ def transforms(kernel: Kernel, w_full: Array, averaged: bool) -> list[Any]:
     )
     # Predation sums over predators rather than prey, so its kernel runs backwards.
     backwards = np.concatenate([0 * predation[:, :1], predation[:, :0:-1]], axis=1)
-    return [fft.fft(phi) for phi in (encounter, backwards, diffusion)]
+    return [fft_for(phi).fft(phi) for phi in (encounter, backwards, diffusion)]
 
 
 def _bin_means(kernel: Kernel, w_full: Array) -> list[Array]:

@@ -23,4 +23,5 @@ def by_bin(selectivity: Callable[[Array], Array], w: Array, dw: Array, averaged:
     if not averaged:
         return selectivity(w)
     sizes = w[:, None] * (1 + dw / w)[:, None] ** POINTS_IN_BIN
-    return (selectivity(sizes.ravel()).reshape(sizes.shape) * sizes).sum(axis=1) / sizes.sum(axis=1)
+    values = selectivity(sizes.ravel())
+    return (values.reshape(*values.shape[:-1], *sizes.shape) * sizes).sum(axis=-1) / sizes.sum(axis=1)

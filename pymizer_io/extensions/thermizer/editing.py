@@ -5,7 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import xarray as xr
 
-from pymizer_engine.forcing import arrhenius, performance
+from pymizer_engine.forcing import thermal_parameters
 from pymizer_io.arguments import number
 from pymizer_io.errors import MizerError, notice, warn
 from pymizer_io.extensions.thermizer.reading import BASIS, THERMAL_COLUMNS, stored
@@ -15,23 +15,13 @@ from pymizer_io.simulation.engine_model import species_column
 
 def thermal_columns(params: MizerParams, temp_min: np.ndarray, temp_max: np.ndarray) -> dict[str, np.ndarray]:
     """therMizer's five species parameters. R: setEncounterPredScale and setMetabTher."""
-    peaks = []
     for name, low, high in zip(params.species, temp_min, temp_max, strict=True):
         if not -100 <= low <= high - 0.2 <= 150:
             raise MizerError(
                 f'Species "{name}" has temp_min = {low:g} and temp_max = {high:g}. Give both in degrees C, '
                 "with the first below the second."
             )
-        # therMizer looks for the peak in steps of a tenth of a degree.
-        steps = low + 0.1 * np.arange(np.floor((high - low) / 0.1 + 1e-10) + 1)
-        peaks.append(performance(steps, low, high).max())
-    return {
-        "temp_min": temp_min,
-        "temp_max": temp_max,
-        "encounterpred_scale": np.array(peaks),
-        "metab_min": arrhenius(temp_min),
-        "metab_range": arrhenius(temp_max) - arrhenius(temp_min),
-    }
+    return thermal_parameters(temp_min, temp_max)
 
 
 def with_columns(params: MizerParams, columns: Mapping[str, np.ndarray]) -> MizerParams:

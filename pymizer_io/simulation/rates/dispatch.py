@@ -44,16 +44,23 @@ class Dispatch:
             self.choices.require_all()
             self._check_keywords()
         self.model = engine_model(params)
+        self.numbers: Mapping[str, Any] = {}
         self._rules: dict[str, Rule] = {}
         self._natives: dict[str, Native] = {}
 
-    def but(self, *, model: Model | None = None, forcing: Forcing | None = None) -> "Dispatch":
-        """A copy with other arrays or other forcing, and its functions bound afresh."""
+    def but(
+        self, *, model: Model | None = None, forcing: Forcing | None = None, numbers: Any = None
+    ) -> "Dispatch":
+        """A copy with other arrays or other forcing, and its functions bound afresh.
+
+        `numbers` stand in for parameters of density dependence and of extensions, by name.
+        """
         twin = object.__new__(Dispatch)
         kept: dict[str, Any] = {
             name: vars(self)[name] for name in ("params", "extra", "choices", "forcing") if name in vars(self)
         }
         vars(twin).update(kept, model=model or self.model, _rules={}, _natives={})
+        twin.numbers = {**self.numbers, **(numbers or {})}
         vars(twin).update({"forcing": forcing} if forcing else {})
         return twin
 
@@ -130,13 +137,15 @@ class Dispatch:
         """An extension's equation as a function of the model and what is known."""
         extension, equation = owned
         if extension not in self._natives:
-            self._natives[extension] = Native(self.params, extension, self.compute, self.forcing)
+            self._natives[extension] = Native(
+                self.params, extension, self.compute, self.forcing, self.numbers
+            )
         return self._natives[extension].bound(equation, role, dims, stock, **more)
 
     def named_rule(self, key: str, name: str) -> Rule:
         if key == "rdd" and name in DENSITY_DEPENDENCE:
             formula, columns = DENSITY_DEPENDENCE[name]
-            values = [species_column(self.params, column) for column in columns]
+            values = [self.numbers.get(column, species_column(self.params, column)) for column in columns]
             return lambda model, known: formula(known["rdi"], *values)
         if name == STOCK_RATES_FUNCS[CHAIN[key].name]:
             return self._stock_rule(key)

@@ -22,7 +22,10 @@ from pymizer_io.simulation.extending.recognising import declarations_of
 class Native:
     """One extension of a model. `compute(known, rates)` adds rates to what is known."""
 
-    def __init__(self, params: MizerParams, name: str, compute: Callable[..., Known], forcing: Any) -> None:
+    def __init__(
+        self, params: MizerParams, name: str, compute: Callable[..., Known], forcing: Any, numbers: Any
+    ) -> None:
+        self._numbers = numbers
         self._params, self._name, self._compute, self._forcing = params, name, compute, forcing
 
     @cached_property
@@ -33,6 +36,7 @@ class Native:
         values = {
             key: values_of(params, self._name, it.where, it)[()] for key, it in declaration.parameters.items()
         }
+        values |= {key: self._numbers[key] for key in values.keys() & self._numbers.keys()}
         return SimpleNamespace(**values, **(declaration.constants(params) if declaration.constants else {}))
 
     def bound(
