@@ -20,6 +20,7 @@ if TYPE_CHECKING:  # the same names, for editors and type checkers
     from pymizer_io.ensemble import *
     from pymizer_io.errors import *
     from pymizer_io.fitting import *
+    from pymizer_io.gradients import *
     from pymizer_io.limits import *
     from pymizer_io.model import *
     from pymizer_io.parameters import *
@@ -50,6 +51,7 @@ _AREAS = (
     "validation",
     "plots",
     "fitting",
+    "gradients",
 )
 _NAMESPACES = ("extensions", "ocean", "r", "rds")
 
