@@ -15,6 +15,7 @@ from pymizer_io.ocean.basis import Basis
 from pymizer_io.ocean.forcing.spans import Layout
 from pymizer_io.ocean.forcing.spectrum import below_cutoff
 from pymizer_io.simulation import registry
+from pymizer_io.simulation.extending.recognising import declarations_of
 from pymizer_io.simulation.rates.chosen_functions import choices_of
 
 _EFFECTS = {"aerobic_effect": ("Encounter", "PredRate"), "metabolism_effect": ("EReproAndGrowth",)}
@@ -63,6 +64,12 @@ def without_temperature(params: MizerParams, layout: Layout) -> MizerParams:
     )
 
 
+def _gives_way(params: MizerParams, rate: str) -> bool:
+    """Whether the rate's function is that of an extension which can do its work around another's."""
+    owner = choices_of(params).native.get((rate, params.raw.rates_funcs[rate]))
+    return owner is not None and rate in declarations_of(params)[owner[0]].over_named
+
+
 def with_effects(
     params: MizerParams, aerobic: bool | None, metabolism: bool | None, keep: bool
 ) -> MizerParams:
@@ -74,7 +81,7 @@ def with_effects(
         switches[effect] = (is_on or not keep) if wanted is None else bool(wanted)
         for rate in rates:
             ours, stock = thermizer.RATE_FUNCTIONS[rate], STOCK_RATES_FUNCS[rate]
-            if in_use[rate] in (ours, stock):
+            if in_use[rate] in (ours, stock) or (switches[effect] and _gives_way(params, rate)):
                 functions[rate] = ours if switches[effect] and not by_class else stock
             elif switches[effect]:
                 raise MizerError(
