@@ -1,6 +1,7 @@
 """Checking a single argument: each check returns the value in its plain form, or refuses it by name."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
@@ -41,6 +42,15 @@ def number(value: Any, what: str, *, positive: bool = False) -> float:
 def positive(value: Any, what: str) -> float:
     """`value` as one positive, finite float."""
     return number(value, what, positive=True)
+
+
+def whole_number(value: Any, what: str, least: int = 1) -> int:
+    """`value` as an int of at least `least`. 3.0 will do, as in R, but True will not."""
+    with suppress(MizerError):
+        count = number(value, what)
+        if count >= least and count.is_integer() and not isinstance(value, bool | np.bool_):
+            return int(value if isinstance(value, int | np.integer) else count)  # a float would round a seed
+    raise MizerError(f"{what} must be a whole number, {least} or more, not {value!r:.80}.")
 
 
 def flag(value: Any, what: str) -> bool:
