@@ -202,3 +202,8 @@ def test_refusals(sea, temperature, tmp_path):
     ):
         with pytest.raises(mz.MizerError):
             run_grid(*series, **options)
+
+
+def test_results_and_series_are_marked_as_ours_for_plots(grid, sea, temperature):
+    for array in (grid.biomass, sea[0], sea[1]["zmeso-vint"], temperature):
+        assert array.encoding["source"] == "pymizer-io"

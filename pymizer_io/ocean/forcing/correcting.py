@@ -10,6 +10,7 @@ import xarray as xr
 from pymizer_io.arguments import number, numbers
 from pymizer_io.errors import MizerError, quoted, warn
 from pymizer_io.ocean.calendars import to_years
+from pymizer_io.ocean.reading.extract import as_ours
 from pymizer_io.ocean.reading.horizontal.matching import on_grid
 from pymizer_io.ocean.reading.lazy import Window, unread
 from pymizer_io.ocean.reading.quantities import sea_water
@@ -67,7 +68,7 @@ def correct_temperature(
         name=temperature.name,
         attrs=attrs,
     )
-    return corrected if set(temperature.dims) - {"time", "realm"} else corrected.load()
+    return as_ours(corrected if set(temperature.dims) - {"time", "realm"} else corrected.load())
 
 
 def _shifted(values: xr.Variable, shift: np.ndarray, rows: np.ndarray, window: Window) -> np.ndarray:

@@ -18,6 +18,7 @@ from pymizer_io.ensemble.outputs import Output
 from pymizer_io.errors import MizerError, cause_of, import_extra
 from pymizer_io.limits import check_run_memory
 from pymizer_io.ocean.grid.cell_outputs import biomass_and_catch
+from pymizer_io.ocean.reading.extract import as_ours
 from pymizer_io.ocean.results import CHARACTERS, as_characters, attributes_of, is_zarr, open_maps, part_of
 from pymizer_io.paths import PathLike, require_path
 from pymizer_io.storage.netcdf.layout import LIBRARY_LOCK
@@ -71,7 +72,7 @@ class Maps:
         variables = {
             name: (tuple(self._dims(name)), array, self._variables[name][1]) for name, array in arrays.items()
         }
-        return self._frame.assign(variables | {"failed": (tuple(self._sizes), failed, _FAILED)})
+        return as_ours(self._frame.assign(variables | {"failed": (tuple(self._sizes), failed, _FAILED)}))
 
     def in_file(self, chunks: Iterable[Chunk], path: PathLike) -> xr.Dataset:
         (self._in_zarr if is_zarr(path) else self._in_netcdf)(chunks, require_path(path))

@@ -17,7 +17,7 @@ from pymizer_io.errors import MizerError
 from pymizer_io.model.axes import to_15_digits
 from pymizer_io.model.sim import MizerSim, require_sim
 from pymizer_io.ocean.basis import Basis, area_of
-from pymizer_io.ocean.reading.extract import LAT, LON
+from pymizer_io.ocean.reading.extract import LAT, LON, as_ours
 from pymizer_io.ocean.results import attributes_of, class_shares, frame_of, part_of
 from pymizer_io.simulation.rates.dispatch import Dispatch
 from pymizer_io.simulation.rates.state import saved_state
@@ -77,7 +77,7 @@ def get_fluxes(
         results[name] = ("time", part_of(name)), values[name], attributes_of(name, area)
     if basis.lat is not None:
         results = results.assign_coords(lat=((), basis.lat, LAT), lon=((), basis.lon, LON))
-    return results
+    return as_ours(results)
 
 
 def _reported(schedule: Schedule, t_save: Any) -> tuple[np.ndarray, np.ndarray]:

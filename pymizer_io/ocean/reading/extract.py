@@ -23,6 +23,13 @@ _TRIPOLAR_FROM = 64
 _AREA = {"long_name": "sea area that the values stand for", "units": "m2"}
 
 
+def as_ours(result: Any) -> Any:
+    """Mark the arrays as ours, so that plots trust their units. Arithmetic drops the mark."""
+    for array in result.values() if isinstance(result, xr.Dataset) else [result]:
+        array.encoding["source"] = "pymizer-io"
+    return result
+
+
 def extract(field: Field, place: Place, is_realm: bool = False) -> tuple[Field, xr.DataArray]:
     """The values, and the field as it was read: a realm lies on the sea floor where that is above it."""
     if place.is_everywhere and prod(field.shape) == 1:

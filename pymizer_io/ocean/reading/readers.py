@@ -11,7 +11,7 @@ import xarray as xr
 from pymizer_io.arguments import one_of
 from pymizer_io.errors import MizerError, MizerNotice, MizerWarning, notice, warn
 from pymizer_io.ocean.reading import names, zeros
-from pymizer_io.ocean.reading.extract import extract, unread_realms
+from pymizer_io.ocean.reading.extract import as_ours, extract, unread_realms
 from pymizer_io.ocean.reading.field import Field, open_field, same_grid
 from pymizer_io.ocean.reading.groups import find_plankton
 from pymizer_io.ocean.reading.horizontal.places import Place
@@ -80,19 +80,19 @@ def read_temperature(
         elif columns := several or (not variable and names.realm_columns(opened)):
             wanted = {name: (depth, name) for name in columns}
         else:
-            return read(depth, variable)[1]
+            return as_ours(read(depth, variable)[1])
         if not wanted:
             raise MizerError('depth= names no realm. Give a mapping such as {"upper": (0, 200)}.')
         fields, realms = zip(*(read(*each) for each in wanted.values()), strict=True)
         _check_alike(fields)
     if realms[0].ndim > 1:
-        return unread_realms(fields, realms[0], list(wanted))
+        return as_ours(unread_realms(fields, realms[0], list(wanted)))
     realms = tuple(realm.drop_vars("area", errors="ignore") for realm in realms)
     joined = xr.concat(realms, "realm", coords="minimal", compat="override", join="override")
     joined.attrs["depth"] = "; ".join(
         f"{name}: {each.depth}" for name, each in zip(wanted, fields, strict=True)
     )
-    return joined.assign_coords(realm=list(wanted)).transpose("time", "realm")
+    return as_ours(joined.assign_coords(realm=list(wanted)).transpose("time", "realm"))
 
 
 def read_plankton(
@@ -134,7 +134,7 @@ def read_plankton(
             extract(found, place)[1].assign_attrs(attrs | _provenance(found))
             for found, (_, attrs) in zip(fields, groups, strict=True)
         ]
-    return xr.Dataset({array.name: array.variable for array in arrays}, coords=arrays[0].coords)
+    return as_ours(xr.Dataset({array.name: array.variable for array in arrays}, coords=arrays[0].coords))
 
 
 class Opened:
