@@ -121,14 +121,14 @@ def _run(draw):
 
 
 @st.composite
-def draws(draw):
+def draws(draw, edited=False):
     constructor, arguments, species = draw(
         st.sampled_from([*[_multispecies] * 17, _trait, _community, _single])
     )(draw)
     if draw(st.booleans()):
         arguments["second_order_w"] = draw(SCHEMES)
     steps = [[constructor, arguments], *_features(draw)]
-    if sometimes(draw, 3):
+    if edited or sometimes(draw, 3):
         if sometimes(draw, 4):
             steps += _state(draw, len(species))
         changes, species = draw(sequences(species))

@@ -25,7 +25,7 @@ _SHARD = 50
 
 
 def shard(number):
-    """The distinct models of one seed that go on to some setters."""
+    """The distinct models of one seed that go on to two setters or more."""
     found = {}
 
     @seed(number)
@@ -36,9 +36,9 @@ def shard(number):
         deadline=None,
         suppress_health_check=list(HealthCheck),
     )
-    @given(draws())
+    @given(draws(edited=True))
     def collect(draw):
-        if len(draw["steps"]) > 1:
+        if len(draw["steps"]) > 2:
             found.setdefault(tally.identity(draw), draw)
 
     # Hypothesis would spend most of its draws on near copies of earlier ones.

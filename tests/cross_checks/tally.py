@@ -41,12 +41,13 @@ def _holds(finding):
 
 
 def count(entries):
-    """Distinct models that both sides built, edited, ran and exchanged, with the same results."""
-    needed = {"constructors", "setters", "rates", "steps (numpy)", "round trip", "validity"}
+    """Distinct models that both sides built, edited twice or more, ran and exchanged, with the same results."""
+    needed = {"constructors", "rates", "steps (numpy)", "round trip", "validity"}
     return len(
         {
             identity(entry["draw"])
             for entry in entries.values()
+            if sum(f["property"] == "setters" and _holds(f) for f in entry["findings"]) >= 2
             if not faults(entry) and needed <= {f["property"] for f in entry["findings"] if _holds(f)}
         }
     )
