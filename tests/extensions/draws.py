@@ -113,10 +113,12 @@ def cross_check(ask, draw, built, summaries, tolerance):
         event("R refuses", answer[:60])
         assume(False)
     assert refusal is None, f"only we refuse: {refusal}"
-    theirs = answer_in(answer)
-    assume(all(np.isfinite(it).all() for name, it in theirs.items() if name.startswith("final")))
+    theirs, model = answer_in(answer), answer_in(answer, "model")
+    # A run that turns negative or explodes grows R's own last-bit noise past any tolerance.
+    grams = model.raw.w * model.raw.dw
     assume(all((it >= 0).all() for name, it in theirs.items() if name.startswith("final")))
-    assert_gives(answer_in(answer, "model"), draw, theirs, summaries, tolerance)
+    assume((theirs["final_n"] @ grams).sum() < 1e8 * (model.raw.initial_n @ grams).sum())
+    assert_gives(model, draw, theirs, summaries, tolerance)
     if ours is not None:
         assert_gives(ours, draw, answer_in(answer, "of_ours"), summaries, tolerance, backend="numba")
     assert_gives(built(draw, answer) if ours is None else ours, draw, theirs, summaries, tolerance)

@@ -161,7 +161,7 @@ def match_reef_growth(
 ) -> MizerParams:
     """Return the model as `match_growth` does, with the appetite for algae and detritus scaled too.
 
-    R: matchReefGrowth.
+    The "biomass" to keep is that of all sizes, whatever the biomass_cutoff. R: matchReefGrowth.
     """
     present = records.declared_by(NAME, require_params(params)).components
 
@@ -170,7 +170,13 @@ def match_reef_growth(
             model = pools.with_rho_times(model, pool, factor)
         return model
 
-    return matched_growth(params, species, keep, info_level, with_appetites)
+    if (table := params.raw.species_params).get("biomass_cutoff") is None:
+        return matched_growth(params, species, keep, info_level, with_appetites)
+    whole = params.replace(species_params=table.assign(biomass_cutoff=0.0))
+    matched = matched_growth(whole, species, keep, info_level, with_appetites)
+    return matched.replace(
+        species_params=matched.raw.species_params.assign(biomass_cutoff=table["biomass_cutoff"])
+    )
 
 
 def rescale_algae(params: MizerParams, factor: float) -> MizerParams:

@@ -43,6 +43,7 @@ def reefs(draw, is_first):
         "gamma": between(0.2, 2),
         "R_max": between(5, 400),
     }
+    columns |= {"biomass_cutoff": between(0, 2)}
     table = draw(draws.species_tables(age_mat=between(1, 3), biomass_observed=between(20, 80), **columns))
     options = {
         "no_w": st.integers(25, 60),

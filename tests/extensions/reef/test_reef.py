@@ -198,6 +198,13 @@ def test_setters_keep_what_they_are_not_given(model):
     )
 
 
+def test_matching_growth_keeps_the_biomass_of_all_sizes(model):
+    cut = model.replace(species_params=model.species_params.assign(biomass_cutoff=5.0, age_mat=[4, 2, 1]))
+    matched = reef.match_reef_growth(cut, keep="biomass")
+    assert_agrees(mz.get_biomass(matched), mz.get_biomass(model))
+    assert (matched.species_params["biomass_cutoff"] == 5).all()
+
+
 def new(**changes):
     return reef.new_reef_params(**ARGUMENTS | changes)
 
