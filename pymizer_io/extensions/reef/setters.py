@@ -89,8 +89,8 @@ def _with_traits(params: MizerParams, given: Mapping[str, Any]) -> MizerParams:
         values = np.where(np.isnan(values), species_column(params, column, np.nan), values)
         if (gaps := np.isnan(values)).any():
             warn(f"{name} is not given for {quoted(np.array(params.species)[gaps])}, so {meaning}.")
-        values = layout.trait(with_column(params, column, np.where(gaps, default, values)), column)
-        params = with_column(params, column, values)
+        filled = with_column(params, column, np.where(gaps, default, values))
+        params = with_column(params, column, layout.trait(filled, column))
     return params
 
 
