@@ -27,6 +27,7 @@ from pymizer_io.ocean.reading.quantities import sea_water
 from pymizer_io.ocean.reading.units import celsius_conversion
 from pymizer_io.simulation.rates.chosen_functions import choices_of
 
+_RECIPE = ("groups", "wet_per_carbon", "slope_factor", "intercept_factor")
 _PLANKTON = {thermizer.PLANKTON}
 
 
@@ -88,15 +89,12 @@ def attach(
     *,
     area: float | None = None,
     volume: float | None = None,
-    groups: Groups | None = None,
-    wet_per_carbon: float = 10.0,
-    slope_factor: float = 1.0,
-    intercept_factor: float = 1.0,
     beyond: str | None = None,
     years: tuple[int, int] | None = None,
     **thermal: Any,
 ) -> tuple[MizerParams, Layout]:
     """`set_forcing`, and which record of each series went into each row."""
+    recipe = {name: thermal.pop(name) for name in _RECIPE if name in thermal}
     own = _own_series(params, {"temperature": temperature, "plankton": plankton})
     series, basis = dict(own), Basis.of(params)
     if area is not None or volume is not None:
@@ -105,8 +103,7 @@ def attach(
     if temperature is not None:
         series["temperature"] = _temperature(temperature)
     if plankton is not None:
-        recipe: dict[str, Any] = {"groups": groups, "wet_per_carbon": wet_per_carbon}
-        spectra, basis = log10_per_bin(params, plankton, basis, slope_factor, intercept_factor, **recipe)
+        spectra, basis = log10_per_bin(params, plankton, basis, **recipe)
         series["plankton"] = _Series(spectra, span_of(plankton, "plankton"))
     if not series:
         raise MizerError("There is no forcing to attach. Give a temperature, plankton or both.")

@@ -40,8 +40,8 @@ def log10_per_bin(
     params: MizerParams,
     plankton: Any,
     basis: Basis,
-    slope_factor: float,
-    intercept_factor: float,
+    slope_factor: float = 1.0,
+    intercept_factor: float = 1.0,
     **recipe: Any,
 ) -> tuple[np.ndarray, Basis]:
     """[record, w_full], and the basis with any area or volume that had to be chosen."""
