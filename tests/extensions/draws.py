@@ -109,7 +109,9 @@ def cross_check(ask, draw, built, summaries, tolerance):
         refusal = None
     answer = ask(draw, ours)
     if isinstance(answer, str):
-        assert ours is None, f"only R refuses: {answer}"
+        if ours is not None:  # then its run must break down here too
+            with pytest.raises(mz.MizerError, match="finite"):
+                mz.project(ours, **draw["run"], progress=False)
         event("R refuses", answer[:60])
         assume(False)
     assert refusal is None, f"only we refuse: {refusal}"
