@@ -14,8 +14,8 @@ def recording(
 ) -> MizerParams:
     """The model with the record by which R finds the package.
 
-    R opens a model only if its record ends with the packages that have given it a class so far. So a new record
-    is outermost, but for those that need no class; or `last`, if its class can wrap no other.
+    R opens a model only if its record ends with the packages that are loaded and give it a class. So a new
+    record is outermost, but for those that need no class; or `last`, if its class can wrap no other.
     """
     requirement, record = f"sizespectrum/{name}", params.raw.extensions
     entry = {"requirement": requirement, "version": version} if version else requirement

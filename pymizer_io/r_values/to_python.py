@@ -39,7 +39,7 @@ def to_python(value: Any, depth: int = 0) -> Any:
         return value
     if is_frame(value):
         return to_frame(value, depth=depth)
-    if not all(name in TRANSPARENT or name.startswith("Array") for name in value.classes):
+    if not all(name in TRANSPARENT or "Array" in name for name in value.classes):
         return value
     if not isinstance(value, rds.List):
         return _atomic(value)

@@ -17,6 +17,7 @@ from pymizer_io.model.internals import axes_of
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.model.sim import Subject, params_of
 from pymizer_io.simulation.engine_model import engine_model
+from pymizer_io.simulation.extending.recognising import declarations_of
 from pymizer_io.simulation.rates.dispatch import Dispatch
 from pymizer_io.simulation.rates.instants import instants_of
 from pymizer_io.summaries.subjects import changers_of, labelled, rates_at_start
@@ -52,7 +53,8 @@ def get_diet(
     instants = instants_of(object, n=n, n_pp=n_pp, n_other=n_other, time_range=time_range)
     dispatch = Dispatch.for_rates(params)
     components = dispatch.foods()
-    if components.keys() == dispatch.contributions("encounter").keys():  # no extension declares a food
+    declares_food = components.keys() != dispatch.contributions("encounter").keys()
+    if not declares_food:
         _note_own_encounter(params, "the diet")
     prey = [*params.species, "Resource", "External", *components]
     shape = (len(instants.times), *params.raw.initial_n.shape, len(prey))
@@ -70,7 +72,8 @@ def get_diet(
     in_doubt = can_depend and (instants.over_time or n_other is not None)
     for index in range(shape[0]):
         known = instants.at(index)
-        start = rates_at_start(dispatch, ["feeding_level"], n=known["n"], n_pp=known["n_pp"])
+        state = {key: known[key] for key in ("n", "n_pp", *["n_other"] * declares_food)}
+        start = rates_at_start(dispatch, ["feeding_level"], **state)
         values[index] = diet_at(known | {"t": start["t"]}, start["feeding_level"])
         if in_doubt:
             own = diet_at(known, dispatch.compute(known, ["feeding_level"])["feeding_level"])
@@ -107,16 +110,22 @@ def _level_by_size(dispatch: Dispatch, w_R: float, beta_R: float) -> Callable[[K
     w_R, beta_R = number(w_R, "w_R", positive=True), number(beta_R, "beta_R")
     if beta_R <= 1:
         raise MizerError(f"beta_R is a ratio of predator to prey mass, and must exceed 1; got {beta_R:g}.")
-    _note_own_encounter(dispatch.params, "the trophic level")
+    further = [
+        dispatch.bound((name, each.resources), "its resources", ("species", "w_full"))
+        for name, each in declarations_of(dispatch.params).items()
+        if each.resources
+    ]
+    if not further:
+        _note_own_encounter(dispatch.params, "the trophic level")
     model, stored = dispatch.model, dispatch.params.raw.pred_kernel
     # Here R reads a stored kernel whether or not a comment has put it in charge of the rates.
     kernels = model.kernels if stored is None else FullKernel(stored)
     resource = diet.resource_trophic_level(model.w_full, w_R, beta_R)
     return lambda known: diet.trophic_level(
-        model,
+        model.but(interaction_resource=np.ones_like(model.alpha)),
         kernels,
         known["n"],
-        known["n_pp"],
+        sum((each(model, known) for each in further), model.interaction_resource[:, None] * known["n_pp"]),
         known["encounter"],
         known["feeding_level"],
         known["e_growth"],

@@ -19,7 +19,7 @@ from pymizer_engine.equations.instant import Now
 from pymizer_engine.kernels import RatioKernels
 from pymizer_engine.model import Array, Model
 from pymizer_engine.resource import DYNAMICS
-from pymizer_io.errors import MizerError
+from pymizer_io.errors import MizerError, warn
 from pymizer_io.extensions.multiple_resources import spectra
 from pymizer_io.extensions.multiple_resources.spectra import BY_SIZE, NAME, STATE
 from pymizer_io.model.internals import classes_of
@@ -93,6 +93,12 @@ def _constants(params: MizerParams) -> dict[str, Any]:
         raise MizerError(
             f'{NAME}: the ordinary resource has the dynamics "{raw.resource_dynamics}", but no mortality '
             'in such a model. Give it "resource_constant", and add a row to the resource table in its place.'
+        )
+    is_fed = raw.resource_dynamics != "resource_constant"
+    if is_fed and raw.rates_funcs["Encounter"] == RATE_FUNCTIONS["Encounter"] and is_old(params):
+        warn(
+            f'{NAME}: before version 0.3, no fish eats the ordinary resource, so "{raw.resource_dynamics}" '
+            "has no effect. For today's formulas, call set_multiple_resources(params)."
         )
     for path, it in [(STATE, own.components["MR"]), *((it.where, it) for it in _ARRAYS.values())]:
         if not np.isfinite(values := values_of(params, NAME, path, it)).all():
@@ -184,6 +190,7 @@ def _recognise(params: MizerParams) -> Declaration | None:
         over_named=["Encounter"],
         rate_dims={"ResourceMort": BY_SIZE},
         foods={name + " (resource)" * (name in taken): partial(_food, r) for r, name in enumerate(names)},
+        resources=lambda model, p, now: p.resource_interaction @ now.n_other["MR"],
         outputs=_OUTPUTS,
         reshaped=spectra.reshaped,
         rebalanced=spectra.rebalanced,

@@ -17,7 +17,7 @@ from pymizer_engine.model import Array, Model
 from pymizer_engine.reproduction import beverton_holt
 from pymizer_engine.resource import semichemostat
 from pymizer_io.arguments import numbers
-from pymizer_io.errors import MizerError
+from pymizer_io.errors import MizerError, warn
 from pymizer_io.extensions.seasonal.seasons import RECRUITS, RELEASES, von_mises
 from pymizer_io.model.params import MizerParams
 from pymizer_io.simulation import registry
@@ -94,7 +94,8 @@ def _finite(params: MizerParams, name: str, formula: Callable[..., Array], colum
 def _users_release(params: MizerParams, name: str) -> ByTime:
     def row(t: float) -> Array:
         function = UserFunction(params, name, "release of gonads", {})
-        return function.array(function.call(t, {"t": t}), ("species",), {"t": t}, broadcast=True)
+        rate = function.call(t, {"t": t})
+        return function.array([rate] * len(params.species) if np.isscalar(rate) else rate, ("species",), {"t": t})
 
     return lambda times: np.array([row(float(t)) for t in times])
 
@@ -172,6 +173,14 @@ _OUTPUTS = {
 }
 
 
+def _rebalanced(params: MizerParams) -> MizerParams:
+    warn(
+        f"{NAME}: a seasonal model settles on a yearly cycle, and has no steady state. Call steady() before "
+        "set_seasonal_reproduction(), then project() until the years repeat."
+    )
+    return params
+
+
 def _recognise(params: MizerParams) -> Declaration | None:
     """Its recruitment and resource can each be used without the gonads, so each goes by its own data."""
     raw, is_recorded = params.raw, NAME in recorded_extensions(params)
@@ -225,6 +234,7 @@ def _recognise(params: MizerParams) -> Declaration | None:
         calls=[("release", release)],
         rates=rates if is_recorded else {},
         outputs=_OUTPUTS,
+        rebalanced=_rebalanced,
     )
 
 
