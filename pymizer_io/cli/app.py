@@ -19,6 +19,7 @@ from pymizer_io.cli.commands.info import info
 from pymizer_io.cli.commands.plot import plot
 from pymizer_io.cli.commands.report import report
 from pymizer_io.cli.commands.run import run
+from pymizer_io.cli.commands.starter import starter
 from pymizer_io.cli.commands.validate import validate
 from pymizer_io.cli.exits import guarded, stop_on_signal
 from pymizer_io.cli.option_groups import expanded
@@ -43,6 +44,7 @@ add(run)
 add(ensemble)
 add(fit)
 add(build)
+add(starter)
 add(validate)
 add(diff)
 add(plot)

@@ -1,5 +1,6 @@
 """What `info` and `build` say of a model or a run, as plain data and as text."""
 
+from contextlib import suppress
 from typing import Any
 
 import pymizer_io as mz
@@ -19,6 +20,7 @@ _COLUMNS = {
 def described(subject: Any) -> dict[str, Any]:
     """The facts, without calling any of the model's functions. Biomass is that of a run's last time."""
     from pymizer_io.model.sim import params_of
+    from pymizer_io.simulation.extending.quantities import spectra_of
     from pymizer_io.simulation.rates.chosen_functions import choices_of
 
     params = params_of(subject)
@@ -26,7 +28,11 @@ def described(subject: Any) -> dict[str, Any]:
     effort = subject.raw.effort if is_run else raw.initial_effort[None]
     biomass = mz.get_biomass(subject).values
     table = raw.species_params[[column for column in _COLUMNS if column in raw.species_params]]
-    choices = choices_of(params)
+    choices, spectra = choices_of(params), dict[str, Any]()
+    with suppress(
+        KeyError, TypeError, ValueError
+    ):  # a state that does not fit its model, which a run refuses by name
+        spectra = spectra_of(params, raw.initial_n_other)
     facts = {
         "kind": type(subject).__name__,
         **{
@@ -51,6 +57,7 @@ def described(subject: Any) -> dict[str, Any]:
             for i, gear in enumerate(params.gears)
         ],
         "components": list(raw.other_dynamics),
+        "spectra": list(spectra),
         "functions": choices.users + sorted(choices.native_names()),
         "extensions": choices.extensions,
         "doubts": choices.doubts,
@@ -76,10 +83,12 @@ def print_description(facts: dict[str, Any]) -> None:
         "Sizes": f"{sizes['bins']} bins from {sizes['min_w']:.3g} to {sizes['max_w']:.3g} g",
         "Resource": f"{resource['dynamics']}, {resource['bins']} bins from {resource['min_w']:.3g} g",
         "Components": ", ".join(facts["components"]),
+        "Spectra": ", ".join(facts["spectra"]),
         "Functions": ", ".join(facts["functions"]),
         "Extensions": ", ".join(facts["extensions"]),
         "Not run as": "; ".join(f"{name}: {why}" for name, why in facts["doubts"].items()),
         "To run, needs": ", ".join(facts["missing"]),
+        "To port them": facts["missing"] and "pymizer-io starter writes a Python file to fill in",
     }
     for label, text in lines.items():
         if text:

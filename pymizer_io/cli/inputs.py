@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 from importlib.util import find_spec
 from inspect import isfunction
 from pathlib import Path
-from types import ModuleType
+from types import FunctionType, ModuleType
 from typing import Any
 
 import pymizer_io as mz
@@ -35,7 +35,22 @@ def load_functions(functions: Iterable[Path] | None, r_source: Iterable[Path] | 
             module = _imported(require_path(path))
             for name, value in vars(module).items():
                 if isfunction(value) and value.__module__ == module.__name__ and not name.startswith("_"):
-                    mz.register_function(name, value)
+                    if _is_stub(value):
+                        notice(f'{path}: "{name}" only raises NotImplementedError, and is passed over.')
+                    else:
+                        mz.register_function(name, value)
+
+
+def _is_stub(function: FunctionType) -> bool:
+    """Whether its body is still the starter's."""
+    return (function.__code__.co_code, function.__code__.co_names) == (
+        _stub.__code__.co_code,
+        _stub.__code__.co_names,
+    )
+
+
+def _stub() -> None:
+    raise NotImplementedError
 
 
 def _imported(path: Path) -> ModuleType:
