@@ -28,7 +28,14 @@ def get_biomass(
 ) -> xr.DataArray:
     """Return each species' biomass within a size range, in g. R: getBiomass.
 
-    With `use_cutoff`, the range starts at the species parameter `biomass_cutoff`, if there is one.
+    object        A model, taken at its initial state; or a run, taken at each saved time.
+    use_cutoff    Start the range at the species parameter `biomass_cutoff`, if there is one.
+    min_w, max_w  The range in g: one number, one for each species, or a mapping from species.
+    min_l, max_l  The same in cm. A length takes precedence over a weight.
+
+    >>> biomass = mz.get_biomass(mz.example(), min_l=30)
+    >>> round(biomass.sel(species="Cod").item() / 1e6)  # tonnes
+    77397
     """
     params = params_of(object)
     if flag(use_cutoff, "use_cutoff") and "biomass_cutoff" in params.raw.species_params:
@@ -72,7 +79,16 @@ def get_yield_gear(object: Subject) -> xr.DataArray:
 
 
 def get_yield(object: Subject) -> xr.DataArray:
-    """Return each species' yield, in g/year. R: getYield."""
+    """Return each species' yield, in g/year. R: getYield.
+
+    object  A model, taken at its initial state and effort; or a run, taken at each saved time.
+
+    It is the rate of catch at that instant, from all gears: the integral of F N w dw.
+
+    >>> catch = mz.get_yield(mz.example("shelf_sea_run"))
+    >>> round(catch.sel(species="Cod", time=2005).item() / 1e6)  # tonnes a year
+    12908
+    """
     params, description = params_of(object), ("yield", "yield", "g year-1")
     if not changers_of(params, "FMort") and not choices_of(params).unknown_extensions:
         return labelled(object, _by_gear(object).sum(axis=-2), ("species",), *description)
