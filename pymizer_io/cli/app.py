@@ -14,6 +14,7 @@ from pymizer_io.cli.commands.build import build
 from pymizer_io.cli.commands.convert import convert
 from pymizer_io.cli.commands.diff import diff
 from pymizer_io.cli.commands.ensemble import ensemble
+from pymizer_io.cli.commands.example import example
 from pymizer_io.cli.commands.fit import fit
 from pymizer_io.cli.commands.info import info
 from pymizer_io.cli.commands.plot import plot
@@ -49,6 +50,7 @@ add(validate)
 add(diff)
 add(plot)
 add(report)
+add(example)
 for _command in ocean.COMMANDS:
     add(_command, to=ocean.group)
 app.add_typer(ocean.group, name="ocean")
