@@ -25,12 +25,23 @@ PLOTS = {
     "growth-curves": "plot_growth_curves",
     "biomass-observed": "plot_biomass_observed_vs_model",
     "yield-observed": "plot_yield_observed_vs_model",
+    "biomass-species": "plot_biomass_vs_species",
+    "number-species": "plot_number_vs_species",
+    "yield-species": "plot_yield_vs_species",
+    "yield-size": "plot_yield_vs_size",
+    "death": "plot_death",
+    "resource-pred": "plot_resource_pred",
+    "energy-budget": "plot_energy_budget",
+    "component": "plot_component",
     "relative": "plot_spectra_relative",
+    "biomass-relative": "plot_biomass_relative",
+    "yield-relative": "plot_yield_relative",
     "ensemble": "plot_ensemble",
     "map": "plot_map",
 }
 _OVER_TIME = ("biomass", "yield", "yield-gear")
-_COMPARABLE = ("spectra", "cdf", "relative", "biomass", "yield")
+_RELATIVE = ("relative", "biomass-relative", "yield-relative")
+_COMPARABLE = ("spectra", "cdf", "biomass", "yield", *_RELATIVE)
 
 
 @dataclass(frozen=True)
@@ -121,12 +132,23 @@ def options_of(kind: str, source: Source) -> set[str]:
     return set(inspect.signature(getattr(mz, PLOTS[kind])).parameters)
 
 
+def component_in(source: Source, variable: str | None) -> str:
+    """The component that `--variable` names, or else the model's only one."""
+    from pymizer_io.model.sim import params_of
+    from pymizer_io.simulation.extending.quantities import parts_of
+
+    names = list(parts_of(params_of(source.subject)))
+    if variable is None and len(names) != 1:
+        raise MizerError(f"{source.file}: name a component with --variable. {suggestion('', names)}")
+    return variable or names[0]
+
+
 def drawing(kind: str, first: Source, second: Source | None) -> Callable[..., Any]:
     """The plotting function, waiting only for its options."""
     first.check_kind(kind)
     if second is None:
-        if kind == "relative":
-            raise MizerError("The relative plot needs a second model or run. Add --compare FILE.")
+        if kind in _RELATIVE:
+            raise MizerError(f"The {kind} plot needs a second model or run. Add --compare FILE.")
         return partial(getattr(mz, PLOTS[kind]), first.subject)
     if kind not in _COMPARABLE:
         raise MizerError(
@@ -137,8 +159,8 @@ def drawing(kind: str, first: Source, second: Source | None) -> Callable[..., An
     names = [each.name or each.file.name for each in (first, second)]
     if names[0] == names[1]:
         names = [str(first.file), str(second.file)]
-    if kind == "relative":
-        return partial(mz.plot_spectra_relative, *subjects)
+    if kind in _RELATIVE:
+        return partial(getattr(mz, PLOTS[kind]), *subjects)
     if kind in _OVER_TIME:
         return partial(mz.plot2, *map(getattr(mz, f"get_{kind}"), subjects), *names, params=first.subject)
     return partial(getattr(mz, f"plot_{kind}2"), *subjects, *names)

@@ -11,7 +11,15 @@ from pymizer_io.cli import options
 from pymizer_io.cli.inputs import without_effect
 from pymizer_io.cli.option_groups import Scripts
 from pymizer_io.cli.outfiles import check_outputs
-from pymizer_io.cli.plot_kinds import PLOTS, Source, drawing, options_of, source_in, time_options
+from pymizer_io.cli.plot_kinds import (
+    PLOTS,
+    Source,
+    component_in,
+    drawing,
+    options_of,
+    source_in,
+    time_options,
+)
 from pymizer_io.cli.printing import tell
 from pymizer_io.errors import MizerError, import_extra, suggestion
 
@@ -41,7 +49,7 @@ def plot(
     compare: Annotated[
         Path | None,
         typer.Option(
-            "--compare", help="A second model or run, for spectra, cdf, relative, biomass or yield."
+            "--compare", help="A second model or run, for spectra, cdf, biomass, yield or a relative plot."
         ),
     ] = None,
     compare_name: Annotated[
@@ -67,7 +75,7 @@ def plot(
         str | None, _option("--log", "Logarithmic axes: x, y, xy or none. For a map's colours, y.")
     ] = None,
     variable: Annotated[
-        str | None, _option("--variable", "Of an ensemble or a grid. Default: biomass.")
+        str | None, _option("--variable", "Of an ensemble or a grid (default: biomass), or a component.")
     ] = None,
     dpi: Annotated[int, typer.Option("--dpi", min=20, max=1200, help="Dots per inch.")] = _DPI,
     name: options.Name = None,
@@ -110,7 +118,7 @@ def plot(
             "size_axis": "l" if length else None,
             "species_panel": panels or None,
             "log": log and ("y" in log if kind == "map" else log.removeprefix("none")),
-            "variable": variable,
+            **({"name": component_in(source, variable)} if kind == "component" else {"variable": variable}),
         } | time_options(time, kind)
         given = {key: value for key, value in given.items() if value is not None}
         if unused := sorted(given.keys() - options_of(kind, source)):
