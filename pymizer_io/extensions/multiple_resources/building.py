@@ -56,30 +56,24 @@ def set_multiple_resources(
     else:
         declared_by(NAME, params, "a model with no component MR")
     is_kept = resource_params is None and not reset
-    table = (
-        spectra.table_of(params)
-        if resource_params is None
-        else spectra.completed(resource_params, raw.w_full[0])
-    )
-    if resource_params is not None and (
-        unknown := [it for it in table["dynamics"] if not registry.is_available(it)]
-    ):
-        raise registry.missing_error(dict.fromkeys(unknown))
+    if resource_params is None:
+        table = spectra.table_of(params)
+    else:
+        table = spectra.completed(resource_params, raw.w_full[0])
+        if unknown := [name for name in table["dynamics"] if not registry.is_available(name)]:
+            raise registry.missing_error(dict.fromkeys(unknown))
     # With its table in place, the model has the axes against which the arrays are checked.
-    model = _with_component(
-        _emptied(params) if is_new else _upgraded(params), {"resource_params": table}, 0.0
-    )
-    old, own = None if is_new else params, {}
+    old, model = (None, _emptied(params)) if is_new else (params, _upgraded(params))
+    model, own = _with_component(model, {"resource_params": table}, 0.0), {}
     laws = spectra.power_laws(params, table)
     for array, given in (("rate", resource_rate), ("capacity", resource_capacity)):
-        by_hand = old is not None and spectra.is_by_hand(old, array) and not reset
+        values, comment = laws[array], ""
         if given is not None:
-            values, by_hand = _checked(model, given, BY_SIZE, f"resource_{array}"), True
-        else:
-            values = _carried(old, array, table, laws[array]) if by_hand or is_kept else laws[array]
-            if old is not None and resource_params is not None and not reset:
-                _tell_of_override(old, array, table, laws[array])
-        own[array] = spectra.labelled(model, values, table, BY_HAND if by_hand else "")
+            values, comment = _checked(model, given, BY_SIZE, f"resource_{array}"), BY_HAND
+        elif old is not None and not reset:
+            comment = spectra.comment_on(old, array)
+            values = _carried(old, array, table, values) if is_kept else _followed(old, array, table, values)
+        own[array] = spectra.labelled(model, values, table, comment)
     theta = (
         _carried(old, "interaction", table, np.ones((len(table), len(params.species)))).T
         if resource_interaction is None
@@ -93,21 +87,11 @@ def set_multiple_resources(
         else _checked(model, initial_resource, BY_SIZE, "initial_resource")
     )
     model = _with_component(model, own, spectra.labelled(model, state, table))
-    return (
-        model
-        if is_kept
-        else model.replace(
-            linecolour={
-                **raw.linecolour,
-                "MR": "grey",
-                **dict(zip(table["resource"], table["colour"], strict=True)),
-            },
-            linetype={
-                **raw.linetype,
-                "MR": "solid",
-                **dict(zip(table["resource"], table["linetype"], strict=True)),
-            },
-        )
+    if resource_params is None:
+        return model
+    return model.replace(
+        linecolour=raw.linecolour | {"MR": "grey"} | table["colour"].to_dict(),
+        linetype=raw.linetype | {"MR": "solid"} | table["linetype"].to_dict(),
     )
 
 
@@ -205,18 +189,21 @@ def _carried(old: MizerParams | None, array: str, table: pd.DataFrame, fresh: Ar
     return np.array([fresh[r] if was is None else rows[was] for r, was in enumerate(_origins(old, table))])
 
 
-def _tell_of_override(old: MizerParams, array: str, table: pd.DataFrame, law: Array) -> None:
-    before = spectra.power_laws(old, spectra.table_of(old))[array]
-    if not spectra.is_by_hand(old, array):
-        if not np.allclose(before, spectra.array_of(old, array), rtol=1e-9, atol=0):
-            notice(
-                f"{NAME}: the resource_{array} was not what the old table gave, and now follows the new one."
-            )
-    elif any(was is not None and (before[was] != law[r]).any() for r, was in enumerate(_origins(old, table))):
+def _followed(old: MizerParams, array: str, table: pd.DataFrame, law: Array) -> Array:
+    """The rate or capacity under a new table, which gives `law`."""
+    comment, present = spectra.comment_on(old, array), _carried(old, array, table, law)
+    earlier = spectra.power_laws(old, spectra.table_of(old))[array]
+    before = np.array([law[r] if was is None else earlier[was] for r, was in enumerate(_origins(old, table))])
+    if comment == spectra.BY_STEADY:
+        return spectra.in_proportion(present, before, law)
+    if comment and (before != law).any():
         warn(
-            f"{NAME}: the resource_{array} was set by hand or by steady(), so it has not followed the table. "
+            f"{NAME}: the resource_{array} was set by hand, so it has not followed the table. "
             "Pass reset=True to calculate it afresh."
         )
+    if not comment and not np.allclose(before, present, rtol=1e-9, atol=0):
+        notice(f"{NAME}: the resource_{array} was not what the old table gave, and now follows the new one.")
+    return present if comment else law
 
 
 @public

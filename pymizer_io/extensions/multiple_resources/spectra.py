@@ -19,7 +19,8 @@ from pymizer_io.model.params import MizerParams
 from pymizer_io.parameters.draft import initial_rates
 from pymizer_io.parameters.reshaping.carrying_over import shared_bins
 from pymizer_io.r_values.to_python import COMMENT
-from pymizer_io.simulation.extending.quantities import Path, stored_at, with_values
+from pymizer_io.simulation.extending.quantities import Path, stored_at, values_of, with_values
+from pymizer_io.simulation.extending.recognising import declarations_of
 from pymizer_io.storage.r_objects.slot_writing import AxisLabels
 from pymizer_io.tables.cells import as_text, is_missing
 from pymizer_io.tables.headers import Vocabulary
@@ -33,7 +34,7 @@ TABLE, OLD_TABLE = (
     ("other_params", "MR", "resource_params"),
     ("other_params", "other", "MR", "resource_params"),
 )
-BY_HAND = "set manually"  # the comment by which R leaves an array alone
+BY_HAND, BY_STEADY = "set manually", "balanced by steady()"
 _NUMBERS, _TEXTS = (
     ("kappa", "lambda", "r_pp", "w_min", "w_max", "n"),
     ("resource", "dynamics", "colour", "linetype"),
@@ -55,13 +56,15 @@ def path_of(array: str) -> Path:
 
 
 def array_of(params: MizerParams, array: str) -> Array:
-    """The "rate", "capacity", "interaction" or "initial" state, in a model whose shapes are known to fit."""
-    rows = params.species if array == "interaction" else table_of(params)
-    return np.array(stored_at(params, path_of(array)), dtype=float).reshape(len(rows), -1)
+    """The "rate", "capacity", "interaction" or "initial" state."""
+    own = declarations_of(params)[NAME]
+    about = own.components["MR"] if array == "initial" else own.parameters[f"resource_{array}"]
+    return values_of(params, NAME, path_of(array), about)
 
 
-def is_by_hand(params: MizerParams, array: str) -> bool:
-    return bool(getattr(stored_at(params, path_of(array)), "attrs", {}).get(COMMENT))
+def comment_on(params: MizerParams, array: str) -> str:
+    """Why R is to leave the array alone when the table changes, or else ""."""
+    return getattr(stored_at(params, path_of(array)), "attrs", {}).get(COMMENT, "")
 
 
 def _read(source: Any) -> pd.DataFrame:
@@ -107,6 +110,8 @@ def completed(source: Any, smallest: float) -> pd.DataFrame:
 
 def power_laws(params: MizerParams, table: pd.DataFrame) -> dict[str, Array]:
     """The "rate" and "capacity" that a table gives: at each bin's lower edge, or as its mean."""
+    if absent := [name for name in _NUMBERS if name not in table]:
+        raise MizerError(f"{NAME}: the model's table of resources lacks {quoted(absent)}. Add them.")
     w, dw, averaged = params.raw.w_full, params.raw.dw_full, params.raw.second_order_w["bin_average"]
 
     def row(factor: float, exponent: float, low: float, high: float) -> Array:
@@ -126,14 +131,18 @@ def power_laws(params: MizerParams, table: pd.DataFrame) -> dict[str, Array]:
     }
 
 
+def in_proportion(present: Array, before: Array, after: Array) -> Array:
+    """An array that has left its power law, as that changes from `before` to `after`."""
+    shape = np.divide(present, before, out=np.ones_like(before), where=before > 0)
+    return np.where(after == before, present, after * shape)
+
+
 def with_column(column: str, params: MizerParams, values: Array) -> MizerParams:
     """The model with this column, and the array that rests on it changed in proportion, even if frozen."""
     old, array = table_of(params), "rate" if column == "r_pp" else "capacity"
     new = completed(old.assign(**{column: values}), min(params.raw.w_full[0], old["w_min"].min()))
     before, after = (power_laws(params, table)[array] for table in (old, new))
-    present = array_of(params, array)
-    shape = np.divide(present, before, out=np.ones_like(before), where=before > 0)
-    params = with_values(params, path_of(array), np.where(after == before, present, after * shape))
+    params = with_values(params, path_of(array), in_proportion(array_of(params, array), before, after))
     return with_values(params, (*table_path(params), column), values)
 
 
@@ -161,7 +170,7 @@ def rebalanced(params: MizerParams) -> MizerParams:
         new = np.where((dynamics == "resource_logistic") & (rate > mort), n / (1 - mort / rate), new)
     if np.array_equal(new, old):
         return params
-    return with_values(params, path_of("capacity"), labelled(params, new, table_of(params), BY_HAND))
+    return with_values(params, path_of("capacity"), labelled(params, new, table_of(params), BY_STEADY))
 
 
 def labelled(params: MizerParams, values: Array, table: pd.DataFrame, comment: str = "") -> xr.DataArray:

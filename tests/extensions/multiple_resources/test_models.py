@@ -116,14 +116,11 @@ def test_steady_balances_each_resource():
     sim = mz.project(settled, t_max=3)
     assert_agrees(mr.final_n_resource(sim), mr.initial_n_resource(settled), 1e-6)
     assert_agrees(mz.get_biomass(sim)[-1], mz.get_biomass(settled), 1e-5)
-    with pytest.warns(mz.MizerWarning, match="resource_capacity was set by hand or by steady"):
-        kept = mr.set_multiple_resources(settled, table | {"kappa": [1, 2]})
-    assert_agrees(mr.resource_capacity(kept), mr.resource_capacity(settled))
-    assert (
-        mr.resource_capacity(mr.set_multiple_resources(kept, reset=True))
-        .sel(w_full=1, method="nearest")
-        .max()
-        < 9
+    richer = mr.set_multiple_resources(settled, table | {"kappa": [8e10, 1e11]})
+    assert_agrees(mr.resource_capacity(richer), np.array([[1], [2]]) * mr.resource_capacity(settled).values)
+    fresh = mr.set_multiple_resources(saved(), table)
+    assert_agrees(
+        mr.resource_capacity(mr.set_multiple_resources(settled, reset=True)), mr.resource_capacity(fresh)
     )
     held = saved().replace(other_dynamics={"MR": "constant_other"})
     assert_agrees(mr.resource_capacity(mz.steady(held)), mr.resource_capacity(held))
@@ -160,6 +157,17 @@ def test_an_array_that_had_left_its_table_is_kept_until_a_table_is_given():
     with pytest.warns(mz.MizerNotice, match="resource_rate was not what the old table gave"):
         again = mr.set_multiple_resources(model, mr.resource_params(model))
     assert_agrees(mr.resource_rate(again), mr.resource_rate(saved()))
+
+
+def test_the_setter_says_what_it_cannot_do():
+    with pytest.warns(mz.MizerWarning, match="resource_capacity was set by hand"):
+        mr.set_multiple_resources(saved("edited"), TABLE)
+    with pytest.raises(mz.MizerError, match=r"mizerMR.*interaction.*has shape"):
+        mr.set_multiple_resources(with_entries(saved(), interaction=np.ones((2, 3))), resource_rate=1)
+    with pytest.raises(mz.MizerError, match='lacks "n"'):
+        mr.set_multiple_resources(
+            with_entries(saved(), resource_params=mr.resource_params(saved()).drop(columns="n"))
+        )
 
 
 def test_the_table_can_be_a_file(tmp_path):
