@@ -56,8 +56,8 @@ def _uses(params: MizerParams) -> Iterator[Use]:
         yield Use(
             rates[rate.name], f"the {rate.long_name}", given, _array(params, dispatch.dims(key), rate.units)
         )
-    for rate, name in dispatch.choices.further_rates.items():
-        yield Use(name, f"the rate {rate}", (*_GIVEN, "**more"), "whatever the Rates function expects of it")
+    for job, name in dispatch.choices.further_rates.items():
+        yield Use(name, f"the rate {job}", (*_GIVEN, "**more"), "whatever the Rates function expects of it")
     yield Use(raw.resource_dynamics, "the resource after a step dt", _RESOURCE, spectrum)
     for component, name in raw.other_dynamics.items():
         given, result = (*_GIVEN, "rates", "dt", "component"), f"its new state: {_state(params, component)}"

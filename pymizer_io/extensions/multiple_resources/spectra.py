@@ -81,8 +81,8 @@ def _read(source: Any) -> pd.DataFrame:
     for i, (name, cells) in enumerate(zip(table.header, table.columns, strict=True)):
         texts = [None if is_missing(cell) else as_text(cell) for cell in cells]
         columns[name] = numbers(table, i, mark) if i in numeric else texts if name in _TEXTS else list(cells)
-    for row, name in enumerate(names := columns["resource"]):
-        if name is None or name in names[:row]:
+    for row, label in enumerate(names := columns["resource"]):
+        if label is None or label in names[:row]:
             raise MizerError(f"{table.place(row)}: this resource needs a name of its own.")
     return pd.DataFrame(columns, index=pd.Index(names))
 

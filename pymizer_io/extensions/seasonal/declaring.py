@@ -95,7 +95,9 @@ def _users_release(params: MizerParams, name: str) -> ByTime:
     def row(t: float) -> Array:
         function = UserFunction(params, name, "release of gonads", {})
         rate = function.call(t, {"t": t})
-        return function.array([rate] * len(params.species) if np.isscalar(rate) else rate, ("species",), {"t": t})
+        return function.array(
+            [rate] * len(params.species) if np.isscalar(rate) else rate, ("species",), {"t": t}
+        )
 
     return lambda times: np.array([row(float(t)) for t in times])
 
@@ -140,15 +142,12 @@ def _constants(params: MizerParams) -> dict[str, Any]:
 
 def _columns(names: Sequence[str], what: str, **height: float) -> dict[str, Parameter]:
     """A season's species parameters. The first is its height, unless it has only the two of its shape."""
+    rate: dict[str, Any] = {"units": "year-1", "per_time": 1, **height} if len(names) == 3 else {}
     return {
         name: Parameter(
-            f"{name} of the {what}",
-            ("species",),
-            where=("species_params", name),
-            fill=None,
-            **({"units": "year-1", "per_time": 1, **height} if name == names[0] and len(names) == 3 else {}),
+            f"{name} of the {what}", ("species",), where=("species_params", name), fill=None, **more
         )
-        for name in names
+        for name, more in zip(names, (rate, {}, {}), strict=False)
     }
 
 
@@ -191,7 +190,7 @@ def _recognise(params: MizerParams) -> Declaration | None:
         raise MizerError(
             'It lacks the component "gonads" or its release_func. Call set_seasonal_reproduction().'
         )
-    parameters, axes, functions = {}, {}, dict[str, dict[str, Any]](RDD={})
+    parameters, axes, functions = dict[str, Parameter](), {}, dict[str, dict[str, Any]](RDD={})
     if all(name in raw.species_params for name in RECRUITS) or (has_gonads and PRESCRIBED in named):
         functions["RDD"][PRESCRIBED] = prescribed_recruits
         parameters |= _columns(RECRUITS, "season of recruitment", scales=1) if PRESCRIBED in named else {}

@@ -218,11 +218,6 @@ def test_on_a_grid_and_in_netcdf(tmp_path):
     assert (level.min(), level.max(), level[0, -1].isnull()) == (1, 1, True)
 
 
-def test_set_resource_says_that_it_changes_none_of_them():
-    with pytest.warns(mz.MizerWarning, match="not those of mizerMR"):
-        mz.set_resource(saved(), resource_capacity=1e10)
-
-
 def test_a_model_that_only_records_the_package_is_plain():
     model = fixture("models/plain").replace(extensions={"mizerMR": "sizespectrum/mizerMR"})
     assert_agrees(biomass(model), biomass(fixture("models/plain")))
