@@ -19,7 +19,7 @@ test-deep: $(VENV)/dev bridge
 	cd tests && ../$(BIN)/python -m cross_checks.survey ../build/survey --models 2000
 
 docs: $(VENV)/dev
-	$(BIN)/mkdocs build --strict
+	$(BIN)/sphinx-build -W -q -c docs/site . build/site
 
 lint: $(VENV)/dev
 	$(BIN)/ruff check .
