@@ -12,7 +12,7 @@ import xarray as xr
 from pymizer_io.errors import MizerError, quoted, suggestion
 from pymizer_io.model.axes import Axes
 from pymizer_io.model.checks import axes_from, check_together, checked
-from pymizer_io.model.show import describe_params, html_of
+from pymizer_io.model.show import facts_of_params, html_of, text_of
 from pymizer_io.model.slots import PARAMS_SLOTS
 from pymizer_io.model.throwaway import warn_if_written_to, way_to_change
 from pymizer_io.model.values import detached
@@ -156,7 +156,7 @@ class MizerParams(Immutable):
         self._cache["convergence"] = state[0]
 
     def __repr__(self) -> str:
-        return describe_params(self)
+        return text_of("<MizerParams>", facts_of_params(self))
 
     def _repr_html_(self) -> str:
         return html_of(repr(self), self)

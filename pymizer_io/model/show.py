@@ -1,27 +1,32 @@
 """What a model or a run says of itself when printed, in a notebook and in a report."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from html import escape
-from typing import Any, TypeAlias
+from typing import Any, Protocol
 
 import pandas as pd
 
 from pymizer_io.errors import printable
+from pymizer_io.model.axes import Axes
 from pymizer_io.model.slots import STOCK_RATES_FUNCS
 
-# The classes print themselves through this module, so it cannot import them.
-Model: TypeAlias = Any
-Run: TypeAlias = Any
 _KEY_COLUMNS = ("species", "w_min", "w_mat", "w_inf", "w_max", "beta", "sigma", "h", "erepro", "R_max")
 _GEAR_COLUMNS = ("gear", "species", "sel_func", "catchability", "knife_edge_size", "l25", "l50")
 
 
-def describe_params(params: Model) -> str:
-    return _lines("<MizerParams>", facts_of_params(params))
+class Model(Protocol):
+    """A MizerParams. The classes print themselves through this module, so it cannot import them."""
+
+    raw: Any
+    _axes: Axes
+    _classes: tuple[str, ...]
 
 
-def describe_sim(sim: Run) -> str:
-    return _lines("<MizerSim>", facts_of_sim(sim))
+class Run(Protocol):
+    raw: Any
+
+    @property
+    def params(self) -> Model: ...
 
 
 def facts_of_params(params: Model) -> dict[str, str]:
@@ -45,15 +50,15 @@ def facts_of_sim(sim: Run) -> dict[str, str]:
 
 
 def _facts(params: Model, efforts: list[str]) -> dict[str, str]:
-    raw = params.raw
-    gears = [f"{gear} (effort {effort})" for gear, effort in zip(params.gears, efforts, strict=True)]
+    raw, axes = params.raw, params._axes
+    gears = [f"{gear} (effort {effort})" for gear, effort in zip(axes.gears, efforts, strict=True)]
     functions = [
         f"{rate}={name}" for rate, name in raw.rates_funcs.items() if STOCK_RATES_FUNCS.get(rate) != name
     ]
     title = raw.metadata.get("title")
     return {
         "title": title if isinstance(title, str) else "",
-        "species": _counted(params.species),
+        "species": _counted(axes.species),
         "sizes": f"{len(raw.w)} bins from {raw.w[0]:.3g} to {raw.w[-1]:.3g} g",
         "resource": f"{raw.resource_dynamics}, {len(raw.w_full)} bins from {raw.w_full[0]:.3g} g",
         "gears": _counted(gears),
@@ -63,11 +68,11 @@ def _facts(params: Model, efforts: list[str]) -> dict[str, str]:
     }
 
 
-def _counted(names: list[str], most: int = 12) -> str:
+def _counted(names: Sequence[str], most: int = 12) -> str:
     return f"{len(names)}: " + ", ".join(names[:most]) + (", ..." if len(names) > most else "")
 
 
-def _lines(heading: str, facts: dict[str, str]) -> str:
+def text_of(heading: str, facts: dict[str, str]) -> str:
     return "\n".join([heading, *(f"  {key:<11}{printable(text)}" for key, text in facts.items() if text)])
 
 

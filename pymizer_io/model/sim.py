@@ -13,7 +13,7 @@ from pymizer_io.errors import MizerError, quoted, suggestion
 from pymizer_io.model.axes import Axes
 from pymizer_io.model.checks import checked
 from pymizer_io.model.params import Immutable, MizerParams, Raw, require_params
-from pymizer_io.model.show import describe_sim, html_of
+from pymizer_io.model.show import facts_of_sim, html_of, text_of
 from pymizer_io.model.slots import SIM_SLOTS
 from pymizer_io.model.values import detached, sealed
 
@@ -121,7 +121,7 @@ class MizerSim(Immutable):
         return _restored, (self.params, vars(self.raw), self._carried)
 
     def __repr__(self) -> str:
-        return describe_sim(self)
+        return text_of("<MizerSim>", facts_of_sim(self))
 
     def _repr_html_(self) -> str:
         return html_of(repr(self), self.params)
