@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from pymizer_engine.model import Array
-from pymizer_io.arguments import number
+from pymizer_io.arguments import positive
 from pymizer_io.errors import MizerError, MizerNotice, notice, quoted, unheard, warn
 from pymizer_io.model.axes import egg_bins
 from pymizer_io.model.params import MizerParams
@@ -55,7 +55,7 @@ def adjust_size_grid(
         np.ones(sp.rows, dtype=bool) if preserve_species is None else species_mask(params, preserve_species)
     )
     wanted = [
-        default if value is None else number(value, name, positive=True)
+        default if value is None else positive(value, name)
         for name, value, default in (
             ("new_min_w", new_min_w, sp.needed("w_min").min()),
             ("new_max_w", new_max_w, sp.needed("w_max").max()),
@@ -227,8 +227,8 @@ def expand_size_grid(
     R: expandSizeGrid.
     """
     w = Draft(params).w
-    low = w[0] if new_min_w is None else number(new_min_w, "new_min_w", positive=True)
-    high = w[-1] if new_max_w is None else number(new_max_w, "new_max_w", positive=True)
+    low = w[0] if new_min_w is None else positive(new_min_w, "new_min_w")
+    high = w[-1] if new_max_w is None else positive(new_max_w, "new_max_w")
     if low > w[0] or high < w[-1]:
         raise MizerError(
             f"The grid runs from {w[0]:g} to {w[-1]:g} g. To shorten it, use adjust_size_grid()."

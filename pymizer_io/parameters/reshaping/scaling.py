@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from pymizer_io.arguments import number
+from pymizer_io.arguments import positive
 from pymizer_io.errors import MizerError
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.slots import PARAMS_SLOTS
@@ -44,7 +44,7 @@ def scale_model(params: MizerParams, factor: float) -> MizerParams:
 
     Search volumes are divided by it. The new gamma and R_max count as given, as in mizer 3.4.
     """
-    draft, factor = validate(Draft(params)), number(factor, "factor", positive=True)
+    draft, factor = validate(Draft(params)), positive(factor, "factor")
     for name, slot in PARAMS_SLOTS.items():
         if slot.abundance:
             setattr(draft, name, getattr(draft, name) * factor**slot.abundance)
@@ -64,7 +64,7 @@ def scale_model(params: MizerParams, factor: float) -> MizerParams:
 @public
 def scale_rates(params: MizerParams, factor: float) -> MizerParams:
     """Return the model with every rate multiplied by `factor`, so that time runs faster. R: scaleRates."""
-    draft, factor = validate(Draft(params)), number(factor, "factor", positive=True)
+    draft, factor = validate(Draft(params)), positive(factor, "factor")
     for slot in (name for name, row in PARAMS_SLOTS.items() if row.rate):
         setattr(draft, slot, getattr(draft, slot) * factor)
     for name in _RATE_COLUMNS:

@@ -1,6 +1,5 @@
 """Bringing an older mizer's model up to date, one step for each change of layout. R: upgradeParams."""
 
-import warnings
 from collections.abc import Callable
 from dataclasses import replace
 from typing import Any
@@ -9,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from pymizer_io import rds
-from pymizer_io.errors import MizerError, MizerNotice, MizerWarning, quoted
+from pymizer_io.errors import MizerError, quoted, unheard
 from pymizer_io.model import MizerParams
 from pymizer_io.model.internals import classes_of
 from pymizer_io.model.slots import MIZER_VERSION, PARAMS_SLOTS, STOCK_RATES_FUNCS
@@ -54,10 +53,8 @@ def upgraded(value: Any, changes: list[str]) -> MizerParams:
     origin = f"mizer {saved_by}" if saved_by else "a mizer older than 2.3"
     changes.append(f"saved by {origin}, and upgraded to the layout of mizer {MIZER_VERSION}.")
     try:
-        with warnings.catch_warnings(), np.errstate(all="ignore"):
-            # The constructor's remarks are about a table that this user did not just give it.
-            warnings.simplefilter("ignore", MizerNotice)
-            warnings.simplefilter("ignore", MizerWarning)
+        # The constructor's remarks are about a table that this user did not just give it.
+        with unheard(), np.errstate(all="ignore"):
             params = _upgraded(value, slots, version, changes)
     except MizerError as error:
         error.args = (f"it was saved by {origin} and cannot be upgraded: {error}",)
