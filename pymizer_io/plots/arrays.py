@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from pymizer_io.arguments import flag, number
+from pymizer_io.arguments import flag, number, positive
 from pymizer_io.errors import MizerError, quoted, suggestion, warn
 from pymizer_io.model.sim import params_of
 from pymizer_io.parameters.arguments import warn_if_overruled
@@ -98,9 +98,7 @@ def array_chart(given: Any, options: dict[str, Any]) -> Chart:
     is_linear = (by_size and not is_resource) or is_proportion(array) or bool((array < 0).any())
     usual = {"log_x": by_size, "log_y": not is_linear}
     log_x, log_y = log_axes(use["log"], *(usual[key] if use[key] is None else use[key] for key in usual))
-    y = Axis(
-        "", log_y, range_of(use["ylim"], "ylim"), ticks=int(number(use["y_ticks"], "y_ticks", positive=True))
-    )
+    y = Axis("", log_y, range_of(use["ylim"], "ylim"), ticks=int(positive(use["y_ticks"], "y_ticks")))
     per_log_size = use["per_log_size"] is not None and flag(use["per_log_size"], "per_log_size")
     if per_log_size and not (by_size and is_density(array)):
         raise MizerError(f'per_log_size needs a density per gram, and this is "{label_of(array)}". {_IF_SO}')
@@ -202,7 +200,7 @@ def add_plot(
         raise MizerError(f"alpha must be from 0 to 1, not {alpha!r}.")
     to_hex = canvas.library("colors").to_hex
     drawn = {line.get_label(): to_hex(line.get_color(), keep_alpha=True) for line in reversed(ax.lines)}
-    width = LINE_WIDTH * number(linewidth, "linewidth", positive=True) / 0.8
+    width = LINE_WIDTH * positive(linewidth, "linewidth") / 0.8
     for curve in replace(chart, y=replace(chart.y, log=ax.get_yscale() == "log")).visible():
         own = drawn.get(curve.name, chart.styles.colour(curve.legend))
         dashes = chart.styles.dashes(curve.legend) if linetype is None else dashes_of(linetype) or ()

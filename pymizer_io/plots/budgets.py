@@ -82,12 +82,8 @@ def plot_death(
     """
     params, y = params_of(object), _death_axis(proportion, "all death")
     names, raw, spans = species_named(params, species), params.raw, lifespans(params)
-    x = Axis(
-        "Size [g]",
-        one_of(xtrans, "xtrans", ["log10", "identity"]) == "log10",
-        column="w",
-        ticks=6 if len(names) == 1 else 3,
-    )
+    log_x = one_of(xtrans, "xtrans", ["log10", "identity"]) == "log10"
+    x = Axis("Size [g]", log_x, column="w", ticks=6 if len(names) == 1 else 3)
     pred_rate, pred_mort, f_mort, mort = (
         mean_of(getter, object, time_range).values
         for getter in (get_pred_rate, get_pred_mort, get_f_mort, get_mort)
@@ -136,10 +132,8 @@ def plot_energy_budget(
     rates = dict(
         zip(_USES.colours, (growth, surplus + params.raw.metab, params.raw.metab, eggs), strict=True)
     )
-    x, y = (
-        Axis("Size [g]", flag(logarithmic, "logarithmic"), column="w", ticks=4),
-        Axis("Rate [g/year]", column="value"),
-    )
+    x = Axis("Size [g]", flag(logarithmic, "logarithmic"), column="w", ticks=4)
+    y = Axis("Rate [g/year]", column="value")
     for name in species_named(params, species):
         i, (egg, largest) = params.species.index(name), lifespans(params)[name]
         w_mat = species_column(params, "w_mat", np.nan)[i]

@@ -41,9 +41,8 @@ def _observed(params: MizerParams, catch: Any, gears: list[str] | None) -> dict[
             'and either "length" and "dl" or "weight" and "dw"; also "gear", if a gear is chosen.'
         )
     values = pd.DataFrame({key: numbers(catch[key], f'catch["{key}"]') for key in (size, width, "catch")})
-    if not (
-        usable := np.isfinite(values).all(axis=1) & (values >= 0).all(axis=1) & (values[width] > 0)
-    ).all():
+    usable = np.isfinite(values).all(axis=1) & (values >= 0).all(axis=1) & (values[width] > 0)
+    if not usable.all():
         raise MizerError(
             f"catch, row {usable.argmin() + 1}: a number is missing or negative, or the width 0."
         )
@@ -54,11 +53,8 @@ def _observed(params: MizerParams, catch: Any, gears: list[str] | None) -> dict[
         if name not in params.species:
             warn(f'catch: "{name}" is not in the model. {suggestion(name, params.species)}')
         elif total := (own["catch"] * own[width]).sum():
-            x, density, (a, b) = (
-                bins[size].to_numpy(),
-                bins["catch"].to_numpy() / total,
-                allometry(params, name),
-            )
+            x, density = bins[size].to_numpy(), bins["catch"].to_numpy() / total
+            a, b = allometry(params, name)
             w = weight_of(x, a, b) if size == "length" else x
             found[name] = Curve("Observed catch", w, density * x / (b * w) if size == "length" else density)
     return found
@@ -85,15 +81,10 @@ def plot_yield_vs_size(
         if gears
         else mean_of(get_f_mort, object, None)
     )
-    raw, observed, sizes = (
-        params.raw,
-        _observed(params, catch, gears),
-        sizes_of("wl"[by_length], None, None, False),
-    )
-    y, charts = (
-        Axis(f"Share of the numbers [1/{'cm' if by_length else 'g'}]", column="Catch density", shows=(0,)),
-        [],
-    )
+    raw, observed = params.raw, _observed(params, catch, gears)
+    sizes = sizes_of("l" if by_length else "w", None, None, False)
+    y = Axis(f"Share of the numbers [1/{'cm' if by_length else 'g'}]", column="Catch density", shows=(0,))
+    charts = []
     for name in species_named(params, species):
         i = params.species.index(name)
         w_mat, seen = species_column(params, "w_mat", np.nan)[i], observed.get(name)
@@ -116,10 +107,8 @@ def plot_yield_vs_size(
         (mature,) = sizes.placed([Curve(name, np.array([w_mat]), np.zeros(1))], params)
         shown = [*caught, abundance.where(abundance.y < top)]
         charts.append(Chart(shown, sizes.axis, y, _KINDS, guides=maturity_at(mature.x[0]), title=name))
-    data, title = (
-        partial(panel_frame, charts, "Type", "Species"),
-        f"Caught by {', '.join(gears)}" if gears else "",
-    )
+    title = f"Caught by {', '.join(gears)}" if gears else ""
     if len(charts) == 1 and gears:
         title = f"{charts[0].title}, c{title[1:]}"
+    data = partial(panel_frame, charts, "Type", "Species")
     return Picture(charts, data, [("maturity", MATURITY)], title=title)

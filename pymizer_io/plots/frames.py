@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from pymizer_io.arguments import number, numbers
+from pymizer_io.arguments import numbers, positive
 from pymizer_io.errors import MizerError, suggestion
 from pymizer_io.model.sim import Subject
 from pymizer_io.parameters.arguments import warn_if_overruled
@@ -79,7 +79,7 @@ def plot_data_frame(
         warn_if_overruled("there is one panel without wrap_var", wrap_scale=wrap_scale)
     if style == "area":
         warn_if_overruled("areas have no lines", highlight=highlight)
-    ticks = int(number(y_ticks, "y_ticks", positive=True))
+    ticks = int(positive(y_ticks, "y_ticks"))
     x, y = (
         Axis(
             str(column if label is None else label),

@@ -24,10 +24,10 @@ UNITS = {"biomass": "g", "yield": "g/year", "number": "individuals"}
 
 def observations(params: MizerParams, quantity: str, gear: Any = None) -> Array:
     """Each species' observed "biomass", "number" or "yield", NaN where there is none."""
-    by_gear = quantity == "yield"
-    observed = (
-        observed_yield(params, gear) if by_gear else species_column(params, f"{quantity}_observed", np.nan)
-    )
+    if quantity == "yield":
+        observed = observed_yield(params, gear)
+    else:
+        observed = species_column(params, f"{quantity}_observed", np.nan)
     return np.where(observed > 0, observed, np.nan)
 
 
@@ -152,10 +152,8 @@ def _by_species(subject: Subject, quantity: str, species: Any, gear: Any = None)
     }
     rows, curves = [], []
     for place, name in enumerate(names):
-        pair, colour = (
-            np.array([each[params.species.index(name)] for each in both.values()]),
-            styles.colour(name),
-        )
+        pair = np.array([each[params.species.index(name)] for each in both.values()])
+        colour = styles.colour(name)
         if (pair > 0).all():
             curves.append(Curve("", np.full(2, place), pair, look=Look(colour)))
         for kind, value, other in zip(both, pair, pair[::-1], strict=True):

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from pymizer_io.arguments import number
+from pymizer_io.arguments import positive
 from pymizer_io.errors import MissingFunctionError, MizerError, listed, quoted, warn
 from pymizer_io.model.sim import MizerSim, Subject, require_sim
 from pymizer_io.plots.drawing.arguments import Limits, log_axes, range_of, species_named
@@ -50,7 +50,7 @@ def plot_biomass(
     """
     params, (log_x, log_y) = require_sim(object, "object").params, log_axes(log, log_x, log_y)
     biomass = between(get_biomass(object, use_cutoff, min_w, max_w, min_l, max_l), tlim)
-    y = Axis("", log_y, range_of(ylim, "ylim"), ticks=int(number(y_ticks, "y_ticks", positive=True)))
+    y = Axis("", log_y, range_of(ylim, "ylim"), ticks=int(positive(y_ticks, "y_ticks")))
     chart = over_time(biomass, params, species_shown(biomass, params, species, background), total, log_x, y)
     if all(choice is None for choice in (species, min_w, max_w, min_l, max_l)):
         times = biomass["time"].values

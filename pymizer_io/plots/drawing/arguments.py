@@ -57,18 +57,18 @@ def species_named(params: MizerParams, species: Any) -> list[str]:
     return [params.species[i] for i in species_indices(params, species, error_on_empty=True)]
 
 
-def chosen(given: Any, available: Sequence[str], what: str = "species") -> list[str]:
+def chosen(given: Any, available: Sequence[str]) -> list[str]:
     """The `available` names that were asked for, or all for None. As in R, a wrong name only warns."""
     if given is None:
         return list(available)
     wanted = names_in(given)
     faults = [
-        f'There is no {what} "{name}". {suggestion(name, available)}'
+        f'There is no species "{name}". {suggestion(name, available)}'
         for name in wanted
         if name not in available
     ]
     if len(faults) == len(wanted):
-        raise MizerError(faults[0] if faults else f"No {what} was chosen. Name at least one.")
+        raise MizerError(faults[0] if faults else "No species was chosen. Name at least one.")
     for fault in faults:
         warn(fault)
     return [name for name in available if name in wanted]

@@ -12,7 +12,6 @@ from pymizer_io.errors import MizerError, import_extra, printable
 from pymizer_io.plots.drawing.chart import LINE_WIDTH as LINE_WIDTH
 from pymizer_io.plots.drawing.chart import Axis
 from pymizer_io.plots.drawing.labels import literal, shortened
-from pymizer_io.plots.drawing.notation import BLANK, Dashes
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -171,14 +170,9 @@ def _space_ticks(axis: Any, ticks: int) -> None:
     axis.set_minor_locator(ticker.NullLocator())
 
 
-def line_style(dashes: Dashes) -> Any:
-    """matplotlib's `linestyle` for these dashes."""
-    return "none" if dashes == BLANK else (0, dashes) if dashes else "-"
-
-
-def sample(colour: str = "0.25", dashes: Dashes = (), **more: Any) -> Any:
+def sample(colour: str = "0.25", **more: Any) -> Any:
     """A line that appears only in a legend."""
-    return library("lines").Line2D([], [], color=colour, linestyle=line_style(dashes), **more)
+    return library("lines").Line2D([], [], color=colour, linestyle="-", **more)
 
 
 def add_legend(ax: "Axes", entries: Sequence[Entry]) -> None:

@@ -134,9 +134,8 @@ def figure(picture: Picture, legend: bool) -> Any:
             layout[f"{axis}axis{refs[axis][1:]}"] = own | {"domain": domain.tolist(), "anchor": refs[other]}
         on_panel = {"xaxis": refs["x"], "yaxis": refs["y"]}
         data += [trace | on_panel for stroke in strokes for trace in _traces(chart, *stroke)]
-        data += (
-            [] if strokes else [{"type": "scatter", "x": [None], "y": [None], "showlegend": False} | on_panel]
-        )
+        if not strokes:
+            data.append({"type": "scatter", "x": [None], "y": [None], "showlegend": False} | on_panel)
         _annotate(layout, chart, refs, is_empty=not strokes)
     for name, look in keys:
         key = {"type": "scatter", "x": [None], "y": [None], "legendgroup": _literal(name), "showlegend": True}

@@ -60,10 +60,6 @@ def _rows(array: xr.DataArray, along: str, groups: dict[str, str], shift: float 
     ]
 
 
-def time_axis(log: bool) -> Axis:
-    return Axis("Time [year]", log, column="Year")
-
-
 def between(array: xr.DataArray, tlim: Limits) -> xr.DataArray:
     """The part of the array within the time limits."""
     (low, high), times = range_of(tlim, "tlim"), saved_times(array)
@@ -81,7 +77,8 @@ def over_time(
     curves = _rows(array, "time", groups)
     if total:
         curves.append(Curve("Total", array["time"].values, array.sum("species", skipna=False).values))
-    return Chart(curves, time_axis(log_x), _axis_of(array, y), styles_of_array(array, params))
+    x = Axis("Time [year]", log_x, column="Year")
+    return Chart(curves, x, _axis_of(array, y), styles_of_array(array, params))
 
 
 def as_in_mizer(chart: Chart) -> Chart:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from pymizer_engine.model import Array
-from pymizer_io.arguments import number
+from pymizer_io.arguments import positive
 from pymizer_io.errors import MizerError
 from pymizer_io.model.params import MizerParams
 from pymizer_io.parameters.arguments import warn_if_overruled
@@ -77,7 +77,7 @@ def allometry(params: MizerParams, name: str) -> tuple[float, float]:
         a, b = (column[params.species.index(name)] for column in length_weight(params))
     else:
         given = _SPHERE | params.raw.resource_params
-        a, b = (number(given[key], f'resource_params["{key}"]', positive=True) for key in "ab")
+        a, b = (positive(given[key], f'resource_params["{key}"]') for key in "ab")
     return a, b
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from pymizer_io.plots.drawing import canvas
 from pymizer_io.plots.drawing.chart import Chart, Curve, Look
 from pymizer_io.plots.drawing.labels import literal
+from pymizer_io.plots.drawing.notation import BLANK
 from pymizer_io.plots.drawing.picture import Picture
 from pymizer_io.plots.drawing.point_labels import label_points
 
@@ -40,9 +41,10 @@ def draw(picture: Picture, ax: Any, legend: bool) -> Any:
 
 
 def _style(look: Look) -> dict[str, Any]:
+    dashes = (0, look.dashes) if look.dashes else "-"
     return {
         "color": look.colour,
-        "linestyle": canvas.line_style(look.dashes) if look.width else "none",
+        "linestyle": dashes if look.width and look.dashes != BLANK else "none",
         "linewidth": look.width,
         "alpha": None if look.opacity == 1 else look.opacity,
         "marker": _MARKERS[look.marker.removesuffix("-open")],

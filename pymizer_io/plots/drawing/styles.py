@@ -48,10 +48,8 @@ class Styles:
     @cached_property
     def ranks(self) -> dict[str, int]:
         """Among many lines, a number for each that differs from those of the earlier ones of like colour."""
-        names, ranks = (
-            [name for name in self.colours if name not in OTHER_LINES],
-            dict.fromkeys(OTHER_LINES, 0),
-        )
+        names = [name for name in self.colours if name not in OTHER_LINES]
+        ranks = dict.fromkeys(OTHER_LINES, 0)
         places = {name: _lab(self.colour(name)) for name in (*ranks, *names)}
         for name in names if len(names) > _FEW else ():
             taken = {rank for other, rank in ranks.items() if math.dist(places[name], places[other]) < _ALIKE}
