@@ -210,9 +210,20 @@ def plot_spectra(
 ) -> Chart:
     """Plot number density times weight to the `power` against size. R: plotSpectra.
 
-    `biomass` and `per_log_size` each add 1 to the power, which is 1 by default. On a length axis the density
-    is per cm, or per log length. A model shows its initial state; a run its last, or the mean
-    over `time_range`.
+    object                       A model, shown at its initial state; or a run, at its last.
+    time_range, geometric_mean   Show a run's mean between two times, or the mean of its logarithms.
+    species, highlight           The species to draw, by default all; and those to draw bold.
+    total, resource, background  Whether to draw the sum of all, the resource, and background species.
+    biomass, per_log_size        Each adds 1 to the power, which is 1 by default. `power` sets any other.
+    size_axis                    "w" or "l". On a length axis the density is per cm, or per log length.
+    wlim, llim, ylim             Pairs of limits: in g, in cm, and of the density. None leaves one open.
+    log_x, log_y, log            Which axes are logarithmic; `log` is "x", "y", "xy" or "".
+    ax, legend                   The matplotlib axes to draw on, and whether to add a legend.
+    title, xlab, ylab            The labels.
+    return_data                  Return the numbers as a frame, in place of the axes.
+
+    >>> ax = mz.plot_spectra(mz.example(), per_log_size=True, wlim=(0.1, None), highlight="Cod")
+    >>> ax.figure.savefig("spectra.png")
     """
     log_x, log_y = log_axes(log, log_x, log_y)
     sizes, weighting = sizes_of(size_axis, wlim, llim, log_x), power_of(power, biomass, per_log_size)
