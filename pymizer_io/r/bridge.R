@@ -199,6 +199,8 @@ local(envir = new.env(parent = baseenv()), {
         if (inherits(object, "MizerSim") || identical(c(class(object)), "MizerSim")) {
             object <- slot_of(object, "params")
         }
+        # As readParams() does, since not every package registers itself. If this fails, so does the next line.
+        if (length(attr(object, "extensions"))) try(mizer::registerExtensions(attr(object, "extensions")), silent = TRUE)
         suppressMessages(mizer::validParams(object))
     }
 
