@@ -7,7 +7,6 @@ import numpy as np
 
 from pymizer_engine.model import Array
 from pymizer_io.arguments import flag, one_of
-from pymizer_io.errors import MizerError
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.sim import Subject, params_of
 from pymizer_io.plots.drawing.arguments import species_named
@@ -29,6 +28,7 @@ from pymizer_io.simulation import (
     get_resource_mort,
 )
 from pymizer_io.simulation.engine_model import species_column
+from pymizer_io.simulation.extending.quantities import all_axes, variables_of
 
 _ROUNDING = 1e-9  # of the total mortality
 _USES = Styles(
@@ -106,14 +106,17 @@ def plot_resource_pred(object: Subject, proportion: bool = True, *, time_range: 
     pred_rate, mort = (
         mean_of(getter, object, time_range).values for getter in (get_pred_rate, get_resource_mort)
     )
-    if mort.ndim > 1:
-        raise MizerError(
-            "This model has several resources. Show their mortality with plot(get_resource_mort(...))."
-        )
-    causes = _by_predator(params, species_column(params, "interaction_resource", 1.0), pred_rate, mort)
-    curves = _stack(causes, params.raw.w_full, params.raw.cc_pp > 0, mort, proportion)
-    chart = Chart(curves, Axis("Resource size [g]", True, column="w"), y, styles_of(params), stacked=True)
-    return Picture([chart], partial(panel_frame, [chart], "Predator"))
+    rows = [("", species_column(params, "interaction_resource", 1.0), params.raw.cc_pp, mort)]
+    if mort.ndim > 1:  # an extension's resources, each in a panel
+        own, names = variables_of(params), all_axes(params).labels("resource")
+        appetite, capacity = (own[f"resource_{name}"].values(params) for name in ("interaction", "capacity"))
+        rows = list(zip(names, appetite.T, capacity, mort, strict=True))
+    x, charts = Axis("Resource size [g]", True, column="w"), []
+    for name, appetite, capacity, rate in rows:
+        causes = _by_predator(params, appetite, pred_rate, rate)
+        curves = _stack(causes, params.raw.w_full, capacity > 0, rate, proportion)
+        charts.append(Chart(curves, x, y, styles_of(params), title=name, stacked=True))
+    return Picture(charts, partial(panel_frame, charts, "Predator", "Resource" * (mort.ndim > 1)))
 
 
 @plotted

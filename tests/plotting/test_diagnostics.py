@@ -9,6 +9,7 @@ from numpy.testing import assert_allclose
 import pymizer_io as mz
 from plotting.drawn import legend, lines, rendered, with_columns
 from pymizer_io.parameters.reshaping.background import scale_down_background
+from support import FIXTURES
 
 
 def test_the_causes_of_death_add_up_to_the_mortality(run):
@@ -40,6 +41,15 @@ def test_predation_on_the_resource(small):
     )
     assert_allclose(rates["Pike"], 0.5 * mz.get_pred_rate(params)[2][params.cc_pp > 0], atol=1e-14)
     assert legend(mz.plot_resource_pred(params)) == ["Perch", "Pike"]
+
+
+def test_each_of_several_resources_has_a_panel():
+    params = mz.read(FIXTURES / "extensions" / "multiple_resources" / "plain.rda")
+    rates, mort = mz.plot_resource_pred(params, False, return_data=True), mz.get_resource_mort(params)
+    assert list(rates["Resource"].unique()) == list(mort["resource"].values)
+    for name, rows in rates.groupby("Resource"):
+        summed = rows.groupby("w")["value"].sum()
+        assert_allclose(summed, mort.sel(resource=name, w_full=summed.index.to_numpy()))
 
 
 def test_income_is_the_sum_of_its_uses(sea):
