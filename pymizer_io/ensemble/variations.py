@@ -19,6 +19,7 @@ from pymizer_io.errors import MizerError, quoted, suggestion
 from pymizer_io.model.internals import axes_of, cache_of
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.slots import PARAMS_SLOTS
+from pymizer_io.parameters.setters.single_values import with_species_values
 from pymizer_io.simulation.engine_model import species_column
 from pymizer_io.simulation.extending.quantities import SIZES, all_axes, variables_of
 from pymizer_io.summaries import get_reproduction_level
@@ -146,7 +147,7 @@ def _write_species(params: MizerParams, changes: list[Change]) -> MizerParams:
         return params.replace(species_params=table)
     species = np.array(params.species)
     values = {x.parameter.name: dict(zip(species[x.where], x.values[x.where], strict=True)) for x in changes}
-    return build.edit_species(params, None, **values)
+    return with_species_values(params, None, values, trials=False)  # `inert` tries the runs themselves
 
 
 def _gear_rows(params: MizerParams) -> tuple[list[int], list[int]]:

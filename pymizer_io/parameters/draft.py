@@ -1,21 +1,24 @@
 """A model while it is being changed. Each step of a setter works on one draft, which is checked once."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from copy import copy
 from dataclasses import replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 
 from pymizer_engine.rates import Known
 from pymizer_io.model.axes import Axes
-from pymizer_io.model.internals import unrecorded_of, with_unrecorded
+from pymizer_io.model.internals import cache_of, unrecorded_of, with_unrecorded
 from pymizer_io.model.params import Comment, MizerParams, Unrecorded, require_params
 from pymizer_io.model.slots import PARAMS_SLOTS
 from pymizer_io.parameters.completion.sheet import Sheet
+from pymizer_io.simulation import registry
 from pymizer_io.simulation.rates.dispatch import Dispatch
 from pymizer_io.summaries.subjects import rates_at_start
+
+T = TypeVar("T")
 
 _SHEETS = {"sp": "species_params", "given": "given_species_params", "gear": "gear_params"}
 
@@ -38,15 +41,52 @@ class Draft:
 
     @cached_property
     def sp(self) -> Sheet:
-        return Sheet(self.species_params, "species_params")
+        return self._sheet("species_params")
 
     @cached_property
     def given(self) -> Sheet:
-        return Sheet(self.given_species_params, "given_species_params")
+        return self._sheet("given_species_params")
 
     @cached_property
     def gear(self) -> Sheet:
-        return Sheet(self.gear_params, "gear_params")
+        return self._sheet("gear_params")
+
+    def _sheet(self, slot: str) -> Sheet:
+        frame, cache = vars(self)[slot], cache_of(self.base)
+        if frame is not getattr(self.base.raw, slot):
+            return Sheet(frame, slot)
+        if (key := f"sheet of {slot}") not in cache:
+            cache[key] = Sheet(frame, slot)
+        return cache[key].copy()
+
+    def reused(
+        self,
+        calculate: Callable[["Draft"], T],
+        functions: Iterable[str],
+        sp: Iterable[str],
+        gear: bool = False,
+    ) -> T:
+        """`calculate(self)`, or what it gave for this model's last draft, if nothing that it reads differs.
+
+        It reads the grid, the species' columns `sp` and perhaps the `gear` table. Among the `functions`
+        that it calls, a user's may read anything.
+        """
+        functions = set(functions)
+        if not all(map(registry.is_stock, functions)) or registry.snapshot(functions).functions:
+            return calculate(self)
+        key, cache = f"last {calculate.__name__}", cache_of(self.base)
+        grid = self.w, self.dw, self.w_full, self.bin_average, self.sp.rows, self.gear.rows
+        if key in cache:
+            its_grid, its_sp, its_gear, result = cache[key]
+            if (
+                all(map(np.array_equal, grid, its_grid))
+                and not self.sp.changes_from(its_sp, ("species", *sp))
+                and not (gear and self.gear.changes_from(its_gear))
+            ):
+                return result
+        result = calculate(self)
+        cache[key] = grid, self.sp.copy(), self.gear.copy(), result
+        return result
 
     @property
     def axes(self) -> Axes:

@@ -3,6 +3,8 @@
 A species with `pred_kernel_type` "x" uses the function registered as "x_pred_kernel".
 """
 
+from functools import partial
+from inspect import signature
 from typing import Any
 
 import numpy as np
@@ -81,6 +83,13 @@ def gaussian_mixture_pred_kernel(ppmr: Any, kernel_p: Any, kernel_mean: Any, ker
     return prey_preference.gaussian_mixture(ppmr, share, mean, sd)
 
 
+KERNEL_COLUMNS = (
+    "pred_kernel_type",
+    *dict.fromkeys(column for name in _STOCK for column in list(signature(globals()[name]).parameters)[1:]),
+)
+"""What the stock kernels read of a species table."""
+
+
 def add_kernel_defaults(sheet: Sheet) -> Sheet:
     """The default kernel and its parameters, in place. R: default_pred_kernel_params."""
     sheet.default("pred_kernel_type", "lognormal")
@@ -90,12 +99,25 @@ def add_kernel_defaults(sheet: Sheet) -> Sheet:
     return sheet
 
 
+def _sound_lognormal_terms(sheet: Sheet) -> Array | None:
+    """beta and sigma, if they need no checking row by row, which takes ten times as long as the kernels."""
+    if any(sheet[name].dtype != float for name in ("beta", "sigma")):
+        return None
+    terms = np.array([sheet["beta"], sheet["sigma"]])
+    return terms if ((terms > 0) & (terms < np.inf)).all() else None
+
+
 def kernel_values(sheet: Sheet, ppmr: Array) -> Array:
     """Each species' kernel at these ratios. R: get_phi."""
     sheet, formulas = add_kernel_defaults(sheet.copy()), Formulas("ppmr", _STOCK)
-    phi = np.empty((sheet.rows, len(ppmr)))
-    for row, kind in enumerate(sheet.texts("pred_kernel_type")):
-        phi[row] = formulas.of(f"{kind}_pred_kernel", sheet, row)(ppmr, sheet, row, sheet.row(row))
+    kinds, phi = sheet.texts("pred_kernel_type"), np.full((sheet.rows, len(ppmr)), np.nan)
+    if {*kinds} == {"lognormal"} and (terms := _sound_lognormal_terms(sheet)) is not None:
+        formulas.of("lognormal_pred_kernel", sheet, 0)  # refuses a user's function of that name
+        with np.errstate(all="ignore"):
+            phi = prey_preference.lognormal(ppmr, *terms[:, :, None])
+    for row in np.flatnonzero(np.isnan(phi).any(axis=1)).tolist():
+        formula = formulas.of(f"{kinds[row]}_pred_kernel", sheet, row)
+        phi[row] = formula(ppmr, sheet, row, partial(sheet.row, row))
     sheet.refuse(
         phi.sum(axis=1) == 0,
         "the predation kernel is 0 at every ratio of predator to prey mass. Check its parameters.",

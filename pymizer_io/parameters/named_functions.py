@@ -1,6 +1,7 @@
 """Calling a predation kernel or a selectivity function, mizer's or a user's, with a row of a table."""
 
 import inspect
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
@@ -59,27 +60,32 @@ class Formula:
                 )
         return values
 
-    def __call__(self, points: Array, sheet: Sheet, row: int, species: dict[str, Any]) -> Array:
+    def __call__(self, points: Array, sheet: Sheet, row: int, species: Callable[[], dict[str, Any]]) -> Array:
         """The function's values at `points`: one for each, finite, and none negative."""
         arguments = {self._variable: points.copy(), **self.arguments(sheet, row)}
         if self._takes_species:
-            arguments["species_params"] = species
-        title = f'{sheet.place(row)}: the function "{self.name}"'
+            arguments["species_params"] = species()
+        try:
+            return self._checked(points, arguments)
+        except MizerError as error:  # finding the place takes longer than the function
+            raise MizerError(f'{sheet.place(row)}: the function "{self.name}" {error}') from error.__cause__
+
+    def _checked(self, points: Array, arguments: dict[str, Any]) -> Array:
         try:
             result = self._function(**arguments)
         except Exception as error:
             cause = str(error) if isinstance(error, MizerError) else f"{type(error).__name__}: {error}"
-            raise MizerError(f"{title} failed. {cause}") from error
-        values = numbers(result, f"{title} returned a value that")
+            raise MizerError(f"failed. {cause}") from error
+        values = numbers(result, "returned a value that")
         if values.shape not in ((), points.shape):
             raise MizerError(
-                f"{title} returned shape {values.shape}, but must return one value for each of the "
+                f"returned shape {values.shape}, but must return one value for each of the "
                 f"{len(points)} in {self._variable}."
             )
-        values = np.broadcast_to(values, points.shape)
+        values = values if values.ndim else np.full(points.shape, values)
         if (bad := ~(np.isfinite(values) & (values >= 0))).any():
             raise MizerError(
-                f"{title} returned {values[bad][0]:g} at {self._variable} = {points[bad][0]:g}. "
+                f"returned {values[bad][0]:g} at {self._variable} = {points[bad][0]:g}. "
                 "Every value must be finite, and 0 or more."
             )
         return values

@@ -9,6 +9,7 @@ from pymizer_engine.formulas.selection import by_bin
 from pymizer_engine.model import Array
 from pymizer_io.errors import MizerError, notice, quoted, suggestion, warn
 from pymizer_io.model.edition import defaults_edition
+from pymizer_io.model.values import sealed
 from pymizer_io.parameters.completion.sheet import Sheet
 from pymizer_io.parameters.draft import Draft
 from pymizer_io.parameters.selectivities import selectivity_formulas
@@ -128,12 +129,16 @@ def catchability_from_table(draft: Draft) -> Array:
 
 def selectivity_from_table(draft: Draft) -> Array:
     """Each function at the bins' lower edges or, if second order in size, as its mean over each bin."""
+    return draft.reused(_selectivity, draft.gear.texts("sel_func"), ("a", "b"), gear=True)
+
+
+def _selectivity(draft: Draft) -> Array:
     gear, gears, formulas = draft.gear, gear_names(draft.gear), selectivity_formulas()
     selectivity = np.zeros((len(gears), draft.sp.rows, len(draft.w)))
     rows = zip(gear.texts("gear"), species_rows(gear, draft.sp), gear.texts("sel_func"), strict=True)
     for row, (name, species, function) in enumerate(rows):
         of_size = partial(
-            formulas.of(function, gear, row), sheet=gear, row=row, species=draft.sp.row(species)
+            formulas.of(function, gear, row), sheet=gear, row=row, species=partial(draft.sp.row, species)
         )
         selectivity[gears.index(name), species] = by_bin(of_size, draft.w, draft.dw, draft.bin_average)
-    return selectivity
+    return sealed(selectivity)

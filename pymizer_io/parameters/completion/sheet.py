@@ -29,6 +29,7 @@ class Sheet:
         origin = places.earlier_reading(frame)
         self._attrs = {key: value for key, value in frame.attrs.items() if value is not origin}
         self._unchanged = None if origin else frame
+        self._unpacked: dict[str, tuple[Any, NDArray[Any], Mask]] = {}  # shared with copies
 
     def __contains__(self, name: str) -> bool:
         return name in self._columns
@@ -55,18 +56,30 @@ class Sheet:
         self._unchanged = None
 
     def missing(self, name: str) -> Mask:
-        return np.asarray(pd.isna(self[name])) if name in self else np.ones(self.rows, dtype=bool)
+        column = self._columns.get(name)
+        if column is None:
+            return np.ones(self.rows, dtype=bool)
+        return column != column if _is_plain(column) else self._objects(name)[1].copy()
+
+    def _objects(self, name: str) -> tuple[NDArray[Any], Mask]:
+        """The column's cells, and which are missing. Asking pandas for text is slow, so it is asked once."""
+        column, known = self[name], self._unpacked.get(name)
+        if known is None or known[0] is not column:
+            cells, missing = np.array(column, dtype=object), np.asarray(pd.isna(column))
+            cells[missing] = np.nan
+            known = self._unpacked[name] = column, cells, missing
+        return known[1:]
 
     def cells(self, name: str) -> NDArray[Any]:
         """A new array of the column's values as objects, NaN where they are missing."""
-        cells = np.array(self._columns.get(name, np.empty(self.rows)), dtype=object)
-        cells[self.missing(name)] = np.nan
-        return cells
+        return self._objects(name)[0].copy() if name in self else np.full(self.rows, np.nan, dtype=object)
 
     def numbers(self, name: str) -> Array:
         """The column as floats: NaN where a value, or the whole column, is missing."""
         column = self._columns.get(name)
-        if isinstance(column, np.ndarray) and column.dtype.kind in "fiub":
+        if column is None:
+            return np.full(self.rows, np.nan)
+        if _is_plain(column):
             return column.astype(float, copy=False)
         try:
             return self.cells(name).astype(float)
@@ -85,7 +98,7 @@ class Sheet:
 
     def texts(self, name: str) -> list[str]:
         """The column as text, empty where it is missing."""
-        cells, missing = self.cells(name), self.missing(name)
+        cells, missing = self.cells(name).tolist(), self.missing(name).tolist()
         return ["" if absent else str(cell) for cell, absent in zip(cells, missing, strict=True)]
 
     def row(self, row: int) -> dict[str, Any]:
@@ -93,7 +106,7 @@ class Sheet:
 
     def put(self, name: str, where: Mask, values: Any) -> None:
         """Set the rows `where` from `values`, which is one value or one for every row."""
-        if not where.any():
+        if not np.count_nonzero(where):
             return
         values = np.broadcast_to(np.array(values, dtype=object if _is_text(values) else None), self.rows)
         if where.all():
@@ -107,13 +120,19 @@ class Sheet:
         """Fill what is missing. R: set_species_param_default."""
         self.put(name, self.missing(name), values)
 
+    def changes_from(self, other: "Sheet", names: Iterable[str] | None = None) -> dict[str, Mask]:
+        """Those of these columns, by default all of either table, that differ from `other`'s, and where."""
+        names = dict.fromkeys((*self, *other) if names is None else names)
+        suspects = (name for name in names if self._columns.get(name) is not other._columns.get(name))
+        return {name: where for name in suspects if np.count_nonzero(where := self.changed_from(other, name))}
+
     def changed_from(self, other: "Sheet", name: str) -> Mask:
         """Where the column differs from that of `other`, missing values being equal."""
-        if all(name in sheet and sheet[name].dtype.kind in "fiu" for sheet in (self, other)):
+        if all(name not in sheet or sheet[name].dtype.kind in "fiu" for sheet in (self, other)):
             equal = self.numbers(name) == other.numbers(name)
         else:
             pairs = zip(self.cells(name), other.cells(name), strict=True)
-            equal = np.array([np.array_equal(ours, theirs) for ours, theirs in pairs], dtype=bool)
+            equal = np.array([_same(ours, theirs) for ours, theirs in pairs], dtype=bool)
         return ~(equal | (self.missing(name) & other.missing(name)))
 
     @property
@@ -130,7 +149,7 @@ class Sheet:
 
     def refuse(self, where: Mask, message: str | Callable[[int], str]) -> None:
         """Refuse the first row `where`, if any."""
-        if where.any():
+        if np.count_nonzero(where):
             row = int(np.argmax(where))
             raise MizerError(f"{self.place(row)}: {message if isinstance(message, str) else message(row)}")
 
@@ -182,6 +201,14 @@ class Sheet:
             self._unchanged = pd.DataFrame(self._columns, index=labels)
             self._unchanged.attrs = dict(self._attrs)
         return self._unchanged
+
+
+def _is_plain(column: Any) -> bool:
+    return isinstance(column, np.ndarray) and column.dtype.kind in "fiub"
+
+
+def _same(one: Any, other: Any) -> bool:
+    return one == other if isinstance(one, str) and isinstance(other, str) else np.array_equal(one, other)
 
 
 def _is_text(value: Any) -> bool:

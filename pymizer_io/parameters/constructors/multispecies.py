@@ -70,12 +70,30 @@ def new_multispecies_params(
 ) -> MizerParams:
     """Return a model of the species in a table, with mizer's default for all that is not given.
 
-    `species_params`, `interaction` and `gear_params` are frames or paths. The species table needs only
-    "species" and "w_inf", in g. The grid has `no_w` bins from the smallest egg (`min_w`, unless the table
-    has w_min) to `max_w` (the largest w_max), and the resource starts at `min_w_pp` (1e-12 g). `n` and `p`
-    fill gaps in those columns; `z0exp` is by default n - 1, and `resource_capacity` is `kappa`. The other
-    arguments are those of the setters. `info_level`, 0 to 3, is how much is told about the defaults.
-    R: newMultispeciesParams.
+    species_params     A frame, a dict of columns or a file. Only "species" and "w_inf", in g, are needed.
+    interaction        A matrix or file, with predators in rows and prey in columns. By default all 1.
+    gear_params        A table with a row for each gear and species. By default, from the species table.
+    initial_effort     One number, or a mapping from gear to effort.
+    no_w               The number of size bins for fish.
+    min_w, max_w       The egg size in g, unless the table has w_min; the end of the grid, or the top w_max.
+    min_w_pp           The size at which the resource starts, 1e-12 g.
+    w_pp_cutoff        The size in g at which it ends.
+    kappa, lambda_     The resource's carrying capacity is kappa w^-lambda, or else `resource_capacity`.
+    resource_rate      It regrows at resource_rate w^(n - 1) a year, by the function `resource_dynamics`.
+    n, p               The exponents of intake and of metabolism, where the table has none.
+    z0pre, z0exp       A missing z0, the external mortality, is z0pre w_inf^z0exp; z0exp defaults to n - 1.
+    RDD                The name of the function that turns eggs into recruits.
+    second_order_w     The numerical scheme in size, as in `set_second_order_w`.
+    info_level         0 to 3: how much is told about the defaults.
+
+    `pred_kernel`, `search_vol`, `intake_max`, `metab`, `ext_mort`, `ext_encounter`, `maturity`, `repro_prop`,
+    `selectivity` and `catchability` are arrays to use in place of the calculated ones, as in their setters.
+    The model is not yet at a steady state: see `match_and_steady`. R: newMultispeciesParams.
+
+    >>> species = {"species": ["Perch", "Pike"], "w_inf": [900, 9000]}
+    >>> params = mz.new_multispecies_params(species, info_level=0)
+    >>> params.species_params["w_mat"].tolist()
+    [225.0, 2250.0]
     """
     sheet = species_sheet(species_params)
     if not sheet.missing("p").any():

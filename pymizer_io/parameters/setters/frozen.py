@@ -92,7 +92,11 @@ def warn_of_no_effect(draft: Draft, slot: str, changed: set[str]) -> set[str]:
 
 def warn_of_side_effects(params: MizerParams, draft: Draft, slots: Iterable[str]) -> None:
     """Name those of `slots` that the draft has calculated anew, and that came out different."""
-    moved = {}
+    warn_of_moved(moved_slots(params, draft, slots))
+
+
+def moved_slots(params: MizerParams, draft: Draft, slots: Iterable[str]) -> list[str]:
+    moved = []
     for row in (PARAMS_SLOTS[slot] for slot in slots):
         old, new = getattr(params.raw, row.name), getattr(draft, row.name)
         if row.kind != "array" or not row.setter or row.optional or draft.is_frozen(row.name):
@@ -102,8 +106,13 @@ def warn_of_side_effects(params: MizerParams, draft: Draft, slots: Iterable[str]
         if not np.allclose(
             new, old, ROUNDING, 1e-12 * np.abs(old).max() if row.dtype is complex else 0, True
         ):
-            moved["pred_kernel" if row.dtype is complex else row.name] = row.setter
-    if moved:
+            moved.append(row.name)
+    return moved
+
+
+def warn_of_moved(slots: Iterable[str]) -> None:
+    rows = (PARAMS_SLOTS[slot] for slot in slots)
+    if moved := {"pred_kernel" if row.dtype is complex else row.name: row.setter for row in rows}:
         warn(
             f"{quoted(moved)} did not follow from the model's parameters, and as in mizer has now been "
             f"calculated from them. To keep an array as it is, first give it to its setter "

@@ -25,7 +25,7 @@ _SPECIES_ARRAYS = [
 ]
 
 
-def of_species(draft: Draft, old: Sheet, changed: Cells, rebuilt: bool) -> None:
+def of_species(draft: Draft, old: Sheet, changed: Cells, rebuilt: bool, trials: bool = True) -> None:
     """Name each column, now different from `old` in these cells, that cannot act on the finished draft."""
     if not is_heard():
         return
@@ -33,6 +33,8 @@ def of_species(draft: Draft, old: Sheet, changed: Cells, rebuilt: bool) -> None:
         name: rows for name, where in changed.items() if (rows := where & ~draft.sp.missing(name)).any()
     }
     told = _told_why(draft, changed)
+    if not trials:
+        return
     twins = {weight: length for weight, length in species.WEIGHT_AND_LENGTH if {weight, length} <= {*changed}}
     for name in (name for name in changed if name in {*columns.SPECIES} - _READ_AS_THEY_ARE - told):
         if (idle := changed[name] & (~_acts(draft, old, name) if rebuilt else True)).any():

@@ -13,9 +13,10 @@ from pymizer_io.limits import check_run_memory
 from pymizer_io.model.internals import axes_of
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.slots import PARAMS_SLOTS
+from pymizer_io.model.values import sealed
 from pymizer_io.parameters.arguments import public
 from pymizer_io.parameters.draft import Draft
-from pymizer_io.parameters.kernels import add_kernel_defaults, kernel_values
+from pymizer_io.parameters.kernels import KERNEL_COLUMNS, add_kernel_defaults, kernel_values
 from pymizer_io.parameters.setters import frozen
 from pymizer_io.tables import read_interaction
 
@@ -53,7 +54,12 @@ def apply_pred_kernel(draft: Draft, pred_kernel: Any = None, reset: bool = False
 
 
 def _spectra(draft: Draft) -> list[Any]:
-    return transforms(partial(kernel_values, draft.sp), draft.w_full, draft.bin_average)
+    functions = (f"{kind or 'lognormal'}_pred_kernel" for kind in draft.sp.texts("pred_kernel_type"))
+    return draft.reused(_transformed_kernels, functions, KERNEL_COLUMNS)
+
+
+def _transformed_kernels(draft: Draft) -> list[Any]:
+    return list(map(sealed, transforms(partial(kernel_values, draft.sp), draft.w_full, draft.bin_average)))
 
 
 def full_kernel(draft: Draft) -> Array:

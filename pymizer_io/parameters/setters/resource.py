@@ -17,6 +17,7 @@ from pymizer_io.parameters.arguments import non_negative, public, require_within
 from pymizer_io.parameters.draft import Draft
 from pymizer_io.parameters.setters import frozen, unrecorded
 from pymizer_io.simulation import registry
+from pymizer_io.simulation.extending.recognising import declarations_of
 from pymizer_io.simulation.rates.calling import UserFunction
 
 _ARGUMENT = {"rr_pp": "resource_rate", "cc_pp": "resource_capacity"}
@@ -244,6 +245,9 @@ def set_resource(
     shape = {name: value for name, value in shape.items() if value is not None}
     apply_resource(draft, rate, capacity, level, resource_dynamics, shape, balance, reset)
     _warn_of_surprises(draft, set() if capacity is None and level is None else {"cc_pp"})
+    is_changed = any(value is not None for value in (rate, capacity, level))
+    if is_changed and (own := [name for name, it in declarations_of(params).items() if it.resources]):
+        warn(f"This changes only the ordinary resource, and not those of {own[0]}. Use that one's setter.")
     return draft.model()
 
 

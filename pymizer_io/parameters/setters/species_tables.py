@@ -12,7 +12,7 @@ from pymizer_io.model.params import MizerParams
 from pymizer_io.parameters.arguments import public
 from pymizer_io.parameters.completion import species
 from pymizer_io.parameters.completion.given_tables import species_sheet
-from pymizer_io.parameters.completion.sheet import Mask, Sheet
+from pymizer_io.parameters.completion.sheet import Sheet
 from pymizer_io.parameters.draft import Draft
 from pymizer_io.parameters.setters import no_effect, unrecorded
 from pymizer_io.parameters.setters.recalculation import DEFAULTED_BY_SETTERS
@@ -30,10 +30,6 @@ def replacement(value: Any, before: Sheet) -> Sheet:
             "remove_species() or rename_species()."
         )
     return sheet
-
-
-def _changes(new: Sheet, old: Sheet) -> dict[str, Mask]:
-    return {name: where for name in (*new, *old) if (where := new.changed_from(old, name)).any()}
 
 
 def _shapes_arrays(draft: Draft, name: str) -> bool:
@@ -70,7 +66,7 @@ def _apply_table(draft: Draft, sheet: Sheet) -> None:
     sheet.put("w_mat25", follows & (sheet.numbers("w_mat25") >= sheet.numbers("w_mat")), np.nan)
     draft.sp = species.validate(sheet)
     species.record_changes(draft.given, sheet.selected(supplied, sheet.title), before)
-    changed = _changes(sheet, before)
+    changed = sheet.changes_from(before)
     # As in R, a table with no change asks for everything to be calculated again.
     if rebuilt := not changed or any(_shapes_arrays(draft, name) for name in changed):
         unrecorded.recalculate(draft, changed)
@@ -81,8 +77,18 @@ def _apply_table(draft: Draft, sheet: Sheet) -> None:
 def set_species_params(params: MizerParams, value: Any, recalculate: bool = True) -> MizerParams:
     """Return a model with this species table, a frame or a path. R: `species_params<-`.
 
-    Each changed value is recorded as given. Unless `recalculate` is False, the arrays follow, and so do
-    the parameters that were never given, such as h, gamma and ks. For one value, see `edit_species`.
+    params       The model, which stays as it is.
+    value        The table, usually an edited copy of `params.species_params`. Each changed value is recorded
+                 as given.
+    recalculate  Whether the arrays follow, and the parameters that were never given, such as h, gamma and ks.
+
+    For one value, see `edit_species`.
+
+    >>> params = mz.example()
+    >>> table = params.species_params
+    >>> table.loc["Cod", "z0"] = 0.3
+    >>> mz.set_species_params(params, table).mu_b.sel(species="Cod")[0].item()
+    0.3
     """
     draft = Draft(params)
     sheet = replacement(value, draft.sp)
@@ -98,7 +104,9 @@ def set_species_params(params: MizerParams, value: Any, recalculate: bool = True
     return editing.edited(params, draft.model())
 
 
-def apply_given_table(draft: Draft, given: Sheet, named: unrecorded.Cells | None = None) -> None:
+def apply_given_table(
+    draft: Draft, given: Sheet, named: unrecorded.Cells | None = None, trials: bool = True
+) -> None:
     """Take a table of given values. The `named` cells count as edited, even where they are as before."""
     before, old = draft.given, draft.sp
     with_model = given.copy()
@@ -112,7 +120,7 @@ def apply_given_table(draft: Draft, given: Sheet, named: unrecorded.Cells | None
         else:
             with_model.drop(name)
     draft.given, draft.sp = with_model, old.copy()
-    touched = _changes(draft.given, before)
+    touched = draft.given.changes_from(before)
     for name, where in (named or {}).items():
         touched[name] = where | touched.get(name, False)
     for name, where in touched.items():
@@ -120,12 +128,12 @@ def apply_given_table(draft: Draft, given: Sheet, named: unrecorded.Cells | None
     for name in (name for name in (*before, *(named or ())) if name not in draft.given):
         if draft.sp.missing(name).all():
             draft.sp.drop(name)
-    changed = _changes(draft.sp, old)
+    changed = draft.sp.changes_from(old)
     withdrawn = any((where & draft.given.missing(name)).any() for name, where in touched.items())
     if rebuilt := withdrawn or any(_shapes_arrays(draft, name) for name in changed):
         unrecorded.recalculate(draft, touched)
     explicit = {name: where & ~draft.given.missing(name) for name, where in changed.items()}
-    no_effect.of_species(draft, old, explicit, rebuilt)
+    no_effect.of_species(draft, old, explicit, rebuilt, trials)
 
 
 @public

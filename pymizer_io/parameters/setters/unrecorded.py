@@ -25,7 +25,8 @@ Cells = Mapping[str, Mask]
 
 class _Baseline(NamedTuple):
     kept: Cells  # the values that a recalculation would change, unless they are recorded as given
-    rebuilt: Draft | None  # what it makes of the model once they are; None if it fails
+    stale: Cells  # the values that it changes even then
+    overwritten: list[str]  # and the arrays
 
 
 def unrecorded_columns(params: MizerParams) -> frozenset[str]:
@@ -64,7 +65,9 @@ def _baseline(params: MizerParams) -> _Baseline:
                 break
             _record(draft.given, draft.sp, found)
             kept |= {name: where | kept.get(name, False) for name, where in found.items()}
-        cache_of(params)["baseline"] = _Baseline(kept, trial if works else None)
+        stale = _untouched({name: _moved(trial.sp, draft.sp, name) for name in draft.sp if works}, {})
+        overwritten = frozen.moved_slots(params, trial, PARAMS_SLOTS) if works else []
+        cache_of(params)["baseline"] = _Baseline(kept, stale, overwritten)
     return cache_of(params)["baseline"]
 
 
@@ -107,9 +110,9 @@ def protect(draft: Draft, touched: Cells) -> None:
 def recalculate(draft: Draft, touched: Cells | None = None) -> None:
     """Work the model out again after an edit of these cells of the species table."""
     protect(draft, touched or {})
-    if is_heard() and (rebuilt := _baseline(draft.base).rebuilt):
+    if is_heard():
         old = Draft(draft.base).sp
-        if stale := _untouched({name: _moved(rebuilt.sp, old, name) for name in old}, touched or {}):
+        if stale := _untouched(_baseline(draft.base).stale, touched or {}):
             warn(
                 f"An earlier change had left these behind, and as in mizer they are now calculated again: "
                 f"{_listed(old, stale)}. To hold one at its value, give it to edit_species() first."
@@ -141,8 +144,8 @@ def _hold_incalculable(draft: Draft, touched: Cells) -> bool:
 
 def warn_of_overwriting(params: MizerParams, slots: Iterable[str]) -> None:
     """Name those of `slots` that a recalculation changes although none of their parameters has changed."""
-    if is_heard() and (rebuilt := _baseline(params).rebuilt):
-        frozen.warn_of_side_effects(params, rebuilt, slots)
+    if is_heard():
+        frozen.warn_of_moved(slot for slot in slots if slot in _baseline(params).overwritten)
 
 
 @public
