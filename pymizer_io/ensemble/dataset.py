@@ -57,6 +57,7 @@ class Layout:
             values = whole.values[output.name]
             shape = (*self.sizes.values(), *values.shape[1:])
             dataset[output.name] = self._dims(output), values.reshape(shape), _described(output)
+            dataset[output.name].encoding["source"] = "pymizer-io"  # without it, plots doubt the units
         return dataset
 
     def rehearse(self, path: Path) -> None:

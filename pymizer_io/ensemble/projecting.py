@@ -69,8 +69,15 @@ def project_ensemble(
                 The same call resumes an interrupted job. Other inputs are refused, unless `overwrite`.
     chunk_size  Members in each piece of work. Like `workers` and `client`, it changes no result.
 
-    The other arguments are `project`'s. Each output is over the members' dimensions, `time` and its own.
+    `t_max`, `dt`, `t_save`, `t_start`, `method`, `backend` and `progress` are as in `project`.
+    Each output is over the members' dimensions, `time` and its own.
     A member that fails is NaN, with a warning, and the coordinates `failed` and `reason` say so.
+
+    >>> import xarray as xr
+    >>> effort = xr.DataArray([0.5, 1, 2], dims="scenario")
+    >>> runs = mz.project_ensemble(mz.example(), effort, t_max=3)
+    >>> dict(runs["yield"].sizes)
+    {'scenario': 3, 'time': 4, 'species': 10}
     """
     listed, positions = listed_models(models)
     distinct = list({id(model): model for model in listed}.values())

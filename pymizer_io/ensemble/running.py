@@ -8,9 +8,9 @@ from contextlib import closing
 from dataclasses import dataclass, field, replace
 from itertools import islice
 from math import prod
-from numbers import Integral
 from typing import Any
 
+from pymizer_io.arguments import whole_number
 from pymizer_io.ensemble import cluster
 from pymizer_io.ensemble.fingerprint import digests
 from pymizer_io.ensemble.members import Chunk, Member, Members, Task, task_for
@@ -64,7 +64,10 @@ def run_job(
         raise MizerError(
             "workers counts this machine's threads, and has no effect on a cluster. Leave it out."
         )
-    workers = cluster.slots(client) if client is not None else _count(workers, "workers") or _cores()
+    if workers is None:
+        workers = _cores() if client is None else cluster.slots(client)
+    else:
+        workers = whole_number(workers, "workers")
     probe = _first_member(job)
     dispatch = Dispatch(probe.params, lazily=True)
     functions = sorted({*job.functions, *dispatch.choices.users})
@@ -76,9 +79,8 @@ def run_job(
     backend = backends.chosen(job.backend, gain, backends.loop_for(dispatch))
     task = replace(task_for(probe, job.outputs, job.method, backend, job.keep), quietly=job.backend == "auto")
     member_bytes = 8.0 * sum(map(prod, task.shapes.values()))
-    chunk_size = _count(chunk_size, "chunk_size") or int(
-        max(min(job.size / (_CHUNKS_PER_WORKER * workers), _CHUNK_BYTES / member_bytes, _CHUNK_MEMBERS), 1)
-    )
+    usual = min(job.size / (_CHUNKS_PER_WORKER * workers), _CHUNK_BYTES / member_bytes, _CHUNK_MEMBERS)
+    chunk_size = int(max(usual, 1)) if chunk_size is None else whole_number(chunk_size, "chunk_size")
     results: Results
     if store is None:
         what = f"The outputs of {job.size:,} members (give a file to stream them to, or save fewer times)"
@@ -136,12 +138,6 @@ def _first_member(job: Job) -> Member:
             return member
         first_error = first_error or member
     raise first_error or MizerError("The ensemble has no members.")
-
-
-def _count(value: Any, what: str) -> int | None:
-    if value is not None and (not isinstance(value, Integral) or isinstance(value, bool) or int(value) < 1):
-        raise MizerError(f"{what} must be a whole number, 1 or more, not {value!r:.80}.")
-    return None if value is None else int(value)
 
 
 def _cores() -> int:

@@ -1,13 +1,12 @@
 """Yield curves: what a stock gives in the long run at each level of fishing, and where that peaks."""
 
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 import xarray as xr
 
 from pymizer_engine.model import Array
-from pymizer_io.arguments import number, numbers
+from pymizer_io.arguments import number, numbers, whole_number
 from pymizer_io.ensemble.projecting import project_ensemble
 from pymizer_io.errors import MizerError, listed, notice, warn
 from pymizer_io.model.axes import to_15_digits
@@ -110,9 +109,9 @@ def _doubt(f: Array, mean: Array, settled: Any, best: int) -> str:
 def _mortalities(f_range: Any, f_min: Any, f_max: Any, no_steps: Any) -> Array:
     if f_range is None:
         low, high = number(f_min, "f_min"), number(f_max, "f_max")
-        if not (isinstance(no_steps, Integral) and 2 <= int(no_steps) <= 1e6 and low < high):
-            raise MizerError("f_max must be above f_min, and no_steps a whole number from 2 to a million.")
-        f_range = to_15_digits(np.linspace(low, high, int(no_steps)))
+        if (steps := whole_number(no_steps, "no_steps", 2)) > 1e6 or low >= high:
+            raise MizerError("f_max must be above f_min, and no_steps a million at most.")
+        f_range = to_15_digits(np.linspace(low, high, steps))
     f = numbers(f_range, "f_range")
     if f.ndim != 1 or not f.size or not (np.isfinite(f) & (f >= 0)).all():
         raise MizerError(
