@@ -34,7 +34,9 @@ class Assembler:
             if self.opaque is None:
                 self.source.variable(OPAQUE)
             value = (self.opaque or ())[outline["r"]]
-            return value if outline.get("as_is") else to_python(value)
+            # Format 1 kept an array in an extension's class whole, where a run needs its numbers.
+            is_array = any("Array" in name for name in getattr(value, "classes", ()))
+            return value if outline.get("as_is") and not is_array else to_python(value)
         return self._labelled(self._array(outline), outline)
 
     def states(self, outline: Any) -> list[Any]:
