@@ -1,12 +1,12 @@
 """What a fit found, and what can be done with it."""
 
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from pymizer_io.arguments import whole_number
 from pymizer_io.errors import MizerError
 from pymizer_io.fitting import plotting, posterior, projections, saving
 from pymizer_io.fitting.search import CONVERGED
@@ -14,12 +14,6 @@ from pymizer_io.fitting.uncertainty import Uncertainty
 from pymizer_io.model.params import MizerParams
 from pymizer_io.model.sim import MizerSim
 from pymizer_io.paths import PathLike
-
-
-def whole_number(value: Any, what: str, least: int = 1) -> int:
-    if not isinstance(value, Integral) or isinstance(value, bool) or int(value) < least:
-        raise MizerError(f"{what} must be a whole number, {least} or more, not {value!r:.80}.")
-    return int(value)
 
 
 class Fit:
@@ -120,7 +114,7 @@ class Fit:
         """
         size, steps = len(self._saved.point), whole_number(steps, "steps")
         walkers = max(4 * size, 16) if walkers is None else whole_number(walkers, "walkers", max(2 * size, 8))
-        if burn is not None and whole_number(burn, "burn", 0) >= steps:
+        if burn is not None and (burn := whole_number(burn, "burn", 0)) >= steps:
             raise MizerError(f"burn = {burn} would leave none of the {steps} steps. Give more steps.")
         problem = self._problem.on(workers, client, backend, runs=steps * walkers)
         random = np.random.default_rng(whole_number(seed, "seed", 0))

@@ -4,8 +4,7 @@ from functools import partial
 from typing import Any
 
 from pymizer_engine.projection import advance
-from pymizer_io.arguments import number
-from pymizer_io.errors import MizerError
+from pymizer_io.arguments import number, whole_number
 from pymizer_io.model.internals import axes_of
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.model.slots import SIM_SLOTS
@@ -42,15 +41,12 @@ def project_simple(
     if (chi := getattr(n, "attrs", {}).get("chi")) is not None:
         state = state.after(axes_of(params).plain(chi, ("species", "w"), 'n.attrs["chi"]'))
     method, effort, dt = method_name(method), effort_by_gear(params, effort), number(dt, "dt", positive=True)
-    if (count := number(steps, "steps", positive=True)) % 1:
-        raise MizerError(f"steps must be a whole number, not {steps!r}.")
+    count = whole_number(steps, "steps")
     start = dispatch.first_time if t is None else number(t, "t")
     planned(params, dispatch, effort, count * dt, dt, count * dt, start, method, 0)  # forcing must cover it
-    state = dispatch.guarded(
-        partial(advance, dispatch.system, state, effort, start, dt, int(count) - 1, method)
-    )
+    state = dispatch.guarded(partial(advance, dispatch.system, state, effort, start, dt, count - 1, method))
     last = start
-    for _ in range(int(count) - 1):
+    for _ in range(count - 1):
         last += dt  # summed as the run's own clock is, since forcing is chosen by it
     rates = instants_of(params, t=last, effort=effort, **state._asdict()).all_rates(dispatch)
     state = dispatch.guarded(partial(advance, dispatch.system, state, effort, last, dt, 1, method))
