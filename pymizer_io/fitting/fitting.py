@@ -8,13 +8,14 @@ import pandas as pd
 
 from pymizer_engine.forcing import BoundsClock
 from pymizer_engine.projection import Schedule
-from pymizer_io.arguments import flag, number, positive
+from pymizer_io.arguments import flag, number, positive, whole_number
 from pymizer_io.ensemble.preparing import Preparation, settle_name
 from pymizer_io.errors import MizerNotice, listed, notice, unheard, warn
+from pymizer_io.fitting.jacobians import jacobian_for
 from pymizer_io.fitting.observations import SLACK, named, observations_of, outside, sifted
 from pymizer_io.fitting.problem import Problem
 from pymizer_io.fitting.progress import shown_status
-from pymizer_io.fitting.result import Fit, whole_number
+from pymizer_io.fitting.result import Fit
 from pymizer_io.fitting.saving import Saved
 from pymizer_io.fitting.search import INTERRUPTED, search, starting_points
 from pymizer_io.fitting.unknowns import Unknowns, unknowns_of
@@ -44,6 +45,7 @@ def fit(
     seed: int = 0,
     tol: float = 1e-4,
     max_steps: int = 200,
+    jacobian: str = "auto",
     t_max: float | None = None,
     dt: float | None = None,
     t_save: float | None = None,
@@ -70,6 +72,7 @@ def fit(
                as drawn from `seed`.
     tol        A search has converged when a step lowers the cost by less than this share.
     max_steps  The most steps that a search may try.
+    jacobian   "differences", "exact" (by JAX), or "auto" for the faster of those that the model allows.
 
     `effort`, `t_max`, `dt`, `t_save`, `t_start`, `method`, `backend`, `workers`, `client` and `progress` are
     as in `project_ensemble`. Ctrl-C ends the search, and returns the best so far.
@@ -99,8 +102,9 @@ def fit(
     problem = Problem(unknowns, rows, schedule, spin_up, Preparation(settle_name(settle), method, backend))
     problem = problem.on(workers, client, backend, runs=20 * len(points) * (len(unknowns.each) + 1))
     _warn_of_units(problem)
+    source = jacobian_for(problem, jacobian, 20 * len(points))
     with shown_status(flag(progress, "progress")) as show:
-        descents = search(problem, problem.differences, points, *limits, show)
+        descents = search(problem, source, points, *limits, show)
     best = min(descents, key=lambda each: each.cost)
     outcome = INTERRUPTED if descents[-1].outcome == INTERRUPTED else best.outcome
     record = pd.DataFrame(

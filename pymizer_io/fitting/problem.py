@@ -25,7 +25,7 @@ from pymizer_io.simulation import backends, project
 from pymizer_io.simulation.rates.dispatch import Dispatch
 from pymizer_io.simulation.rates.state import state_of
 
-_LEAST = 1e-300  # what a stock that has died out counts as, so that its misfit is large but finite
+LEAST = 1e-300  # what a stock that has died out counts as, so that its misfit is large but finite
 _STEP, _SETTLED_STEP = 1e-6, 1e-5  # of differences; a steady state is found to fewer digits than a run
 _STEPS_TO_SETTLE = 1000  # about
 
@@ -111,7 +111,7 @@ class Problem:
     def misfits_of(self, modelled: Array) -> Array:
         """sqrt(weight) log(modelled / observed). The cost is the sum of their squares."""
         logs, root_weights = self._targets
-        return root_weights * (np.log(np.maximum(modelled, _LEAST)) - logs)
+        return root_weights * (np.log(np.maximum(modelled, LEAST)) - logs)
 
     def misfits(self, points: Array) -> Array:
         return self.misfits_of(self.modelled(points))

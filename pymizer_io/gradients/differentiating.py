@@ -65,7 +65,6 @@ def differentiable(
                 )
         return traced(own | {name: jax.numpy.asarray(value, float) for name, value in values.items()})
 
-    jax.eval_shape(run, own)  # refuses an equation that JAX cannot follow
     return run, dict(own)
 
 

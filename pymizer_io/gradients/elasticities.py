@@ -33,7 +33,9 @@ def sensitivity(
     "effort" is scaled at all times alike. An output of 0 has NaN. `vary`, `outputs` and the other
     arguments are those of `differentiable`.
     """
-    jax = import_jax()
+    jnp = import_jax().numpy
+    from pymizer_io.gradients.running import jacobian_of
+
     plan = Plan(params, vary, outputs, effort, t_max, dt, t_save, t_start, method, spin_up)
     changes = {each.parameter.name: each for each in plan.changes}
     dims = {name: changes[name].parameter.dims if name in changes else ("gear",) for name in plan.values}
@@ -41,20 +43,18 @@ def sensitivity(
         _index(params, dims, "parameter"),
         _index(params, {x.name: x.dims for x in plan.outputs}, "output"),
     )
-    with jax.enable_x64(True):
-        run, shapes = plan.run(), [all_axes(params).shape(each) for each in dims.values()]
+    run, shapes = plan.run(), [all_axes(params).shape(each) for each in dims.values()]
+    edges = np.cumsum([np.prod(shape, dtype=int) for shape in shapes])[:-1]
 
-        def last(factors: Any) -> Any:
-            parts = jax.numpy.split(factors, np.cumsum([np.prod(shape, dtype=int) for shape in shapes])[:-1])
-            scaled = zip(plan.values.items(), parts, shapes, strict=True)
-            # An infinite value, such as an R_max that sets no limit, stays as it is.
-            result = run(
-                {k: v + np.where(np.isinf(v), 0, v) * x.reshape(shape) for (k, v), x, shape in scaled}
-            )
-            return (jax.numpy.concatenate([result[each.name][-1].ravel() for each in plan.outputs]),) * 2
+    def last(rises: Any) -> Any:
+        # An infinite value, such as an R_max that sets no limit, stays as it is.
+        scaled = zip(plan.values.items(), jnp.split(rises, edges), shapes, strict=True)
+        result = run(
+            {key: x + np.where(np.isinf(x), 0, x) * rise.reshape(to) for (key, x), rise, to in scaled}
+        )
+        return jnp.concatenate([result[each.name][-1].ravel() for each in plan.outputs])
 
-        jacobian = jax.jacfwd if len(rows) <= len(columns) else jax.jacrev
-        slopes, values = map(np.asarray, jax.jit(jacobian(last, has_aux=True))(np.zeros(len(rows))))
+    values, slopes = jacobian_of(last, len(rows), len(columns))(np.zeros(len(rows)))
     if np.isnan(values).all():
         raise MizerError("The run does not stay finite. project() with the same arguments says where.")
     table = pd.DataFrame(slopes.T / np.where(values == 0, np.nan, values), rows, columns)

@@ -3,6 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
+from math import ceil
 from typing import Any
 
 import jax
@@ -12,12 +13,13 @@ from pymizer_engine import summaries
 from pymizer_engine.autodiff import loop
 from pymizer_engine.autodiff.arrays import lifted, lowered
 from pymizer_engine.compiled.saves import Saves
+from pymizer_engine.equations.tracing import UntraceableError
 from pymizer_engine.model import Array, State
 from pymizer_engine.projection import Schedule
 from pymizer_engine.rates import Known
 from pymizer_io.ensemble.outputs import Output, Saved, own_outputs
 from pymizer_io.ensemble.variations import Change
-from pymizer_io.errors import MizerError
+from pymizer_io.errors import MizerError, quoted
 from pymizer_io.gradients.probing import follower_for, moving_components
 from pymizer_io.model.params import MizerParams
 from pymizer_io.simulation import backends
@@ -26,7 +28,7 @@ from pymizer_io.simulation.extending.quantities import parts_of
 from pymizer_io.simulation.rates.dispatch import Dispatch
 from pymizer_io.simulation.schedule import step_times
 
-Run = Callable[[Mapping[str, Any]], dict[str, Any]]
+_MOST_DIRECTIONS = 32  # each holds a copy of the saved states
 
 
 def run_of(
@@ -36,7 +38,7 @@ def run_of(
     method: str,
     outputs: Sequence[Output],
     kept: int,
-) -> Run:
+) -> Callable[[Mapping[str, Any]], dict[str, Any]]:
     """From values for the entries of `changes`, and for "effort" if it varies, to each output over time.
 
     Both effort and outputs are over the last `kept` saved times. Those before are a spin-up.
@@ -60,7 +62,38 @@ def run_of(
             sound = np.where(np.isfinite(states.n).all() & np.isfinite(states.n_pp).all(), 1.0, np.nan)
             return {each.name: lowered(sound) * lowered(saved.output(each)) for each in outputs}
 
-    return jax.jit(run)
+    jitted = jax.jit(run)
+    with jax.enable_x64(True):
+        try:
+            jax.eval_shape(jitted, {each.parameter.name: each.values for each in changes})
+        except (MizerError, UntraceableError) as error:
+            names = quoted(each.parameter.name for each in changes) or '"effort"'
+            raise MizerError(f"JAX cannot follow this model as it varies {names}. {error}") from error
+    return jitted
+
+
+def jacobian_of(
+    function: Callable[[Any], Any], columns: int, rows: int
+) -> Callable[[Array], tuple[Array, Array]]:
+    """A function's value and Jacobian, by columns or rows, whichever are fewer, and some at a time."""
+    is_forward, count = columns <= rows, min(columns, rows)
+    turns = ceil(count / _MOST_DIRECTIONS)
+    batches = np.eye(turns * ceil(count / turns), count).reshape(turns, -1, count)
+
+    @jax.jit
+    def along(point: Any, directions: Any) -> Any:
+        if is_forward:
+            return jax.vmap(lambda x: jax.jvp(function, (point,), (x,)), out_axes=(None, 0))(directions)
+        value, back = jax.vjp(function, point)
+        return value, jax.vmap(back)(directions)[0]
+
+    def at(point: Array) -> tuple[Array, Array]:
+        with jax.enable_x64(True):
+            values, parts = zip(*(along(point, each) for each in batches), strict=True)
+        slopes = np.concatenate(parts)[:count]
+        return np.asarray(values[0]), slopes.T if is_forward else slopes
+
+    return at
 
 
 def _fill_caches(dispatch: Dispatch) -> None:

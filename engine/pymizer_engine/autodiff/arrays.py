@@ -90,6 +90,7 @@ class Lifted(Foreign, NDArrayOperatorsMixin):
         return map(Lifted, self.value)
 
     def __getitem__(self, index: Any) -> "Lifted":
+        index = np.asarray(index) if isinstance(index, list) else index
         return Lifted(self.value[lowered(index)], (self, index))
 
     def __setitem__(self, index: Any, new: Any) -> None:
