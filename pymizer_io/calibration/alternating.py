@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from pymizer_engine.model import BySpecies
-from pymizer_io.arguments import flag, number, one_of, positive
+from pymizer_io.arguments import flag, number, one_of, positive, whole_number
 from pymizer_io.calibration.growth import match_growth
 from pymizer_io.calibration.observed import calibrate_biomass, match_biomasses
 from pymizer_io.errors import MizerError, notice, quoted, unheard, warn
@@ -75,15 +75,14 @@ def match_and_steady(
     chosen, tol = species_mask(require_params(params), species), positive(tol, "tol")
     observed = _observations(params, chosen, flag(biomass, "biomass"), flag(growth, "growth"))
     rescale = flag(rescale, "rescale")
-    if positive(max_rounds, "max_rounds") % 1:
-        raise MizerError(f"max_rounds must be a whole number, not {max_rounds:g}.")
+    max_rounds = whole_number(max_rounds, "max_rounds")
     preserve, informative = one_of(preserve, "preserve", PRESERVE), number(info_level, "info_level") >= 3
     with unheard():
         # A new model's first spectra are a guess, on which a species may not even grow to maturity.
         model = tune_steady_state(params, solver, None, preserve, **options)
         model = calibrate_biomass(model) if rescale and "biomass" in observed else model
         kept, best, obstacle = reproduction_of(model, preserve), None, ""
-        for rounds in range(1, int(max_rounds) + 1):
+        for rounds in range(1, max_rounds + 1):
             try:
                 model = tune_steady_state(_matched(model, observed), solver, **options)
             except MizerError as error:

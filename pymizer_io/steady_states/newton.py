@@ -25,7 +25,7 @@ from scipy.sparse.linalg import LinearOperator, gmres
 from pymizer_engine import resource, transport
 from pymizer_engine.model import Array, State
 from pymizer_engine.projection import NonFiniteError
-from pymizer_io.arguments import flag, positive
+from pymizer_io.arguments import flag, positive, whole_number
 from pymizer_io.errors import MizerError, quoted, warn
 from pymizer_io.model.params import MizerParams
 from pymizer_io.simulation.rates.dispatch import Dispatch
@@ -69,10 +69,10 @@ class Newton:
         options = {name: value for name, value in options.items() if name not in ("progress", "progress_bar")}
         if unknown := [name for name in options if name not in names]:
             raise MizerError(f'solver="newton" has no argument {quoted(unknown)}. It takes {quoted(names)}.')
-        checks: dict[str, Any] = {"hold_components": flag, "verbose": flag}
+        checks: dict[str, Any] = {"hold_components": flag, "verbose": flag, "maxit": whole_number}
         newton = cls(**{name: checks.get(name, positive)(value, name) for name, value in options.items()})
-        if newton.maxit % 1 or newton.extinction_floor >= 1:
-            raise MizerError("maxit must be a whole number, and extinction_floor less than 1.")
+        if newton.extinction_floor >= 1:
+            raise MizerError("extinction_floor must be less than 1.")
         return newton
 
 
@@ -206,9 +206,7 @@ def _iterate(problem: _Problem, settings: Newton) -> tuple[Array, bool]:
     """The state with the least mismatch, and whether that is within the tolerance."""
     least, best, count = np.inf, problem.start, 0
     for shift, stocking, most in _ATTEMPTS:
-        for mismatch, x in islice(
-            _attempt(problem, shift, stocking), min(most, int(settings.maxit) + 1 - count)
-        ):
+        for mismatch, x in islice(_attempt(problem, shift, stocking), min(most, settings.maxit + 1 - count)):
             if settings.verbose:
                 print(f"iteration {count}: mismatch {mismatch:.3g} a year")
             count += 1
