@@ -1,10 +1,11 @@
-"""From the name of a function in mizer to ours."""
+"""From the name of a function in mizer, or in a package beside it, to ours."""
 
 from collections.abc import Iterable
 
 from pymizer_io.errors import MizerError
 
 _NO_CHAIN = "there is no chain of classes; `mz.missing_functions` names what a model lacks"
+_NO_DATA = "mizer's data are not shipped"
 _RATES = (
     "Diffusion EGrowth Encounter ERepro EReproAndGrowth FeedingLevel FMort Mort PredMort PredRate RDD RDI"
 )
@@ -40,7 +41,8 @@ _OTHERWISE = {
     "projectRates": "`mz.set_rate_function`",
     " ".join(f"project{x}" for x in f"{_RATES} ResourceMort".split()): "A rate of `mz.register_extension`",
     "customFunction": "`mz.register_function` under a name of your own, chosen with a setter",
-    "NS_params NS_sim": "None: mizer's data are not shipped; `mz.read` opens them, and `mz.example` has ours",
+    "NS_params NS_sim": f"None: {_NO_DATA}; `mz.read` opens them, and `mz.example` has ours",
+    "NS_species_params NS_species_params_gears NS_interaction": f"None: {_NO_DATA}; use `mz.read_data`",
     "MizerSim": "None: a run never changes, so an empty one has no use; `mz.project` makes one",
     "MizerScan is.MizerScan": "None: `mz.scan_model` returns labelled data",
     " ".join(f"Array{x} is.Array{x}" for x in _ARRAYS.split()): "None: arrays are DataArrays",
@@ -53,6 +55,25 @@ _OTHERWISE = {
     "default_info_level signal_info signal_not_recalculated with_info_level": (
         "None: messages are Python warnings, `mz.MizerNotice` and `mz.MizerWarning`"
     ),
+    # mizerExperimental
+    "singleSpeciesSteady": "`mz.steady_single_species`",
+    "plotDietX": "`mz.plot_diet`",
+    "plotResourceLevel": "`mz.plot` of `mz.resource_level`",
+    "plotBiomassFlux": "`mz.plot` of `mz.get_flux(power=1)`, which counts diffusion too",
+    "scaleAbundance": "`mz.set_initial_n`, then `mz.set_beverton_holt(reproduction_level=0.25)`",
+    "matchYield": "None: `mz.fit` can vary `catchability` to meet the observed yields",
+    "updateInitialValues": "None: `mz.steady_single_species` and `mz.steady` do similar work",
+    "tuneParams tuneGrowth tuningGadget": "None: there are no Shiny gadgets; see `mz.match_and_steady`",
+    "biomass_callback": "None: `mz.project` takes a `callback` of your own",
+    "distanceSSLogYield": "None: `mz.project_until_settled` takes a `distance_func` of your own",
+    "adjustBackgroundSpecies alignResource pruneSpecies": "None: use R, and `mz.read` the result",
+    # Where the work with each extension starts
+    "upgradeTherParams": "`mz.ocean.set_forcing`",
+    "setMultipleResources": "`mz.extensions.multiple_resources.set_multiple_resources`",
+    "setStarvation": "`mz.extensions.starvation.set_starvation`",
+    "setSeasonalReproduction": "`mz.extensions.seasonal.set_seasonal_reproduction`",
+    "newDetritusCarrionParams": "`mz.extensions.shelf.new_detritus_carrion_params`",
+    "newReefParams": "`mz.extensions.reef.new_reef_params`",
 }
 
 

@@ -1,4 +1,7 @@
-"""Every Python and console example in the manual runs, in page order, in an empty folder."""
+"""Every Python and console example in the manual runs, in page order, in an empty folder.
+
+A page gets a copy of fixtures/ or examples/ only if it names that folder, and a tutorial never does.
+"""
 
 import os
 import re
@@ -7,19 +10,33 @@ import subprocess
 import sys
 from pathlib import Path
 
+import matplotlib.pyplot as plt
 import pytest
 
 from support import FIXTURES, ROOT, has_live_mizer
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
+PAGES = [*sorted(ROOT.glob("*.md")), *sorted((ROOT / "docs").rglob("*.md"))]
 BLOCK = re.compile(
-    r"^(<!-- needs: mizer -->\n+)?```(python|console|toml)\n(.*?)^```", re.MULTILINE | re.DOTALL
+    r"^(<!-- needs: mizer -->\n+)?```(python|console|toml|output)\n(.*?)^```", re.MULTILINE | re.DOTALL
 )
+IDIOM = re.compile(r"^\|.*\| `([^`]+)`[^|]*\|$", re.MULTILINE)
 EXIT_STATUS = re.compile(r"#.*\bexits? (\d)")
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    plt.close("all")
 
 
 def page_name(page):
     return page.relative_to(ROOT).as_posix()
+
+
+def examples(page):
+    """The page's blocks. In the tables of R's idioms, the Python that ends a row counts as one too."""
+    text = page.read_text("utf-8")
+    return BLOCK.findall(IDIOM.sub("```python\n\\1\n```", text) if page.name == "idioms.md" else text)
 
 
 def run_commands(block):
@@ -36,16 +53,20 @@ def run_commands(block):
 
 
 @pytest.mark.parametrize("page", [p for p in PAGES if BLOCK.search(p.read_text("utf-8"))], ids=page_name)
-def test_examples_run(page, tmp_path, monkeypatch):
+def test_examples_run(page, tmp_path, monkeypatch, capsys):
     for folder in (FIXTURES, ROOT / "examples"):
-        shutil.copytree(folder, tmp_path / folder.name)
+        if f"{folder.name}/" in page.read_text("utf-8") and page.parent.name != "tutorials":
+            shutil.copytree(folder, tmp_path / folder.name)
     monkeypatch.chdir(tmp_path)
     names, left_out = {"__name__": "example"}, 0
-    for needs_mizer, language, block in BLOCK.findall(page.read_text("utf-8")):
+    for needs_mizer, language, block in examples(page):
         if needs_mizer and not has_live_mizer():
             left_out += 1
         elif language == "python":
+            capsys.readouterr()
             exec(compile(block, page.name, "exec"), names)
+        elif language == "output":  # what the Python example before it prints
+            assert capsys.readouterr().out.split() == block.split()
         elif language == "toml":  # a file that later examples use; its first line is "# name.toml"
             Path(block.partition("\n")[0].removeprefix("# ")).write_text(block, "utf-8")
         else:

@@ -7,10 +7,10 @@ import pytest
 
 import pymizer_io as mz
 from manual import api_page
-from manual.api_page import EXPORTS
+from manual.api_page import EXPERIMENTAL, EXPORTS
 from pymizer_io.model.slots import PARAMS_SLOTS
 from pymizer_io.model.versions import release
-from pymizer_io.r_names import counterpart
+from pymizer_io.r_names import _OTHERWISE, counterpart
 from support import FIXTURES, ROOT, needs_mizer, rscript
 
 
@@ -20,13 +20,17 @@ def test_a_written_page_is_current(name):
     assert (ROOT / "docs" / name).read_text("utf-8") == current, "run: python tests/manual/api_page.py"
 
 
+def test_no_written_page_is_left_over():
+    assert {f"api/{page.name}" for page in (ROOT / "docs" / "api").iterdir()} <= set(api_page.PAGES)
+
+
 def test_no_public_name_hides_another():
     assert [name for name, count in Counter(mz.__all__).items() if count > 1] == []
     assert not [name for name in mz.__all__ if name not in mz._NAMESPACES and not callable(getattr(mz, name))]
 
 
 def test_each_export_of_mizer_has_a_function_that_exists_or_a_reason():
-    for name in EXPORTS:
+    for name in [*EXPORTS, *EXPERIMENTAL, *" ".join(_OTHERWISE).split()]:
         ours = counterpart(name, mz.__all__)
         assert ours, name
         named = re.findall(r"`mz\.([\w.]+)", ours)
@@ -47,7 +51,14 @@ def test_the_recorded_exports_are_those_of_mizer():
 
 @pytest.mark.parametrize(
     ("name", "ours"),
-    [("getBiomass", "mz.get_biomass"), ("getSSB", "mz.get_ssb"), ("readParams", "mz.read"), ("melt", "none")],
+    [
+        ("getBiomass", "mz.get_biomass"),
+        ("getSSB", "mz.get_ssb"),
+        ("readParams", "mz.read"),
+        ("melt", "none"),
+        ("tuneParams", "none; there are no Shiny"),
+        ("upgradeTherParams", "mz.ocean.set_forcing"),
+    ],
 )
 def test_an_r_name_is_refused_with_ours(name, ours):
     with pytest.raises(mz.MizerError, match=f"here: {ours}"):
