@@ -54,12 +54,13 @@ def _backward_euler(model: Model, known: Known, chi: Array | None, dt: float, sp
 def euler(system: System, state: State, effort: ByGear, t: float, dt: float) -> State:
     """First order: rates from the start of the step, transport implicit."""
     model, known = system.model, system.at(state, effort, t)
-    spreads = _spreads(model, known) and (model.flux != "upwind" or (known["diffusion"] > 0).any())
+    spreads: Any = _spreads(model, known) and (model.flux != "upwind" or (known["diffusion"] > 0).any())
     chi = remembered_limiter(model, state.n, state.chi)
-    may_spread = isinstance(spreads, Foreign) or bool(spreads)
+    is_known = not isinstance(spreads, Foreign)
+    may_spread = not is_known or bool(spreads)
     n = _backward_euler(model, known, chi, dt, may_spread)
     if may_spread:  # R cuts the spectrum at the top bin in every case but plain upwind growth
-        n = np.where(spreads, bounded(model, n), n) if isinstance(spreads, Foreign) else bounded(model, n)
+        n = bounded(model, n) if is_known else np.where(spreads, bounded(model, n), n)
     return system.stepped(known, n, dt).after(chi)
 
 

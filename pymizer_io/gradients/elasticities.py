@@ -1,6 +1,6 @@
 """`sensitivity`: by how many percent each output moves for one percent of each parameter."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import product
 from typing import Any
 
@@ -62,7 +62,7 @@ def sensitivity(
     return table[np.concatenate(has_value)]
 
 
-def _index(params: MizerParams, dims: dict[str, Sequence[str]], title: str) -> pd.MultiIndex:
+def _index(params: MizerParams, dims: Mapping[str, Sequence[str]], title: str) -> pd.MultiIndex:
     own = own_labels(params)
 
     def labels(dim: str) -> list[str]:

@@ -56,8 +56,14 @@ def run_of(
         with np.errstate(all="ignore"):
             dispatch, state = follower(values)
             _fill_caches(dispatch)
-            states = loop.integrate(dispatch.system, state, moving, timed, clock, method, kept)
-            saved = _Saved(dispatch, timed.times[-kept:], effort, Saves(*states, None, 0), {})
+            states: Any = loop.integrate(dispatch.system, state, moving, timed, clock, method, kept)
+            saved = _Saved(
+                dispatch,
+                timed.times[-kept:],
+                effort,
+                Saves(states.n, states.n_pp, states.n_other, None, 0),
+                {},
+            )
             # Where a run on numpy would be stopped, every output and its derivative is NaN.
             sound = np.where(np.isfinite(states.n).all() & np.isfinite(states.n_pp).all(), 1.0, np.nan)
             return {each.name: lowered(sound) * lowered(saved.output(each)) for each in outputs}

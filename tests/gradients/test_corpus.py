@@ -8,6 +8,7 @@ import numpy as np
 import pytest
 
 import pymizer_io as mz
+from pymizer_io.ensemble.variations import Change, parameter_named, with_changes
 from support import SHARED, needs_shared
 
 if not os.environ.get("JAX_LONG"):
@@ -52,3 +53,25 @@ def test_run(jax, folder, case, method):
             reference[key] = reference[key][:, : len(params.species)]
         error = compare(key, ours if name in ("biomass", "yield", "ssb") else ours[-1], reference)
         assert error <= case["tolerance"][key], key
+
+
+@pytest.mark.parametrize(
+    ("file", "name"),
+    [
+        ("built_shelf_nothing_eats_carrion", "carrion_decompose"),
+        ("built_reef_bleaching", "tau"),
+        ("built_seasonal_von_mises", "erepro"),
+        ("built_combo_mr_starvation", "resource_interaction"),
+    ],
+)
+def test_gradient_of_an_extension(jax, file, name):
+    params = mz.read(SHARED / "extensions" / "models" / f"{file}.rds")
+    run, own = mz.differentiable(params, (name, "search_vol"), t_max=1)
+    slopes = jax.jit(jax.grad(lambda values: jax.numpy.log(run(values)["biomass"][-1]).sum()))(own)
+    for key, value in ((key, np.asarray(value)) for key, value in own.items()):
+        changes = (
+            Change(parameter_named(params, key), np.isfinite(value), value * x) for x in (1 + 1e-6, 1 - 1e-6)
+        )
+        runs = (mz.project(with_changes(params, [each]), t_max=1, backend="numpy") for each in changes)
+        up, down = (np.log(mz.get_biomass(sim).values[-1, : len(params.species)]).sum() for sim in runs)
+        assert np.sum(slopes[key] * value) == pytest.approx((up - down) / 2e-6, rel=1e-5, abs=1e-8), key

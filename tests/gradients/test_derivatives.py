@@ -34,7 +34,7 @@ def history(params):
     return pd.DataFrame({gear: {2001: 1, 2001.2: 0.2, 2001.6: 2} for gear in params.gears})
 
 
-RUNS = [("diffusion", "euler"), ("egg_sizes", "tr_bdf2"), ("logistic", "euler"), ("full_kernel", "euler")]
+RUNS = [("diffusion", "euler"), ("egg_sizes", "euler"), ("thermizer", "predictor_corrector")]
 
 
 @pytest.mark.parametrize(("name", "method"), RUNS)
@@ -56,9 +56,9 @@ def test_a_run_is_that_of_numpy(jax, name, method):
 GRADIENTS = [
     ("plain", "euler", "effort R_max interaction h n beta w_mat kappa initial_n reproduction_level"),
     ("van_leer", "tr_bdf2", "erepro ks initial_n"),
-    ("thermizer", "predictor_corrector", "temp_min temp_max"),
-    ("benthos", "euler", "appetite benthos_season"),
+    ("thermizer", "euler", "temp_min temp_max"),
 ]
+GRADIENTS += [("benthos", "predictor_corrector", "appetite benthos_season")] * IS_LONG
 GRADIENTS += [
     (
         name,

@@ -97,7 +97,7 @@ class Lifted(Foreign, NDArrayOperatorsMixin):
         if np.isscalar(new):
             chosen = np.zeros(self.shape, dtype=bool)
             chosen[index] = True
-            self.value = jnp.where(chosen, new, self.value)
+            self.value = jnp.where(chosen, lowered(new), self.value)
         else:
             self.value = self.value.at[index].set(lowered(new))
 
@@ -132,8 +132,8 @@ class Lifted(Foreign, NDArrayOperatorsMixin):
     def solved(self, lower: Any, diagonal: Any, upper: Any) -> "Lifted":
         """As for numpy, all rows are one system, which the zeros at their ends keep apart."""
         upper = np.zeros(self.shape) if upper is None else upper
-        bands = (jnp.ravel(each) for each in lowered((lower, diagonal, upper)))
-        return Lifted(jax.lax.linalg.tridiagonal_solve(*bands, self.value.reshape(-1, 1)).reshape(self.shape))
+        bands = [*map(jnp.ravel, lowered((lower, diagonal, upper))), self.value.reshape(-1, 1)]
+        return Lifted(jax.lax.linalg.tridiagonal_solve(*bands).reshape(self.shape))
 
     def looked_up(self, function: Any) -> Any:
         raise UntraceableError("gives at_time a time other than now.t; shift it inside the function")
