@@ -51,7 +51,8 @@ def taped(system: System, state: State, moving: Collection[str], method: str, t:
     values: dict[Any, Array] = {name: np.asarray(state.n_other[name], dtype=float) for name in moving}
     values[None] = state.n_pp
     kept = {name: tape.record("kept", (), each.shape, (name,), EACH_STEP) for name, each in values.items()}
-    effort = tape.record("effort", (), (len(system.model.catchability),), None, EACH_EFFORT)
+    gears = len(system.model.catchability)
+    effort: Any = tape.record("effort", (), (gears,), None, EACH_EFFORT) if gears else np.zeros(0)
 
     def moved(rates: dict[str, Any], late: int) -> Traced:
         given = [tape.record("put", [rates[key]], (), to) for key, to in _TO_LAYER.items()]
