@@ -221,13 +221,14 @@ def new_mr_params(
 ) -> MizerParams:
     """Return `new_multispecies_params` with `set_multiple_resources`. R: newMRParams.
 
-    As in R, the default gamma and the first abundances suit mizer's default resource, with kappa 1e11.
+    As in R, the default gamma and the first abundances suit mizer's default resource, with kappa 1e11, and
+    without `gear_params` the model has no gears.
     """
     grid: dict[str, Any] = {"no_w": no_w, "max_w": max_w} | ({} if min_w is None else {"min_w": min_w})
     params = new_multispecies_params(
         species_params,
         interaction,
-        gear_params=gear_params,
+        gear_params=pd.DataFrame() if gear_params is None else gear_params,
         second_order_w=second_order_w,
         info_level=info_level,
         **grid,

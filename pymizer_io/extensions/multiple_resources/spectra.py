@@ -24,6 +24,7 @@ from pymizer_io.simulation.extending.recognising import declarations_of
 from pymizer_io.storage.r_objects.slot_writing import AxisLabels
 from pymizer_io.tables.cells import as_text, is_missing
 from pymizer_io.tables.headers import Vocabulary
+from pymizer_io.tables.names import loosely
 from pymizer_io.tables.numbers import decimal_mark, numbers
 from pymizer_io.tables.sources import Options, open_table
 
@@ -84,6 +85,8 @@ def _read(source: Any) -> pd.DataFrame:
     for row, label in enumerate(names := columns["resource"]):
         if label is None or label in names[:row]:
             raise MizerError(f"{table.place(row)}: this resource needs a name of its own.")
+    if not table.typed and len(names) > 2 and loosely(label or "") in ("total", "totals", "sum", "mean"):
+        raise MizerError(f"{table.place(row)}: this looks like a summary of the rows above. Remove it.")
     return pd.DataFrame(columns, index=pd.Index(names))
 
 

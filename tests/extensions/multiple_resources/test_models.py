@@ -175,6 +175,9 @@ def test_the_table_can_be_a_file(tmp_path):
     with pytest.warns(mz.MizerWarning, match="lamda"):
         table = mr.resource_params(mr.set_multiple_resources(saved(), tmp_path / "resources.csv"))
     assert table["kappa"].to_dict() == {"plankton": 0.5, "benthos": 0.1}
+    (tmp_path / "resources.csv").write_text("resource,kappa\nplankton,1\nbenthos,2\nTotal,3\n")
+    with pytest.raises(mz.MizerError, match="row 4: this looks like a summary"):
+        mr.set_multiple_resources(saved(), tmp_path / "resources.csv")
 
 
 def test_it_follows_the_species_and_the_sizes():
@@ -216,6 +219,18 @@ def test_on_a_grid_and_in_netcdf(tmp_path):
         assert file["n_other_MR"].dims == ("time", "resource", "w_full")
     level = mz.extensions.get_output(saved(), "resource_level")
     assert (level.min(), level.max(), level[0, -1].isnull()) == (1, 1, True)
+
+
+def test_set_resource_says_that_it_changes_none_of_them():
+    with pytest.warns(mz.MizerWarning, match="not those of mizerMR"):
+        mz.set_resource(saved(), resource_capacity=1e10)
+
+
+def test_the_constructor_adds_no_gear_of_its_own():
+    model = mr.new_mr_params(
+        {"species": ["Cod"], "w_inf": [900]}, resource_params=TABLE, no_w=20, info_level=0
+    )
+    assert model.gears == saved().gears == []
 
 
 def test_a_model_that_only_records_the_package_is_plain():
