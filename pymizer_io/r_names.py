@@ -67,13 +67,16 @@ _OTHERWISE = {
     "biomass_callback": "None: `mz.project` takes a `callback` of your own",
     "distanceSSLogYield": "None: `mz.project_until_settled` takes a `distance_func` of your own",
     "adjustBackgroundSpecies alignResource pruneSpecies": "None: use R, and `mz.read` the result",
-    # Where the work with each extension starts
+    # Where the work with each extension starts, and its names that differ from ours by more than case
     "upgradeTherParams": "`mz.ocean.set_forcing`",
     "setMultipleResources": "`mz.extensions.multiple_resources.set_multiple_resources`",
     "setStarvation": "`mz.extensions.starvation.set_starvation`",
     "setSeasonalReproduction": "`mz.extensions.seasonal.set_seasonal_reproduction`",
     "newDetritusCarrionParams": "`mz.extensions.shelf.new_detritus_carrion_params`",
     "newReefParams": "`mz.extensions.reef.new_reef_params`",
+    "tuneUR tuneUR_cc": "`mz.extensions.reef.tune_ur`",
+    "setURcapacity": "`mz.extensions.reef.set_ur_capacity`",
+    "getRefuge": "`mz.extensions.reef.set_refuge`",
 }
 
 
