@@ -158,6 +158,33 @@ def test_a_species_dies_out_through_the_subnormal_numbers():
     assert np.float64(1e-308) / 100 > 0, "the thread still flushes subnormal numbers to zero"
 
 
+@pytest.mark.parametrize("parts", [1, 2, 4])
+def test_direct_sums_with_registers_of_any_width(parts, monkeypatch):
+    from llvmlite import ir
+    from numba import njit
+
+    from pymizer_engine.compiled import sliding
+
+    monkeypatch.setattr(sliding, "_PARTS", parts)
+    monkeypatch.setattr(sliding, "_PART", ir.VectorType(ir.DoubleType(), 8 // parts))
+    monkeypatch.setattr(sliding, "LARGEST_TILE", 3)
+    gather, scatter = map(sliding._in_tiles, (sliding._gather, sliding._scatter))
+
+    @njit
+    def both(taps, line, out, spread):
+        gather(taps, 5, line, out, 7)
+        scatter(taps, 5, spread, line, 7)
+
+    taps, line = np.split(np.random.default_rng(0).random((16, 8)), [5])
+    out, spread = np.zeros((7, 8)), np.ones((11, 8))
+    both(taps, line, out, spread)
+    for lane in range(8):
+        np.testing.assert_allclose(out[:, lane], np.correlate(line[:, lane], taps[:, lane]), rtol=1e-14)
+        np.testing.assert_allclose(
+            spread[:, lane], 1 + np.convolve(line[:7, lane], taps[:, lane]), rtol=1e-14
+        )
+
+
 def test_the_exponential_of_vectors():
     from numba import njit
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from pymizer_engine.compiled import layout as at
 from pymizer_engine.compiled.layout import Integers, Scratch, Sums, Warmth, Work, aligned, aligned_copy
-from pymizer_engine.compiled.simd import LANES, padded
+from pymizer_engine.compiled.simd import ABREAST, LANES, padded
 from pymizer_engine.compiled.taping import Program
 from pymizer_engine.forcing import Plankton, Thermal
 from pymizer_engine.model import Array, BySpecies, Model, State
@@ -72,7 +72,7 @@ def packed(recipe: Recipe, state: State) -> tuple[Any, ...]:
     interaction = np.zeros((2, n_species, rows))
     interaction[:, :, :n_species] = model.interaction.T, model.interaction
     extent = np.maximum(bins[at.REACH], bins[at.PREY_END] - (n_full - n_sizes))
-    first_present = (extent > np.arange(0, n_sizes, 2 * LANES)[:, None]).argmax(axis=1)
+    first_present = (extent > np.arange(0, n_sizes, ABREAST)[:, None]).argmax(axis=1)
     line = aligned(3 * (full_width + 3 * LANES))
     ring = aligned(recipe.sums.values.shape[2] // 2 if recipe.sums.method == at.FOURIER else 2 * width)
     scratch = Scratch(line, aligned(2 * len(line)), aligned(2 * len(line)), ring)

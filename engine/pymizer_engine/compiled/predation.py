@@ -11,6 +11,7 @@ from pymizer_engine.compiled.blocks import BLOCK, evaluate, interpolate
 from pymizer_engine.compiled.fourier import convolve
 from pymizer_engine.compiled.layout import Integers, Scratch, Sums, Work
 from pymizer_engine.compiled.simd import (
+    ABREAST,
     LANES,
     entry,
     every_lane,
@@ -28,12 +29,12 @@ from pymizer_engine.model import Array
 
 @inner
 def mix(weights: Array, rows: Array, first_present: Integers, for_all: bool, out: Array) -> None:
-    """out[i] = sum over k of weights[k, i] rows[k], for two vectors of sizes and a group of species at once.
+    """out[i] = sum over k of weights[k, i] rows[k], for ABREAST sizes and a group of species at once.
 
     The species before `first_present` have no fish of those sizes, and get a result only `for_all`.
     """
     for block in range(len(first_present)):
-        j, first = 2 * block * LANES, first_present[block]
+        j, first = block * ABREAST, first_present[block]
         for i in range(0 if for_all else first & -at.GROUP, weights.shape[1], at.GROUP):
             a = b = c = d = a2 = b2 = c2 = d2 = every_lane(0.0)
             for k in range(first, len(weights)):
@@ -55,7 +56,8 @@ def mix(weights: Array, rows: Array, first_present: Integers, for_all: bool, out
 @inlined
 def _store_two(out: Array, i: int, j: int, low: Any, high: Any) -> None:
     store(out, (i, j), low)
-    store(out, (i, j + LANES), high)
+    if ABREAST > LANES:  # or else LLVM drops all that leads to `high`
+        store(out, (i, j + LANES), high)
 
 
 @inner

@@ -32,6 +32,7 @@ def _doubles_in_registers() -> int:
 IS_X86 = binding.get_process_triple().startswith("x86_64")
 LANES = 8  # on every processor, so that all add in the same order; LLVM uses two or four narrower registers
 REGISTERS = _doubles_in_registers() // LANES
+ABREAST = 2 * LANES if REGISTERS >= 16 else LANES  # sizes that a product of matrices has room for at once
 VECTOR = ir.VectorType(ir.DoubleType(), LANES)
 _INT32 = ir.IntType(32)
 
@@ -71,8 +72,8 @@ def broadcast(builder: Any, number: Any) -> Any:
 
 
 def multiply_add(builder: Any, a: Any, b: Any, c: Any) -> Any:
-    kind = ir.FunctionType(VECTOR, [VECTOR] * 3)
-    function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.fmuladd.v{LANES}f64")
+    kind = ir.FunctionType(a.type, [a.type] * 3)
+    function = cgutils.get_or_insert_function(builder.module, kind, f"llvm.fmuladd.v{a.type.count}f64")
     return builder.call(function, [a, b, c])
 
 
@@ -85,12 +86,12 @@ def address(context: Any, builder: Any, kind: Any, array: Any, *index: Any) -> A
     return cgutils.get_item_pointer(context, builder, kind, made, list(index))
 
 
-def read(builder: Any, pointer: Any) -> Any:
-    return builder.load(builder.bitcast(pointer, VECTOR.as_pointer()), align=8)
+def read(builder: Any, pointer: Any, kind: Any = VECTOR) -> Any:
+    return builder.load(builder.bitcast(pointer, kind.as_pointer()), align=8)
 
 
 def write(builder: Any, pointer: Any, value: Any) -> None:
-    builder.store(value, builder.bitcast(pointer, VECTOR.as_pointer()), align=8)
+    builder.store(value, builder.bitcast(pointer, value.type.as_pointer()), align=8)
 
 
 def _vectors(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:

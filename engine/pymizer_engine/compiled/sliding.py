@@ -5,17 +5,21 @@
 
 A window of the line slides through the registers, so that two loads feed a whole tile of
 multiply-adds. Registers cannot be indexed, so the loop is generated once for each size of tile.
+Lanes never meet here, so narrow registers take each part of the vectors in turn, and hold a longer tile.
 """
 
 from collections.abc import Callable
 from typing import Any
 
+from llvmlite import ir
 from numba import types
 from numba.core import cgutils
 
-from pymizer_engine.compiled.simd import LANES, REGISTERS, VECTOR, multiply_add, primitive, read, write
+from pymizer_engine.compiled.simd import LANES, REGISTERS, multiply_add, primitive, read, write
 
-LARGEST_TILE = max((REGISTERS - 2) // 2, 1)  # each entry needs a register for itself and one for the window
+_PARTS = max(16 // REGISTERS, 1)
+_PART = ir.VectorType(ir.DoubleType(), LANES // _PARTS)
+LARGEST_TILE = (REGISTERS * _PARTS - 2) // 2  # each entry needs a register for itself and one for the window
 
 _number = cgutils.intp_t
 
@@ -26,16 +30,22 @@ def _at(builder: Any, pointer: Any, index: Any) -> Any:
     )
 
 
+def _read(builder: Any, pointer: Any) -> Any:
+    return read(builder, pointer, _PART)
+
+
 def _window(builder: Any, line: Any, size: int) -> list[Any]:
-    return [cgutils.alloca_once_value(builder, read(builder, _at(builder, line, p))) for p in range(size - 1)]
+    return [
+        cgutils.alloca_once_value(builder, _read(builder, _at(builder, line, p))) for p in range(size - 1)
+    ]
 
 
 def _gather(builder: Any, size: int, taps: Any, count: Any, line: Any, out: Any) -> None:
-    sums = [cgutils.alloca_once_value(builder, VECTOR([0.0] * LANES)) for _ in range(size)]
+    sums = [cgutils.alloca_once_value(builder, _PART([0.0] * _PART.count)) for _ in range(size)]
     window = _window(builder, line, size)
     with cgutils.for_range(builder, count) as loop:
-        tap, here = read(builder, _at(builder, taps, loop.index)), _at(builder, line, loop.index)
-        seen = [*map(builder.load, window), read(builder, _at(builder, here, size - 1))]
+        tap, here = _read(builder, _at(builder, taps, loop.index)), _at(builder, line, loop.index)
+        seen = [*map(builder.load, window), _read(builder, _at(builder, here, size - 1))]
         for total, value in zip(sums, seen, strict=True):
             builder.store(multiply_add(builder, tap, value, builder.load(total)), total)
         for slot, value in zip(window, seen[1:], strict=True):
@@ -45,11 +55,11 @@ def _gather(builder: Any, size: int, taps: Any, count: Any, line: Any, out: Any)
 
 
 def _scatter(builder: Any, size: int, taps: Any, count: Any, line: Any, x: Any) -> None:
-    sources = [read(builder, _at(builder, x, p)) for p in range(size)]
+    sources = [_read(builder, _at(builder, x, p)) for p in range(size)]
     window = _window(builder, line, size)
     with cgutils.for_range(builder, count) as loop:
-        tap, here = read(builder, _at(builder, taps, loop.index)), _at(builder, line, loop.index)
-        seen = [*map(builder.load, window), read(builder, _at(builder, here, size - 1))]
+        tap, here = _read(builder, _at(builder, taps, loop.index)), _at(builder, line, loop.index)
+        seen = [*map(builder.load, window), _read(builder, _at(builder, here, size - 1))]
         done, *rest = (multiply_add(builder, tap, *pair) for pair in zip(sources, seen, strict=True))
         write(builder, here, done)
         for slot, value in zip(window, rest, strict=True):
@@ -90,7 +100,10 @@ def _in_tiles(generate: Callable[..., None]) -> Any:
                 size = builder.udiv(builder.sub(whole, first), builder.sub(tiles, loop.index))
                 builder.store(builder.add(first, size), done)
                 places = _at(builder, line, first), _at(builder, entries, first)
-                _tile(builder, generate, size, taps, count, *places)
+                with cgutils.for_range(builder, _number(_PARTS)) as part:
+                    lane = builder.mul(part.index, _number(_PART.count))
+                    its_taps, *its_places = (builder.gep(each, [lane]) for each in (taps, *places))
+                    _tile(builder, generate, size, its_taps, count, *its_places)
 
         if all(array.layout == "C" for array in (taps, line, entries)):
             return types.void(taps, types.intp, line, entries, types.intp), lower

@@ -12,6 +12,7 @@ from pymizer_engine.compiled.layout import Integers, Scratch, Sums, Work
 from pymizer_engine.compiled.loop import compiled, move, save
 from pymizer_engine.compiled.predation import sum_over_predators, sum_over_prey
 from pymizer_engine.compiled.simd import (
+    ABREAST,
     LANES,
     entry,
     every_lane,
@@ -136,14 +137,14 @@ def _by_row(m: Array, code: Integers, gathers: Integers, timed: Array, effort: A
 
 @inner
 def _matmul(m: Array, code: Integers) -> None:
-    """Four rows by two vectors at a time, as in `mix`. The last row or vector stands in for any beyond it."""
+    """Four rows by ABREAST sizes, as in `mix`. The last row or vector stands in for any beyond it."""
     last, step, down = code[ROWS] - 1, code[A + 3], code[B + 2]
     for first in range(0, last + 1, 4):
         rows = first, min(first + 1, last), min(first + 2, last), min(first + 3, last)
         p, q = _start(code, A, 0, rows[0]), _start(code, A, 0, rows[1])
         r, s = _start(code, A, 0, rows[2]), _start(code, A, 0, rows[3])
-        for j in range(0, code[LENGTH], 2 * LANES):
-            apart = LANES if j + LANES < code[LENGTH] else 0
+        for j in range(0, code[LENGTH], ABREAST):
+            apart = LANES if ABREAST > LANES and j + LANES < code[LENGTH] else 0
             a = b = c = d = a2 = b2 = c2 = d2 = every_lane(0.0)
             for k in range(code[DETAIL]):
                 low, high = load(m, (code[B] + k * down + j,)), load(m, (code[B] + k * down + j + apart,))
