@@ -1,7 +1,7 @@
 """Timing our work side by side with R's mizer, in one run.
 
-R stays open and the two take turns, so that a busy moment costs them alike. Each time is the least of
-several, in processor time unless a benchmark says otherwise.
+R stays open and the two take turns, so that a busy moment costs them alike. Each time is that of the best
+turn, in processor time unless a benchmark says otherwise.
 """
 
 import os
@@ -13,6 +13,8 @@ import tempfile
 import time
 import warnings
 from pathlib import Path
+
+import numpy as np
 
 import pymizer_io as mz
 
@@ -79,6 +81,34 @@ def north_sea():
         return mz.read(Path(r._folder.name, "north_sea.rds"))
 
 
+def hold_to_avx2():
+    """Start again without AVX-512, which most laptops lack, unless $FULL_WIDTH is set."""
+    from llvmlite import binding
+
+    features = binding.get_host_cpu_features()
+    if features.get("avx512f") and not {"FULL_WIDTH", "NUMBA_CPU_FEATURES"} & {*os.environ}:
+        features.update({name: False for name in features if name.startswith(("avx512", "avx10", "evex"))})
+        found = np.show_config("dicts")["SIMD Extensions"]["found"]
+        wide = [name for name in found if "512" in name or name == "X86_V4"]
+        held = {
+            "NUMBA_CPU_NAME": binding.get_host_cpu_name(),
+            "NUMBA_CPU_FEATURES": features.flatten(),
+            "NPY_DISABLE_CPU_FEATURES": " ".join(wide),
+            "OPENBLAS_CORETYPE": "Haswell",
+        }
+        os.execve(sys.executable, sys.orig_argv, os.environ | held)
+
+
+def processor():
+    """The processor, and the widest vectors that numba may use."""
+    from llvmlite import binding
+
+    features = os.environ.get("NUMBA_CPU_FEATURES", binding.get_host_cpu_features().flatten()).split(",")
+    widths = {"+avx512f": "512-bit vectors (AVX-512)", "+avx2": "256-bit vectors (AVX2)", "+avx": "AVX"}
+    width = next((name for feature, name in widths.items() if feature in features), "128-bit vectors")
+    return f"{platform.machine()} {binding.get_host_cpu_name()}, {width}"
+
+
 def seconds(work, clock=time.process_time):
     start = clock()
     work()
@@ -86,14 +116,17 @@ def seconds(work, clock=time.process_time):
 
 
 def side_by_side(r, code, ours, rounds=3, repeats=10):
-    """The least time of the R `code`, and of each of `ours`, a mapping from names to functions."""
+    """The least time of the R `code`, and of each of `ours`, a mapping from names to functions.
+
+    Our turn is the mean of `repeats` runs: the least of many short ones would find lulls that R's cannot.
+    """
     theirs, times = [], {name: [] for name in ours}
     for work in ours.values():
         work()
     for _ in range(rounds):
         theirs.append(r.seconds(code))
         for name, work in ours.items():
-            times[name] += [seconds(work) for _ in range(repeats)]
+            times[name].append(sum(seconds(work) for _ in range(repeats)) / repeats)
     return min(theirs), {name: min(each) for name, each in times.items()}
 
 
@@ -122,7 +155,7 @@ class Report:
 
     def __init__(self):
         self._short = []
-        print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+        print(f"{processor()}, {os.cpu_count()} cores, Python {platform.python_version()}")
 
     def line(self, work, figure, detail="", *, must=None, aim=None, most=None):
         short = (must is not None and not figure >= must) or (most is not None and not figure <= most)

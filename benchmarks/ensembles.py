@@ -7,7 +7,8 @@ import time
 from functools import partial
 
 import numpy as np
-from common import R, Report, in_new_process, north_sea, seconds
+import xarray as xr
+from common import R, Report, hold_to_avx2, in_new_process, north_sea, seconds, side_by_side
 
 import pymizer_io as mz
 
@@ -25,23 +26,28 @@ def different_models(count):
     ]
 
 
-def run(models, workers):
-    result = mz.project_ensemble(models, t_max=100, backend="numba", workers=workers, progress=False)
-    assert not result.failed.any()
+def run(models, workers, parameters=None):
+    options = {"parameters": parameters, "backend": "numba", "workers": workers, "progress": False}
+    assert not mz.project_ensemble(models, t_max=100, **options).failed.any()
 
 
 def per_core(report):
-    """R's members take equal times, so it runs only a few."""
-    models, theirs, ours = different_models(256), [], []
-    run(models[:2], 1)
+    """R's members take equal times, so it runs only a few. It is not charged for changing a parameter."""
+    params, models, random = north_sea(), different_models(256), np.random.default_rng(0)
+    drawn = {
+        name: xr.DataArray(
+            params.species_params[name].to_numpy() * random.uniform(0.9, 1.1, (256, len(params.species))),
+            dims=("member", "species"),
+        )
+        for name in ("gamma", "h", "beta")
+    }
+    ours = {"arrays": partial(run, models, 1), "species": partial(run, params, 1, drawn)}
+    code = "sim <- project(params, progress_bar = FALSE); getBiomass(sim); getYield(sim)"
     with R() as r:
-        for model in models[:3]:
-            r.assign("params", model)
-            theirs.append(
-                r.seconds("sim <- project(params, progress_bar = FALSE); getBiomass(sim); getYield(sim)")
-            )
-            ours.append(seconds(partial(run, models, 1)) / len(models))
-    report.times_r("256 different members, each, on one core", min(theirs), min(ours), must=150, aim=300)
+        r.assign("params", models[0])
+        theirs, ours = side_by_side(r, code, ours, rounds=3, repeats=1)
+    report.times_r("256 members with other arrays, each", theirs, ours["arrays"] / 256, must=150, aim=300)
+    report.times_r("The same with other gamma, h and beta", theirs, ours["species"] / 256, must=100, aim=200)
 
 
 def two_cores(report):
@@ -77,4 +83,5 @@ def many_members(report):
 PARTS = {"members": per_core, "cores": two_cores, "many": many_members}
 
 if __name__ == "__main__":
+    hold_to_avx2()
     Report.of(PARTS)

@@ -3,7 +3,8 @@
     python benchmarks/grid.py [CELLS]        43,000 by default; it needs about 0.1 GB of disk for each 1,000
 
 Times are CPU seconds on one core, and cover everything from opening the ocean files to closing the result.
-A tenth of the cells is run too, each size in a process of its own. Exits 1 if a target is missed.
+A tenth of the cells is run too, each size in a process of its own. R takes a turn after each, so
+the whole grid lies between its two. Exits 1 if a target is missed.
 """
 
 import json
@@ -16,7 +17,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from common import Report, peak_megabytes
+from common import Report, hold_to_avx2, peak_megabytes
 
 import pymizer_io as mz
 from pymizer_io.ocean.demo import demo_ocean
@@ -72,7 +73,7 @@ def output_of(*command):
 
 
 def main(cells):
-    found, report = {}, Report()
+    found, in_r, report = {}, [], Report()
     with tempfile.TemporaryDirectory() as name:
         for size in (max(cells // 10, 1), cells):
             for step in ("prepare", "measure"):
@@ -82,14 +83,19 @@ def main(cells):
                 f"{size:7,} cells: {run['cpu']:7.1f} s CPU, {run['wall']:7.1f} s wall, "
                 f"{1000 * run['cpu'] / size:.2f} ms a cell, {run['mib']:.0f} MiB"
             )
+            if shutil.which("Rscript"):
+                seconds, *biomass = map(
+                    float, output_of("Rscript", "-e", IN_R, Path(name, "cell.rds")).split()
+                )
+                in_r.append(seconds)
         tenth, whole = found[max(cells // 10, 1)], found[cells]
         growth = whole["cpu"] / cells / (tenth["cpu"] / tenth["cells"])
         report.line("Time for a cell, against a tenth of the cells", growth, most=1.2)
         report.line("Memory, against a tenth of the cells", whole["mib"] / tenth["mib"], most=1.2)
         report.line("Peak MiB", whole["mib"], most=2048)
-        if shutil.which("Rscript"):
-            seconds, *biomass = map(float, output_of("Rscript", "-e", IN_R, Path(name) / "cell.rds").split())
-            report.times_r("One cell, beside therMizer", seconds, whole["cpu"] / cells, must=100)
+        if in_r:
+            mean = np.mean(in_r)
+            report.times_r("One cell, beside therMizer", mean, whole["cpu"] / cells, must=200, aim=400)
             error = np.abs(np.divide(whole["biomass"], biomass) - 1).max()
             report.line("Error in that cell's final biomass", error, most=1e-10)
         else:
@@ -104,4 +110,5 @@ if __name__ == "__main__":
         case ["measure", folder, _]:
             measure(Path(folder))
         case arguments:
+            hold_to_avx2()
             main(int(arguments[0]) if arguments else 43_000)

@@ -1,6 +1,6 @@
-"""Single runs beside R's project(), the cost of starting the compiled loop, and the arithmetic limit.
+"""Single runs beside R's project(), their memory, and the cost of starting the compiled loop.
 
-python benchmarks/projection.py [north_sea] [large] [limit] [memory] [start]
+python benchmarks/projection.py [north_sea] [large] [memory] [start]
 """
 
 import tempfile
@@ -9,7 +9,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from common import R, Report, in_new_process, north_sea, seconds, side_by_side
+from common import R, Report, hold_to_avx2, in_new_process, north_sea, side_by_side
 
 import pymizer_io as mz
 
@@ -24,7 +24,9 @@ def on_the_north_sea(report):
             run = partial(mz.project, params, t_max=100, method=method, progress=False)
             backends = ("numba", "numpy") if method == "euler" else ("numba",)
             code = f'project(params, t_max = 100, method = "{method}", progress_bar = FALSE)'
-            theirs, ours = side_by_side(r, code, {name: partial(run, backend=name) for name in backends})
+            theirs, ours = side_by_side(
+                r, code, {name: partial(run, backend=name) for name in backends}, 3, 5
+            )
             report.times_r(f"North Sea, 100 years, {method}", theirs, ours["numba"], must=must, aim=aim)
             if "numpy" in ours:
                 report.times_r("The same on the numpy back end", theirs, ours["numpy"], must=8, aim=15)
@@ -49,33 +51,6 @@ def large_models(report):
                 r, "project(params, t_max = 20, progress_bar = FALSE)", {name: run}, 2, 3
             )
             report.times_r(f"{name}, 20 years", theirs, ours[name], must=4, aim=15)
-
-
-def arithmetic_limit(report):
-    """The step beside the time that its multiply-adds alone would take at the processor's full rate."""
-    from numba import njit
-
-    from pymizer_engine.compiled.simd import LANES, every_lane, fma, lane_sum
-
-    @njit
-    def independent_multiply_adds(rounds):
-        x = every_lane(1 / rounds)
-        a, b, c, d, e, f, g, h = x, x + 1, x + 2, x + 3, x + 4, x + 5, x + 6, x + 7
-        for _ in range(rounds):
-            a, b, c, d = fma(a, x, x), fma(b, x, x), fma(c, x, x), fma(d, x, x)
-            e, f, g, h = fma(e, x, x), fma(f, x, x), fma(g, x, x), fma(h, x, x)
-        return lane_sum(a + b + c + d + e + f + g + h)
-
-    params, rounds = north_sea(), 4_000_000
-    run = partial(mz.project, params, t_max=300, t_save=300, backend="numba", progress=False)
-    times = [(seconds(partial(independent_multiply_adds, rounds)), seconds(run)) for _ in range(20)]
-    rate, step = 8 * LANES * rounds / min(one for one, _ in times), min(other for _, other in times) / 3000
-    # Each living size meets each prey size where its kernel is above rounding, as eater and as killer.
-    alive = (params.initial_n.values > 0).sum(axis=1)
-    kernel = np.fft.ifft(params.ft_pred_kernel_e.values).real
-    needed = 2 * alive @ (kernel > 1e-14).sum(axis=1) + 2 * len(alive) * alive.sum() + 20 * alive.sum()
-    detail = f"{step * 1e6:.1f} us a step; {needed:,} multiply-adds at {rate / 1e9:.1f} billion a second"
-    report.line("Euler step: times the limit of plain direct sums", step * rate / needed, detail)
 
 
 def memory(report):
@@ -115,10 +90,10 @@ def starting(report):
 PARTS = {
     "north_sea": on_the_north_sea,
     "large": large_models,
-    "limit": arithmetic_limit,
     "memory": memory,
     "start": starting,
 }
 
 if __name__ == "__main__":
+    hold_to_avx2()
     Report.of(PARTS)
