@@ -20,6 +20,15 @@ def _of_a_setter(finding, ours, theirs, step, before):
     if step[0] == "resource_params<-" and _refused(theirs, "w_pp_cutoff not less than"):
         kept = "w_pp_cutoff" not in step[1]["value"]["with"]
         return "mizer refuses a model's own w_pp_cutoff if that lies beyond the grid" if kept else ""
+    if _refused(theirs, "Could not calculate gamma") and not isinstance(ours, str):
+        table = ours.raw.species_params
+        unfed = _column(table, "interaction_resource") == 0
+        same = _column(table, "gamma") == _column(before.raw.species_params, "gamma")
+        if unfed.any() and same[unfed].all():
+            return "mizer refuses an edit that takes away a species' resource, where we keep its gamma"
+    if step[0] == "adjustSizeGrid" and _refused(theirs, "names that are not among the gear names"):
+        idle = set(before.gears) - set(before.raw.gear_params.get("gear", []))
+        return "mizer cannot regrid a model with a gear that lost its species" if idle else ""
     if step[0] == "addSpecies" and _refused(theirs, "initial_effort names the gears"):
         idle = set(before.gears) - set(before.raw.gear_params.get("gear", []))
         return (

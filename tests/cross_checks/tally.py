@@ -41,7 +41,7 @@ def _holds(finding):
 
 
 def count(entries):
-    """Distinct models that both sides built, edited twice or more, ran and exchanged, with the same results."""
+    """Distinct models that both sides built, edited twice or more, ran and exchanged, and that agree."""
     needed = {"constructors", "rates", "steps (numpy)", "round trip", "validity"}
     return len(
         {
