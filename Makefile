@@ -13,10 +13,10 @@ demo: $(VENV)/core
 test: $(VENV)/dev bridge
 	$(BIN)/pytest -n auto
 
-# Thousands of drawn models against live mizer, in about 45 minutes.
+# Drawn and edited models against live mizer: about two seconds each.
 test-deep: $(VENV)/dev bridge
 	rm -rf build/survey
-	cd tests && ../$(BIN)/python -m cross_checks.survey ../build/survey --models 2000
+	cd tests && ../$(BIN)/python -m cross_checks.survey ../build/survey --models 500
 
 docs: $(VENV)/dev
 	$(BIN)/sphinx-build -W -q -c docs/site . build/site

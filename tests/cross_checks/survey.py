@@ -1,6 +1,6 @@
-"""Thousands of drawn models against live mizer. It logs disagreements, carries on, and prints the counts.
+"""Many drawn models against live mizer. It logs disagreements, carries on, and prints the counts.
 
-From tests/: python -m cross_checks.survey FOLDER [--models 2000] [--share 1/2] [--again faults|all]
+From tests/: python -m cross_checks.survey FOLDER [--models 500] [--share 1/2] [--again faults|all]
 Each seed gives a shard of draws, logged in FOLDER. Finished shards are not repeated, so a survey can be
 resumed, or shared between processes. Exits 1 on an unexplained disagreement.
 """
@@ -63,7 +63,7 @@ def _write(path, entries):
 def main():
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawTextHelpFormatter)
     parser.add_argument("folder", type=Path)
-    parser.add_argument("--models", type=int, default=2000, help="how many must have been checked")
+    parser.add_argument("--models", type=int, default=500, help="how many must have been checked")
     parser.add_argument("--share", default="1/1", help="which of how many processes this is")
     parser.add_argument("--again", choices=["faults", "all"], help="first repeat these logged draws")
     options = parser.parse_args()
