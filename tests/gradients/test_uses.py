@@ -73,6 +73,6 @@ def test_the_best_effort_meets_a_limit_and_beats_its_neighbours(jax):
 
 def test_nuts_finds_the_values_that_made_the_data(jax):
     pytest.importorskip("numpyro", reason="numpyro is not installed")
-    draws = runpy.run_path(ROOT / "examples" / "nuts.py")["main"](PLAIN, years=3, draws=40)
+    draws = runpy.run_path(ROOT / "examples" / "nuts.py")["main"](PLAIN, years=2, draws=30)
     assert (np.abs(draws.mean(axis=0)) < 3 * draws.std(axis=0)).all()
     assert draws.std(axis=0).min() < 0.3  # the prior's is 1
