@@ -45,6 +45,8 @@ def test_numbers_that_are_neither_fills_nor_sea_water(value):
 
 def test_layers_with_a_gap_between_them():
     sea = bounded(columns())
+    sea.edges[1, 0] = 10.001  # rounding
+    assert read_temperature(sea, 10, 10, depth=(0, 10)).item() == 20
     sea.edges[1, 0] = 10.5
     with pytest.raises(mz.MizerError, match="do not adjoin"):
         read_temperature(sea, 10, 10, depth=(0, 50))
