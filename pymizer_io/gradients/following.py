@@ -28,6 +28,7 @@ from pymizer_io.parameters.draft import Draft
 from pymizer_io.parameters.kernels import kernel_values
 from pymizer_io.parameters.setters.external import Z0PRE
 from pymizer_io.simulation.engine_model import species_column
+from pymizer_io.simulation.extending.quantities import variables_of
 from pymizer_io.simulation.rates.dispatch import Dispatch
 from pymizer_io.simulation.rates.state import known_at
 
@@ -57,12 +58,18 @@ class Follower:
 
         def put(arrays: bool) -> None:
             for parameter, where, _ in self.changes:
-                if (parameter.home == "array") == arrays:
+                if parameter.home != "extension" and (parameter.home == "array") == arrays:
                     moved[parameter.name] = np.where(where, values[parameter.name], current(parameter.name))
 
         def current(name: str) -> Any:
             return moved[name] if name in moved else self._own(name)
 
+        # An extension's names are kept apart, since it may have a "kappa" of its own.
+        declared = {
+            each.name: np.where(where, values[each.name], each.values(self.params))
+            for each, where, _ in self.changes
+            if each.home == "extension"
+        }
         put(arrays=False)
         for weight, length in WEIGHT_AND_LENGTH:
             if length in moved and weight not in moved:
@@ -81,17 +88,20 @@ class Follower:
         model, forcing = dispatch.model, dispatch.forcing
         if forcing and forcing.thermal:
             scales = {name: moved[name] for name in vars(forcing.thermal) if name in moved}
-            if scales.keys() & {"temp_min", "temp_max"}:
-                scales = thermal_parameters(current("temp_min"), current("temp_max"))
+            if declared.keys() & (limits := ("temp_min", "temp_max")):
+                scales = thermal_parameters(*(declared.get(name, current(name)) for name in limits))
             forcing = replace(forcing, thermal=replace(forcing.thermal, **scales))
         arrays = {field: moved[name] for name, field in _FIELDS.items() if name in moved}
-        dispatch = dispatch.but(model=replace(model, **arrays), forcing=forcing, numbers=moved)
+        numbers = {name: moved[name] for name in moved.keys() - variables_of(self.params).keys()}
+        dispatch = dispatch.but(model=replace(model, **arrays), forcing=forcing, numbers=numbers | declared)
         state = State(current("initial_n"), current("initial_n_pp"), raw.initial_n_other)
         return (self._at_level(dispatch, state) if "reproduction_level" in moved else dispatch), state
 
     def _own(self, name: str) -> Any:
         if name == "kernels":
             return Dispatch(self.params).model.kernels
+        if name in ("kappa", "lambda", "r_pp", "w_pp_cutoff"):
+            return np.asarray(self.params.raw.resource_params.get(name), dtype=float)
         if name in _GAPS:
             return species_column(self.params, name, _GAPS[name])
         return parameter_named(self.params, name).values(self.params)

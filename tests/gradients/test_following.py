@@ -128,3 +128,17 @@ def test_a_parameter_that_acts_through_an_extension_s_constants_is_refused():
     mz.register_extension(Extension("trial", lambda _: declaration))
     with pytest.raises(mz.MizerError, match='vary: "risk" cannot'):
         follower(params, "risk")
+
+
+def test_an_extension_s_kappa_is_not_the_resource_s():
+    declaration = Declaration(
+        parameters={"kappa": Parameter("risk", ("species",), where=("species_params", "risk"))},
+        rates={"Mort": lambda model, p, now: now.stock() + p.kappa[:, None]},
+    )
+    params = mz.edit_species(plain(), risk=0.1)
+    mz.register_extension(Extension("trial", lambda _: declaration))
+    values = {"kappa": np.full(3, 0.2), "h": params.species_params["h"].to_numpy()}
+    with np.errstate(all="ignore"):
+        ours, _ = follower(params, "kappa", "h")(values)
+    assert ours.numbers["kappa"].tolist() == [0.1, 0.2, 0.2]
+    assert_agrees(ours.model.search_vol, params.search_vol)
