@@ -63,7 +63,7 @@ def test_the_shell_completes(typed, offered):
     [
         (["info", "absent.rds"], "absent.rds"),
         (["info", FIXTURES], "folder"),
-        (["info", FIXTURES / "record_models.R"], "record_models.R"),
+        (["info", FIXTURES / "recording" / "models.R"], "models.R"),
         (["info", FIXTURES / "shelf_sea.rds", "--name", "x"], "Leave out the name"),
         (["convert", FIXTURES / "shelf_sea.rds"], "Name the file to write"),
         (["run", FIXTURES / "shelf_sea.rds", "--t-max", "long"], "--t-max"),

@@ -1,4 +1,4 @@
-"""Models edited by hand or given unusual functions. The R originals are in fixtures/record_edits.R."""
+"""Models edited by hand or given unusual functions. The R originals are in fixtures/recording/edits.R."""
 
 import numpy as np
 import pytest

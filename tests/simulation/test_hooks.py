@@ -1,4 +1,4 @@
-"""Users' functions and components. The R originals are in fixtures/record_models.R."""
+"""Users' functions and components. The R originals are in fixtures/recording/models.R."""
 
 from importlib.metadata import EntryPoint
 

@@ -1,4 +1,4 @@
-"""The invented models that come with the package. fixtures/record_models.R makes them in mizer."""
+"""The invented models that come with the package. fixtures/recording/models.R makes them in mizer."""
 
 from importlib import resources
 
