@@ -16,7 +16,7 @@ from pymizer_io.ocean.output.fishmip import write_fishmip
 from pymizer_io.ocean.output.fluxes import get_fluxes
 from pymizer_io.ocean.reading.effort import read_effort_map, read_fishmip_effort
 from pymizer_io.ocean.reading.horizontal.shapes import read_region
-from pymizer_io.ocean.reading.readers import read_plankton, read_temperature
+from pymizer_io.ocean.reading.readers import read_carbon_flux, read_plankton, read_temperature
 
 # Its base class comes with an extra, which the rest can do without. Couplers look for it in __dict__.
 with suppress(MizerError):
@@ -29,6 +29,7 @@ __all__ = [
     "fit_plankton",
     "get_fluxes",
     "project_grid",
+    "read_carbon_flux",
     "read_effort_map",
     "read_fishmip_effort",
     "read_plankton",

@@ -103,7 +103,10 @@ class Stepper:
         self.state, self.steps = new, self.steps + 1
         for name, by_size in grams.items():
             self.outputs[name][:] = by_size.sum(axis=1) / (self.dt * (self.area or 1.0))
-        self._share_grazing(known["resource_mort"] * state.n_pp * system.model.bin_mass)
+        mort = known["resource_mort"]
+        if mort.ndim > 1:  # that of several resources, beside which the plankton is eaten
+            mort = system.model.interaction_resource @ known["pred_rate"]
+        self._share_grazing(mort * state.n_pp * system.model.bin_mass)
         self._publish_state()
 
     def _publish_state(self) -> None:

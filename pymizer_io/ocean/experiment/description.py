@@ -25,6 +25,7 @@ DRIVERS = {
         "metabolism_effect",
     ),
     "plankton": ("groups", "wet_per_carbon", "slope_factor", "intercept_factor"),
+    "carbon_flux": ("benthos_preference", "benthos_efficiency"),
 }
 _KINDS = {
     "text": lambda value: isinstance(value, str),
@@ -68,6 +69,7 @@ _TABLES: dict[str, dict[str, Any]] = {
     | dict.fromkeys(("*pelagic", "*industrial", "position", "variables")),
 }
 _TABLES["temperature"] |= {"observed": None, "baseline": _YEARS, "control": _TEXT}
+del _TABLES["carbon_flux"]["depth"]
 _NAMED: dict[str, dict[str, Any]] = {
     "*climates": dict.fromkeys(DRIVERS, _FILES),
     "fishing": {"effort": None, "maps": _TABLE, "table": _TEXT, "year": _NUMBER}

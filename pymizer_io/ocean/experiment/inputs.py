@@ -16,10 +16,14 @@ from pymizer_io.ocean.output.fishmip import checked_position
 from pymizer_io.ocean.reading.effort import read_effort_map, read_fishmip_effort
 from pymizer_io.ocean.reading.horizontal.places import Place
 from pymizer_io.ocean.reading.horizontal.shapes import read_region
-from pymizer_io.ocean.reading.readers import read_plankton, read_temperature
+from pymizer_io.ocean.reading.readers import read_carbon_flux, read_plankton, read_temperature
 from pymizer_io.ocean.reading.source import open_files
 
-_READERS: dict[str, Any] = {"temperature": read_temperature, "plankton": read_plankton}
+_READERS: dict[str, Any] = {
+    "temperature": read_temperature,
+    "plankton": read_plankton,
+    "carbon_flux": read_carbon_flux,
+}
 
 
 class Inputs:
@@ -58,6 +62,8 @@ class Inputs:
             "spin_up": run.get("spin_up"),
         }
         found |= {"beyond": "cycle" if "cycle" in run else None, "spin_up_cycle": cycle_length(run)}
+        if "carbon_flux" in series:  # every resource's spectrum would be most of the file
+            found["outputs"] = ["biomass_by_resource"]
         effort = self._effort(run["soc"], first, last + 1)
         if not self.is_grid:
             if effort.maps:

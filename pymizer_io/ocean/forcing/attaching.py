@@ -1,4 +1,4 @@
-"""Attaching temperature and plankton to a model, in the form that therMizer stores them."""
+"""Attaching temperature, plankton and a carbon flux to a model, in the rows that therMizer stores."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, replace
@@ -10,11 +10,13 @@ import xarray as xr
 
 from pymizer_io.arguments import numbers, positive
 from pymizer_io.errors import MizerError, notice, warn
+from pymizer_io.extensions.sea_floor import stored_flux
 from pymizer_io.extensions.thermizer import reading as thermizer
 from pymizer_io.extensions.thermizer.editing import thermal_columns, with_columns
 from pymizer_io.model.params import MizerParams, require_params
 from pymizer_io.ocean.basis import Basis, area_caveat
 from pymizer_io.ocean.forcing import storing
+from pymizer_io.ocean.forcing.benthos import has_benthos, with_benthos
 from pymizer_io.ocean.forcing.plankton import log10_per_bin, require_one_place
 from pymizer_io.ocean.forcing.spans import Layout, Span, lay_out, records_of, span_of
 from pymizer_io.ocean.forcing.spectrum import Groups
@@ -23,11 +25,12 @@ from pymizer_io.ocean.forcing.thermal import (
     thermal_limits,
     warn_of_intolerable,
 )
-from pymizer_io.ocean.reading.quantities import sea_water
-from pymizer_io.ocean.reading.units import celsius_conversion
+from pymizer_io.ocean.reading.quantities import sea_water, sinking
+from pymizer_io.ocean.reading.units import CARBON_FLUX, celsius_conversion, flux_factor
 from pymizer_io.simulation.rates.chosen_functions import choices_of
 
 _RECIPE = ("groups", "wet_per_carbon", "slope_factor", "intercept_factor")
+_BENTHOS = ("benthos_preference", "benthos_efficiency")
 _PLANKTON = {thermizer.PLANKTON}
 
 
@@ -36,6 +39,9 @@ def set_forcing(
     temperature: Any = None,
     plankton: Any = None,
     *,
+    carbon_flux: Any = None,
+    benthos_preference: Any = None,
+    benthos_efficiency: float | None = None,
     temp_min: Any = None,
     temp_max: Any = None,
     vertical_migration: Any = None,
@@ -51,12 +57,16 @@ def set_forcing(
     beyond: str | None = None,
     years: tuple[int, int] | None = None,
 ) -> MizerParams:
-    """Return the model forced by temperature, plankton or both. R: therMizer's upgradeTherParams.
+    """Return the model forced by temperature, plankton or a carbon flux. R: therMizer's upgradeTherParams.
 
     temperature  Degrees C over `time`, and `realm` if there are several: from `read_temperature`, a pandas
                  series or frame over years or dates, or one number.
     plankton     Groups from `read_plankton`, a line from `fit_plankton`, or a number density over `time`
                  and `w_full`. It replaces the resource, which grazing then does not change.
+    carbon_flux  Grams of carbon per m2 and year that reach the sea floor: from `read_carbon_flux`, a pandas
+                 series or one number. It drives a resource "benthos", and needs `area`. R cannot run that.
+    benthos_preference  The weight with which species search for it, as a mapping in which the rest have 0.
+    benthos_efficiency  The share of the flux that becomes benthos, at first 0.1.
     temp_min, temp_max  Thermal limits: one number, one for each species, or a mapping. By default the
                  model's own. A species that has none is refused.
     vertical_migration, exposure  Shares by realm and species (and size), as arrays or mappings from realms.
@@ -87,6 +97,7 @@ def attach(
     temperature: Any = None,
     plankton: Any = None,
     *,
+    carbon_flux: Any = None,
     area: float | None = None,
     volume: float | None = None,
     beyond: str | None = None,
@@ -95,7 +106,8 @@ def attach(
 ) -> tuple[MizerParams, Layout]:
     """`set_forcing`, and which record of each series went into each row."""
     recipe = {name: thermal.pop(name) for name in _RECIPE if name in thermal}
-    own = _own_series(params, {"temperature": temperature, "plankton": plankton})
+    benthos = {name: value for name in _BENTHOS if (value := thermal.pop(name, None)) is not None}
+    own = _own_series(params, {"temperature": temperature, "plankton": plankton, "carbon_flux": carbon_flux})
     series, basis = dict(own), Basis.of(params)
     if area is not None or volume is not None:
         area, volume = (v if v is None else positive(v, n) for n, v in (("area", area), ("volume", volume)))
@@ -105,12 +117,19 @@ def attach(
     if plankton is not None:
         spectra, basis = log10_per_bin(params, plankton, basis, **recipe)
         series["plankton"] = _Series(spectra, span_of(plankton, "plankton"))
+    if carbon_flux is not None:
+        series["carbon_flux"] = _carbon_flux(carbon_flux)
+    if benthos and "carbon_flux" not in series:
+        raise MizerError(f"{next(iter(benthos))}= does nothing without a flux. Give carbon_flux too.")
     if not series:
-        raise MizerError("There is no forcing to attach. Give a temperature, plankton or both.")
-    if beyond is None and temperature is None and plankton is None:
+        raise MizerError("There is no forcing to attach. Give a temperature, plankton or a carbon_flux.")
+    if beyond is None and temperature is None and plankton is None and carbon_flux is None:
         beyond = thermizer.stored(params).get("beyond")
     layout = lay_out({name: each.span for name, each in series.items()}, beyond, years)
-    basis = replace(basis, calendar=layout.calendar or basis.calendar, **_position(temperature, plankton))
+    position = _position(temperature, plankton, carbon_flux)
+    if own and temperature is None and plankton is None:
+        position = {}  # a flux alone does not move the model
+    basis = replace(basis, calendar=layout.calendar or basis.calendar, **position)
     if "temperature" in series:
         used = replace(
             series["temperature"], values=series["temperature"].values[layout.records["temperature"]]
@@ -124,6 +143,10 @@ def attach(
         spectra = series["plankton"].values[layout.records["plankton"]]
         params = storing.with_plankton(params, spectra, layout, restart=plankton is not None)
     params = storing.with_times(params, layout, basis)
+    if "carbon_flux" in series:
+        flux = series["carbon_flux"].values[layout.records["carbon_flux"]]
+        benthos["wet_per_carbon"] = recipe.get("wet_per_carbon", 10.0)
+        params = with_benthos(params, flux, layout, restart=carbon_flux is not None, **benthos)
     if plankton is not None and (caveat := area_caveat(params)):
         warn(f"{caveat} Give the real one with {basis.matched}=.")
     return params, layout
@@ -146,10 +169,14 @@ def _own_series(params: MizerParams, replaced: Mapping[str, Any]) -> dict[str, _
         elif forcing and forcing.plankton:
             rows, span = records_of(forcing.clock)
             series[name] = _Series(forcing.plankton.log10_per_bin[rows], span)
+    if replaced["carbon_flux"] is None and has_benthos(params):
+        flux, clock = stored_flux(params)
+        rows, span = records_of(clock)
+        series["carbon_flux"] = _Series(flux[rows], span)
     return series
 
 
-def _temperature(given: Any) -> _Series:
+def _with_times(given: Any, name: str) -> xr.DataArray:
     if isinstance(given, pd.Series | pd.DataFrame):
         frame = given.to_frame("sea") if isinstance(given, pd.Series) else given
         index = frame.index.to_timestamp() if isinstance(frame.index, pd.PeriodIndex) else frame.index
@@ -158,9 +185,23 @@ def _temperature(given: Any) -> _Series:
         given = xr.DataArray(float(given))
     elif not isinstance(given, xr.DataArray):
         raise MizerError(
-            f"temperature must carry its times, which a {type(given).__name__} does not. Give what "
-            "read_temperature returns, a pandas series over years, or one number."
+            f"{name} must carry its times, which a {type(given).__name__} does not. Give what "
+            f"read_{name} returns, a pandas series over years, or one number."
         )
+    return given
+
+
+def _carbon_flux(given: Any) -> _Series:
+    given, what = _with_times(given, "carbon_flux"), "The carbon flux"
+    require_one_place(given, "carbon flux")
+    span, values = span_of(given, "carbon flux"), np.ravel(numbers(given, what))
+    if np.isnan(values).any():
+        raise MizerError(f"{what} has missing values. Fill or drop those.")
+    return _Series(sinking(values * flux_factor(given.attrs.get("units") or CARBON_FLUX, what), what), span)
+
+
+def _temperature(given: Any) -> _Series:
+    given = _with_times(given, "temperature")
     require_one_place(given, "temperature", "realm")
     realms = (
         tuple(map(str, np.ravel(given["realm"]))) if "realm" in (*given.dims, *given.coords) else ("sea",)

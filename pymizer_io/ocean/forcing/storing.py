@@ -29,7 +29,7 @@ def _labelled(values: np.ndarray, **axes: Sequence[str]) -> xr.DataArray:
     return xr.DataArray(values, [(dim, np.array(labels, object)) for dim, labels in axes.items()])
 
 
-def _with_other(params: MizerParams, items: Mapping[str, Any], **slots: Any) -> MizerParams:
+def with_other(params: MizerParams, items: Mapping[str, Any], **slots: Any) -> MizerParams:
     other = {**thermizer.stored(params), **items}
     return params.replace(other_params=params.raw.other_params | {"other": other}, **slots)
 
@@ -53,13 +53,13 @@ def with_temperature(
         "vertical_migration": _labelled(migration, realm=realms, sp=params.species, w=sizes),
         "exposure": _labelled(exposure, realm=realms, sp=params.species),
     }
-    return _with_other(params, arrays)
+    return with_other(params, arrays)
 
 
 def without_temperature(params: MizerParams, layout: Layout) -> MizerParams:
     """therMizer finds the plankton's times among the temperature's labels, so those are still needed."""
     unknown = np.full((len(layout.labels), 1), np.nan)
-    return _with_other(
+    return with_other(
         params, {"ocean_temp": _labelled(unknown, time=_labels_as_in_r(layout.labels), realm=["sea"])}
     )
 
@@ -88,7 +88,7 @@ def with_effects(
                     f'The model computes {rate} with its own "{in_use[rate]}", which temperature would '
                     f"replace. Pass {effect}=False, or first set that rate back to {stock}."
                 )
-    return _with_other(params, {thermizer.NAME: switches} if by_class else {}, rates_funcs=functions)
+    return with_other(params, {thermizer.NAME: switches} if by_class else {}, rates_funcs=functions)
 
 
 def with_plankton(params: MizerParams, spectra: np.ndarray, layout: Layout, restart: bool) -> MizerParams:
@@ -98,7 +98,7 @@ def with_plankton(params: MizerParams, spectra: np.ndarray, layout: Layout, rest
         warn(f'The plankton replaces the model\'s own resource dynamics, "{raw.resource_dynamics}".')
     array = _labelled(spectra, time=_labels_as_in_r(layout.labels), w=_labels_as_in_r(raw.w_full))
     first = Plankton(spectra, raw.dw_full, below_cutoff(params)).density(0)
-    return _with_other(
+    return with_other(
         params,
         {"n_pp_array": array},
         resource_dynamics=thermizer.PLANKTON,
@@ -109,4 +109,4 @@ def with_plankton(params: MizerParams, spectra: np.ndarray, layout: Layout, rest
 def with_times(params: MizerParams, layout: Layout, basis: Basis) -> MizerParams:
     clock = layout.clock
     times = {"t_idx": -float(layout.labels[0]), "time_edges": clock.edges, "beyond": clock.beyond}
-    return _with_other(params, times | {thermizer.BASIS: basis.as_stored()})
+    return with_other(params, times | {thermizer.BASIS: basis.as_stored()})

@@ -15,8 +15,8 @@ from pymizer_io.errors import MizerError, notice, warn
 from pymizer_io.ocean.forcing.plankton import is_line, measure_of, per_unit
 from pymizer_io.ocean.forcing.spectrum import make_recipe
 from pymizer_io.ocean.reading.horizontal.matching import same_degrees
-from pymizer_io.ocean.reading.quantities import sea_water
-from pymizer_io.ocean.reading.units import celsius_conversion
+from pymizer_io.ocean.reading.quantities import sea_water, sinking
+from pymizer_io.ocean.reading.units import CARBON_FLUX, celsius_conversion, flux_factor
 
 _BLOCK = 250_000
 Series = xr.DataArray | xr.Dataset
@@ -24,12 +24,13 @@ Series = xr.DataArray | xr.Dataset
 
 @dataclass
 class Gridded:
-    """A series as blocks [record, quantity, cell]: each realm's temperature, or an intercept and a slope."""
+    """A series as blocks [record, quantity, cell]: realms' temperatures, a line's two terms, or a flux."""
 
     series: Series
     sizes: dict[str, int]
     recipe: dict[str, Any]
     thinned: int = 0
+    name: str = "temperature"
 
     @property
     def coords(self) -> dict[str, xr.Variable]:
@@ -58,9 +59,7 @@ class Gridded:
         step = max(1, _BLOCK // int(np.prod(list(self.sizes.values()))))
         for first in range(0, self.series.sizes.get("time", 1), step):
             part = self.series.isel(time=slice(first, first + step), missing_dims="ignore")
-            yield (self._temperature(part) if isinstance(part, xr.DataArray) else self._line(part))[
-                ..., cells
-            ]
+            yield (self._values(part) if isinstance(part, xr.DataArray) else self._line(part))[..., cells]
         if self.thinned:
             warn(f"A plankton group is empty in {self.thinned} fits, and is left out of those.")
 
@@ -68,8 +67,11 @@ class Gridded:
         values = array.variable.set_dims(("time", "realm", *self.sizes)).values
         return values.reshape(*values.shape[:2], -1).astype(float)
 
-    def _temperature(self, part: xr.DataArray) -> np.ndarray:
+    def _values(self, part: xr.DataArray) -> np.ndarray:
         values = self._plain(part)
+        if self.name == "carbon_flux":
+            what = "The carbon flux"
+            return sinking(values * flux_factor(part.attrs.get("units") or CARBON_FLUX, what), what)
         scale, offset = celsius_conversion(part.attrs.get("units") or "degC", values, "The temperature")
         return sea_water(values * scale + offset, "The temperature")
 
@@ -94,7 +96,7 @@ class Gridded:
 def gridded_among(given: Mapping[str, Any], recipe: dict[str, Any]) -> dict[str, Gridded]:
     """The series that differ from cell to cell, which must be on one grid."""
     grids = {}
-    for (name, series), kind in zip(given.items(), (xr.DataArray, xr.Dataset), strict=True):
+    for name, series in given.items():
         if not isinstance(series, xr.DataArray | xr.Dataset):
             continue
         like = series if isinstance(series, xr.DataArray) else next(iter(series.values()), series)
@@ -102,7 +104,7 @@ def gridded_among(given: Mapping[str, Any], recipe: dict[str, Any]) -> dict[str,
         if not sizes:
             continue
         if (
-            not isinstance(series, kind)
+            not isinstance(series, xr.Dataset if name == "plankton" else xr.DataArray)
             or not all(like.sizes.values())
             or not {"lat", "lon"} <= set(like.coords)
         ):
@@ -111,7 +113,7 @@ def gridded_among(given: Mapping[str, Any], recipe: dict[str, Any]) -> dict[str,
             raise MizerError(
                 f'The {name} also runs along "{extra.pop()}". Read it with read_{name}, or select.'
             )
-        grids[name] = Gridded(series, sizes, recipe)
+        grids[name] = Gridded(series, sizes, recipe, name=name)
     if not grids:
         raise MizerError(
             "There is no grid to run. Give temperature or plankton files, or read them without a point or "
@@ -125,7 +127,7 @@ def gridded_among(given: Mapping[str, Any], recipe: dict[str, Any]) -> dict[str,
             is_alike and all(same_degrees(first.positions(n), other.positions(n)) for n in ("lat", "lon"))
         ):
             raise MizerError(
-                "The temperature and the plankton are on different grids. Regrid one to the other's."
+                f"The {first.name} and the {other.name} are on different grids. Regrid one to the other's."
             )
     return grids
 
@@ -144,7 +146,8 @@ def wet_cells(maps: list[Gridded], where: Any) -> np.ndarray:
     if not wet.all(axis=0).any():
         raise MizerError("No cell has forcing. Check the region, and that the depth asked for is reached.")
     if partly := np.sum(wet.any(axis=0) & ~wet.all(axis=0)):
-        notice(f"{partly} cells have only one of temperature and plankton, and are left out like land.")
+        which = f"{'one' if len(maps) == 2 else 'some'} of {' and '.join(each.name for each in maps)}"
+        notice(f"{partly} cells have only {which}, and are left out like land.")
     return np.flatnonzero(wet.all(axis=0))
 
 

@@ -14,6 +14,7 @@ from pymizer_io.ensemble.members import Member
 from pymizer_io.ensemble.outputs import state_from
 from pymizer_io.errors import MizerError
 from pymizer_io.model.params import MizerParams
+from pymizer_io.ocean.forcing.benthos import at_rest
 from pymizer_io.simulation.forcing_rows import Forcing
 from pymizer_io.simulation.rates.state import state_of
 
@@ -40,6 +41,7 @@ class _Remembering(Forcing):
     """All cells ask for the rows at the same times, so the answers are shared between them."""
 
     answers: dict[bytes, Any] = field(default_factory=dict)
+    carbon_flux: Array | None = None  # by row, in place of the model's own
 
     def rows(self, times: Array) -> Any:
         if (key := times.tobytes()) not in self.answers:
@@ -85,6 +87,7 @@ class Cells:
         own, start = common.forcing, state_of(common.params)
         whole = {name: np.isfinite(values).all(axis=(1, 2)) for name, values in rows.items()}
         thermals, planktons = self._thermals(rows.get("temperature")), self._planktons(rows.get("plankton"))
+        resting = at_rest(common.params) if "carbon_flux" in rows else None
         for cell in range(len(next(iter(whole.values())))):
             thermal, plankton = next(thermals), next(planktons)
             if missing := next((name for name in whole if not whole[name][cell]), None):
@@ -92,6 +95,11 @@ class Cells:
                 yield MizerError(f"At some times its {missing} is missing{more}.")
                 continue
             state = start._replace(n_pp=plankton.density(0)) if isinstance(plankton, _Line) else start
+            flux = None
+            if resting is not None:
+                flux, resources = rows["carbon_flux"][cell, :, 0], np.array(state.n_other["MR"])
+                resources[resting[0]] = flux[0] * resting[1]
+                state = state._replace(n_other={**state.n_other, "MR": resources})
             if self.initial is not None:
                 state = state_from(
                     common.params, {name: each[first + cell] for name, each in self.initial.items()}
@@ -102,7 +110,8 @@ class Cells:
             schedule = common.schedule
             if self.effort is not None:
                 schedule = replace(schedule, effort=self.effort[first + cell, common.effort_rows])
-            yield Member(common.params, schedule, _Remembering(own.clock, thermal, plankton, answers), state)
+            forcing = _Remembering(own.clock, thermal, plankton, answers, flux)
+            yield Member(common.params, schedule, forcing, state)
 
     def _thermals(self, celsius: np.ndarray | None) -> Iterator[Thermal | None]:
         own = self.common.forcing.thermal

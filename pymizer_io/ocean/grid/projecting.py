@@ -29,7 +29,7 @@ from pymizer_io.ocean.grid.cell_outputs import outputs_of
 from pymizer_io.ocean.grid.cell_runs import Cells, Common
 from pymizer_io.ocean.grid.maps import Maps, check_target
 from pymizer_io.ocean.grid.restarts import Initial, check_restartable, initial_from, recording
-from pymizer_io.ocean.reading.readers import read_plankton, read_temperature
+from pymizer_io.ocean.reading.readers import read_carbon_flux, read_plankton, read_temperature
 from pymizer_io.ocean.results import frame_of, is_zarr
 from pymizer_io.paths import PathLike, require_path, same_file
 from pymizer_io.simulation.extending.quantities import parts_of
@@ -43,6 +43,7 @@ def project_grid(
     temperature: Any = None,
     plankton: Any = None,
     *,
+    carbon_flux: Any = None,
     output: PathLike | None = None,
     where: Any = None,
     effort: Any = None,
@@ -67,6 +68,7 @@ def project_grid(
 
     temperature, plankton  Files, or whole grids from `read_temperature` and `read_plankton`. One of them may
               be a single series, which all cells share.
+    carbon_flux  The same from `read_carbon_flux`, to drive a benthos as in `set_forcing`.
     output    A NetCDF file or .zarr store to stream to, in flat memory. If the run is stopped, the same call
               resumes it; `overwrite` discards what a different call left unfinished.
     where     True for the cells to run. By default, all that have forcing.
@@ -91,6 +93,7 @@ def project_grid(
     method, path = method_name(method or "euler"), None if output is None else require_path(output)
     _check_files(path, restart, initial)
     given = {"temperature": _read(temperature, read_temperature), "plankton": _read(plankton, read_plankton)}
+    given["carbon_flux"] = _read(carbon_flux, read_carbon_flux)
     grids = gridded_among(given, {k: forcing[k] for k in ("groups", "wet_per_carbon") if k in forcing})
     first, cells = next(iter(grids.values())), wet_cells(list(grids.values()), where)
     with ExitStack() as stack:
@@ -240,6 +243,14 @@ def _mean_model(
             attrs["climatology"] = "yes"
         line = {"intercept": ("time", mean[:, 0]), "slope": ("time", mean[:, 1])}
         arguments["plankton"] = xr.Dataset(line, grids["plankton"].times, attrs)
+    if "carbon_flux" in grids:
+        attrs = {key: value for key, value in given["carbon_flux"].attrs.items() if key == "climatology"}
+        arguments["carbon_flux"] = xr.DataArray(
+            staged["carbon_flux"].mean,
+            grids["carbon_flux"].times,
+            ("time", "realm"),
+            attrs=attrs,
+        )
     model, layout = attach(params, **arguments)
     return model, layout.records
 

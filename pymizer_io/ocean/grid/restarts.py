@@ -26,6 +26,7 @@ from pymizer_io.ensemble.outputs import state_outputs
 from pymizer_io.errors import MizerError, cause_of, listed
 from pymizer_io.model.params import MizerParams
 from pymizer_io.ocean.basis import Basis
+from pymizer_io.ocean.forcing.benthos import marks_of
 from pymizer_io.ocean.grid.cell_forcing import Gridded
 from pymizer_io.ocean.output.cf import add_variable
 from pymizer_io.ocean.reading.extract import LAT, LON
@@ -49,7 +50,7 @@ def _marks(model: MizerParams) -> dict[str, Any]:
     basis = Basis.of(model)
     numeric = {name: getattr(model.raw, name) for name in _ARRAYS.split()}
     numeric |= {name: species_column(model, name, 0.0) for name in _COLUMNS.split()}
-    numeric |= {"area": basis.area or 0.0, "volume": basis.volume or 0.0}
+    numeric |= {"area": basis.area or 0.0, "volume": basis.volume or 0.0} | marks_of(model)
     for name, own in model.raw.other_params.items():
         if name != "other" and isinstance(own, Mapping):  # "other" holds the forcing
             numeric |= {

@@ -1,4 +1,4 @@
-"""Which variables of a file are sea temperature, by CF metadata and by common names."""
+"""Which variables of a file are sea temperature or the carbon flux, by CF metadata and by common names."""
 
 import re
 from collections.abc import Sequence
@@ -68,6 +68,18 @@ def realm_columns(files: Sequence[File]) -> list[str] | None:
         return None
     notice(f"{files[0].label}: each column was taken as the temperature of a realm: {quoted(variables, 4)}.")
     return list(variables)
+
+
+def find_carbon_flux(files: Sequence[File]) -> str:
+    """By FishMIP's name, or by "expc", which IPSL's files of that name hold."""
+    variables = all_variables(files)
+    for name in ("expc-bot", "expc_bot", "expc"):
+        if name in variables:
+            return name
+    raise MizerError(
+        f"{files[0].label}: no variable is known as the flux of carbon to the sea floor. Name one with "
+        f"variable=; there are {quoted(variables) or 'none'}."
+    )
 
 
 def find_temperature(files: Sequence[File], depth: Depth | None) -> str:

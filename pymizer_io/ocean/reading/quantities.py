@@ -1,4 +1,4 @@
-"""A variable as temperature or as plankton: its unit, its land, and the depths that it can give."""
+"""A variable as temperature, plankton or a carbon flux: its unit, its land, and its depths."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -12,7 +12,7 @@ from pymizer_io.ocean.reading.field import Field, Part
 from pymizer_io.ocean.reading.groups import chemistry_of, plankton_group
 from pymizer_io.ocean.reading.source import attribute
 from pymizer_io.ocean.reading.tables import ASSUMED_UNITS
-from pymizer_io.ocean.reading.units import SEA_WATER_CELSIUS, celsius_conversion, plankton_unit
+from pymizer_io.ocean.reading.units import SEA_WATER_CELSIUS, celsius_conversion, flux_factor, plankton_unit
 from pymizer_io.ocean.reading.vertical import reach
 from pymizer_io.ocean.reading.vertical.levels import Depth
 
@@ -90,12 +90,38 @@ def sea_water(celsius: np.ndarray, where: str) -> np.ndarray:
     return celsius
 
 
+def _description(part: Part) -> str:
+    return f"{attribute(part.variable, 'standard_name')} {attribute(part.variable, 'long_name')}"
+
+
+def as_carbon_flux(found: Field, units: str | None) -> Field:
+    """With levels, that at the deepest one of each cell."""
+    first = found.parts[0]
+    layered, words = first.levels.count > 1, f"{found.name} {_description(first)}".lower()
+    if not layered and not any(word in words for word in ("bot", "btm", "floor")):
+        notice(f"{found.where} does not say that it is at the sea floor, and was taken to be.")
+    parts = [
+        replace(part, scale=flux_factor(_units(part, units), part.where, _description(part)))
+        for part in found.parts
+    ]
+    return replace(found, parts=parts, depth="bottom", check=sinking, needs_floor=True)
+
+
+def sinking(grams: np.ndarray, where: str) -> np.ndarray:
+    if (impossible := (grams < 0) | (grams > 1e6)).any():
+        raise MizerError(
+            f"{where} reads as {grams[impossible][0]:.6g} g of carbon per m2 and year, which is negative or "
+            "over a tonne. Give the downward flux as 0 or more; when reading, pass units= if its unit is "
+            "wrong, or missing_value= if that number marks land."
+        )
+    return grams
+
+
 def as_plankton(
     found: Field, depth: Depth | None, units: str | None, beside: Sequence[str]
 ) -> tuple[Field, dict[str, str]]:
     def unit_of(part: Part) -> Any:
-        described = f"{attribute(part.variable, 'standard_name')} {attribute(part.variable, 'long_name')}"
-        return plankton_unit(_units(part, units), described, found.where, chemistry_of(found.name))
+        return plankton_unit(_units(part, units), _description(part), found.where, chemistry_of(found.name))
 
     first, stated = found.parts[0], [unit_of(part) for part in found.parts]
     unit, thickness = stated[0], 1.0

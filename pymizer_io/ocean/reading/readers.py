@@ -1,4 +1,4 @@
-"""The two public readers."""
+"""The public readers of forcing."""
 
 import warnings
 from collections.abc import Mapping, Sequence
@@ -15,9 +15,10 @@ from pymizer_io.ocean.reading.extract import as_ours, extract, unread_realms
 from pymizer_io.ocean.reading.field import Field, open_field, same_grid
 from pymizer_io.ocean.reading.groups import find_plankton
 from pymizer_io.ocean.reading.horizontal.places import Place
-from pymizer_io.ocean.reading.quantities import as_plankton, as_temperature
+from pymizer_io.ocean.reading.quantities import as_carbon_flux, as_plankton, as_temperature
 from pymizer_io.ocean.reading.source import File, Files, close, open_files
 from pymizer_io.ocean.reading.timeline import STAMPS
+from pymizer_io.ocean.reading.units import CARBON_FLUX
 from pymizer_io.ocean.reading.vertical.levels import Depth, parse_depth
 from pymizer_io.storage.netcdf.layout import LIBRARY_LOCK
 
@@ -135,6 +136,37 @@ def read_plankton(
             for found, (_, attrs) in zip(fields, groups, strict=True)
         ]
     return as_ours(xr.Dataset({array.name: array.variable for array in arrays}, coords=arrays[0].coords))
+
+
+def read_carbon_flux(
+    files: Files,
+    lat: Range = None,
+    lon: Range = None,
+    *,
+    polygon: Any = None,
+    mask: Any = None,
+    variable: str | None = None,
+    units: str | None = None,
+    years: tuple[int, int] | None = None,
+    calendar: str | None = None,
+    missing_value: float | None = None,
+    gaps: str = "refuse",
+    stamps: str | None = None,
+) -> xr.DataArray:
+    """Read the flux of carbon to the sea floor, FishMIP's expc-bot, in grams per m2 and year along `time`.
+
+    A variable with levels gives each cell's deepest. The arguments are those of `read_temperature`.
+    """
+    place, options = (
+        Place(lat, lon, polygon, mask),
+        reading_options(years, calendar, missing_value, gaps, stamps),
+    )
+    with Opened(files) as opened:
+        name = names.existing(opened, variable) if variable else names.find_carbon_flux(opened)
+        [found] = zeros.plankton_without_zeros([as_carbon_flux(open_field(opened, name, **options), units)])
+        series = extract(found, place)[1]
+    attrs = {"units": CARBON_FLUX, "long_name": "flux of carbon to the sea floor"}
+    return as_ours(series.assign_attrs(attrs | _provenance(found)))
 
 
 class Opened:

@@ -8,6 +8,7 @@ import numpy as np
 from pymizer_io.errors import MizerError, import_extra, notice
 
 GRAMS_PER_MOLE_CARBON = 12.011
+CARBON_FLUX = "g m-2 year-1"
 SEA_WATER_CELSIUS = (-5.0, 50.0)
 
 # Scale and offset to degrees Celsius.
@@ -105,11 +106,7 @@ def plankton_unit(units: str, description: str, where: str, known: Chemistry) ->
     if found is None:
         raise MizerError(f'{where}: "{units}" is not an amount per volume, area or cell. {way_out}')
     amount, per, factor = found
-    described = re.findall(
-        r"\b(carbon|nitrogen|phosphorus|chlorophyll|chla?|silicon|iron|wet weight|dry weight)\b",
-        description.lower().replace("_", " "),
-    )
-    substance = substance or (_SUBSTANCES[described[0]] if described else known.substance)
+    substance = substance or _described(description) or known.substance
     if not substance:
         substance = "wet weight" if "tonne" in text else "carbon"
         notice(f'{where}: "{units}" was taken as {amount} of {substance}; pass units= to say otherwise.')
@@ -128,6 +125,29 @@ def plankton_unit(units: str, description: str, where: str, known: Chemistry) ->
             "Choose a carbon variable with variable=, or convert it first."
         )
     return MassUnit(factor * (GRAMS_PER_MOLE_CARBON if amount == "moles" else 1.0), substance, per)
+
+
+def flux_factor(units: str, where: str, description: str = "") -> float:
+    """What to multiply by to get grams of carbon per square metre and year."""
+    way_out = 'Pass units=, such as "mol C m-2 s-1" or "mg C m-2 d-1".'
+    if not units:
+        raise MizerError(f"{where} states no unit, and moles cannot be told from grams. {way_out}")
+    text, substance = _split_substance(units)
+    if (substance := substance or _described(description) or "carbon") != "carbon":
+        raise MizerError(f"{where} is a flux of {substance}. Choose one of carbon, or convert it first.")
+    for unit, grams in ((CARBON_FLUX, 1.0), ("mol m-2 year-1", GRAMS_PER_MOLE_CARBON)):
+        if (factor := factor_to(text.strip(), unit)) is not None:
+            return factor * grams
+    raise MizerError(f'{where}: "{units}" is not an amount per area and time. {way_out}')
+
+
+def _described(description: str) -> str:
+    """The first substance that a description names, or else ""."""
+    found = re.search(
+        r"\b(carbon|nitrogen|phosphorus|chlorophyll|chla?|silicon|iron|wet weight|dry weight)\b",
+        description.lower().replace("_", " "),
+    )
+    return _SUBSTANCES.get(found[0], found[0]) if found else ""
 
 
 def _split_substance(units: str) -> tuple[str, str]:
