@@ -1,6 +1,7 @@
 """Which path a run takes, how it is cut into calls, and how it fails."""
 
 import _thread
+import signal
 import subprocess
 import sys
 import threading
@@ -92,7 +93,9 @@ def test_states_come_lazily_with_any_clock_and_any_number_of_steps(monkeypatch):
     assert 10 <= sum(calls) <= 15
 
 
-def test_ctrl_c_ends_a_run_that_would_take_hours():
+def test_ctrl_c_ends_a_run_that_would_take_hours(request):
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
     params = fixture("shelf_sea")
     mz.project(params, t_max=1, backend="numba")
     timer = threading.Timer(0.2, _thread.interrupt_main)
