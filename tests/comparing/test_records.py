@@ -64,7 +64,7 @@ def test_a_difference_that_comes_from_mizer_s_version_is_explained():
     result = validate(new, record)
     assert not result and "With the limiter of mizer 3.2.1, everything agrees" in result.notes[-1]
     *_, limiter, model = validate(new.replace(metab=new.metab * 1.01), record).notes
-    assert "would still differ" in limiter and "in metab" in model
+    assert "would still differ" in limiter and "in mizer_version, metab" in model
 
 
 @pytest.mark.parametrize(("version", "is_noted"), [("3.2.1", True), ("3.3.0", False)])
