@@ -42,7 +42,7 @@ corpus-roundtrip: $(VENV)/dev
 	$(CHECK) --aspect roundtrip ../shared/extensions
 
 corpus-faults: $(VENV)/dev
-	$(BIN)/python ../shared/faults/run.py ../shared/faults/edits
+	$(BIN)/python ../shared/faults/run.py ../shared/faults/edits ../shared/faults/ocean
 
 # rpy2 builds against R, so it is installed only where there is one. Version 3.6 needs R 4.5.
 bridge: $(VENV)/dev
