@@ -12,7 +12,7 @@ from pymizer_engine.projection import Schedule, integrate
 from pymizer_engine.rates import CHAIN
 from pymizer_engine.stepping import METHODS
 from pymizer_io import summaries as analysis
-from pymizer_io.errors import MizerError, listed, quoted
+from pymizer_io.errors import MizerError, MizerNotice, listed, quoted, unheard
 from pymizer_io.model import MizerSim
 from pymizer_io.model.internals import axes_of
 from pymizer_io.model.versions import limiter_remembers, release
@@ -29,7 +29,6 @@ from pymizer_io.validation.saved_run import Rerun
 from pymizer_io.validation.verdict import Check
 from pymizer_io.validation.version_changes import (
     limiter_note,
-    silenced_notices,
     version_notes,
     with_other_limiter,
 )
@@ -55,7 +54,7 @@ def against_record(
         return checks, notes
     same_limiter = limiter_remembers(version) == limiter_remembers(params.raw.mizer_version)
     if dispatch.model.flux == "van_leer" and not same_limiter:
-        with silenced_notices():
+        with unheard(MizerNotice):  # a copy's notices would repeat or contradict the model's own
             others, notes = _compared(record, Dispatch(with_other_limiter(params)), tolerance, backend)
         wrong = [one.quantity for one in others if not one.agrees]
         left = f"{listed(wrong)} would still differ" if wrong else "everything agrees"

@@ -7,7 +7,7 @@ import numpy as np
 
 from pymizer_engine.stepping import METHODS
 from pymizer_io.arguments import number
-from pymizer_io.errors import MizerError
+from pymizer_io.errors import MizerError, MizerNotice, unheard
 from pymizer_io.model import MizerParams, MizerSim
 from pymizer_io.simulation.rates.dispatch import Dispatch
 from pymizer_io.simulation.rates.state import state_of
@@ -17,7 +17,7 @@ from pymizer_io.validation import rerun_notes as accounts
 from pymizer_io.validation.distance import merged, relative
 from pymizer_io.validation.replay import Outcome, Replay, Stepping
 from pymizer_io.validation.verdict import Check
-from pymizer_io.validation.version_changes import limiter_note, silenced_notices, with_other_limiter
+from pymizer_io.validation.version_changes import limiter_note, with_other_limiter
 
 _MOST_VAIN_SEARCHES = 2
 _SLIGHT = 1e-5
@@ -122,7 +122,7 @@ class Rerun(accounts.Course):
         if self.faithful or self.stated.dispatch.model.flux != "van_leer":
             return
         other = self.stated.of(with_other_limiter(params))
-        with silenced_notices():
+        with unheard(MizerNotice):  # a copy's notices would repeat or contradict the model's own
             own, others = (np.linalg.norm(self.replay.misfit(0, clock, how)) for how in (self.stated, other))
         if own > self.replay.tolerance and others < 1e-2 * own:
             self.stated = other

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from pymizer_io import rds
-from pymizer_io.errors import MizerError, quoted
+from pymizer_io.errors import MizerError, MizerNotice, quoted, unheard
 from pymizer_io.model import MizerSim
 from pymizer_io.model.sim import params_of
 from pymizer_io.paths import PathLike
@@ -18,7 +18,6 @@ from pymizer_io.validation.model_checks import against_record
 from pymizer_io.validation.record_file import read_record, write_record
 from pymizer_io.validation.saved_run import Rerun
 from pymizer_io.validation.verdict import Validation
-from pymizer_io.validation.version_changes import silenced_notices
 
 
 def validate(
@@ -72,7 +71,7 @@ def validate(
     if isinstance(subject, MizerSim) and not live and against is None:
         rerun = Rerun(subject, dispatch, tolerance, backend, dt, method)
         return Validation("the saved run", tolerance, tuple(rerun.checks()), tuple(rerun.notes))
-    with silenced_notices():
+    with unheard(MizerNotice):  # a copy's notices would repeat or contradict the model's own
         if against is not None:
             results = read_record(against)
         else:

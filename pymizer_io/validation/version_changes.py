@@ -1,17 +1,10 @@
 """Where other versions of mizer compute differently from the one that we follow."""
 
-import warnings
 from collections.abc import Iterator
 
-from pymizer_io.errors import MizerNotice
 from pymizer_io.model import MizerParams
 from pymizer_io.model.slots import MIZER_VERSION
 from pymizer_io.model.versions import limiter_remembers, release
-
-
-def silenced_notices() -> warnings.catch_warnings:
-    """For work on a copy of the model, whose notices would repeat or contradict those of the model itself."""
-    return warnings.catch_warnings(action="ignore", category=MizerNotice)
 
 
 def with_other_limiter(params: MizerParams) -> MizerParams:
